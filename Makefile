@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: derive test lint pdf bench clean
+
+derive: $(READY)
+	$(BIN)/derive build
+	$(BIN)/derive audit
+
+test: $(READY)
+	$(BIN)/pytest -q -n auto
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+PDFS := $(patsubst generated/proofs/%.tex,build/pdf/%.pdf,$(wildcard generated/proofs/*.tex))
+
+pdf: $(PDFS)
+
+.DELETE_ON_ERROR:
+build/pdf/%.pdf: generated/proofs/%.tex
+	@command -v latexmk >/dev/null || \
+	    { echo "make pdf needs TeX: install texlive-latex-recommended, latexmk and lmodern"; exit 1; }
+	@mkdir -p build/pdf
+	@latexmk -g -pdf -interaction=nonstopmode -halt-on-error -outdir=build/pdf $< >build/pdf/$*.console 2>&1 || \
+	    { tail -n 30 build/pdf/$*.console; exit 1; }
+	@! grep -H -E '^Overfull|undefined references' build/pdf/$*.log
+	@echo $@
+
+bench: $(READY)
+	$(BIN)/python tests/benchmarks/build_speed.py
+
+clean:
+	rm -rf build .venv
+
+$(READY): pyproject.toml .constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint .constraints.txt --editable '.[dev]'
+	@touch $@

@@ -1,0 +1,1 @@
+"""Exact algebra: rational functions over generators, their signs, limits and roots."""

@@ -1,0 +1,132 @@
+"""Differentiation and substitution that see through generators, and the way in from SymPy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import sympy as sp
+from flint import fmpq
+
+from derive.algebra import functions as fn
+from derive.algebra import polynomials as pl
+from derive.algebra.field import Field, Frac, Variable
+
+
+def from_sympy(field: Field, expr: sp.Expr, bound: Mapping[sp.Symbol, Frac]) -> Frac:
+    """The formula in the field, with `bound` in place of those symbols."""
+    if expr.is_Rational:
+        return field.number(fmpq(expr.p, expr.q))
+    if expr.is_Symbol:
+        return bound[expr] if expr in bound else field[field.index_of[expr]]
+    if expr is sp.E:
+        return fn.exp(field.one)
+    if expr is sp.pi:
+        return field.generator("pi", field.zero, pl.POS)
+    if isinstance(expr, INVERSE_HYPERBOLIC):
+        return from_sympy(field, as_logarithm(expr), bound)
+    result, *others = (from_sympy(field, part, bound) for part in expr.args)
+    if expr.is_Pow:
+        return fn.power(result, others[0])
+    for other in others:
+        result = result + other if expr.is_Add else result * other
+    return result if others else _FUNCTIONS[type(expr)](result)
+
+
+def as_logarithm(inverse: sp.Expr) -> sp.Expr:
+    (u,) = inverse.args
+    if isinstance(inverse, sp.atanh):
+        return (sp.log(1 + u) - sp.log(1 - u)) / 2
+    return sp.log(u + sp.sqrt(u**2 + (1 if isinstance(inverse, sp.asinh) else -1)))
+
+
+INVERSE_HYPERBOLIC = (sp.asinh, sp.acosh, sp.atanh)
+_FUNCTIONS = {
+    sp.exp: fn.exp,
+    sp.log: fn.log,
+    sp.tanh: fn.tanh,
+    sp.cosh: fn.cosh,
+    sp.sinh: lambda u: fn.tanh(u) * fn.cosh(u),
+    sp.coth: lambda u: 1 / fn.tanh(u),
+    sp.sech: lambda u: 1 / fn.cosh(u),
+    sp.csch: lambda u: 1 / (fn.tanh(u) * fn.cosh(u)),
+}
+
+
+def diff(frac: Frac, symbol: int) -> Frac:
+    field = frac.field
+    top, bottom = field.zero, field.zero
+    for index in field.depending_on(frac, symbol):
+        inner = _variable_derivative(field, field.variables[index], symbol)
+        top += Frac(field, frac.num.derivative(index)) * inner
+        bottom += Frac(field, frac.den.derivative(index)) * inner
+    return (top - bottom * frac) / frac.denominator
+
+
+def _variable_derivative(field: Field, variable: Variable, symbol: int) -> Frac:
+    if variable.kind == "symbol":
+        return field.one
+    key = (variable.index, symbol)
+    if key not in field.derivatives:
+        itself, argument = field[variable.index], variable.argument
+        result = diff(argument, symbol)
+        match variable.kind:
+            case "exp":
+                result *= itself
+            case "log":
+                result /= argument
+            case "tanh":
+                result *= 1 - itself**2
+            case "cosh":
+                result *= itself * fn.tanh(argument)
+            case _:
+                result *= variable.exponent * itself / argument
+                if symbol in variable.exponent.symbols:
+                    result += diff(variable.exponent, symbol) * fn.log(argument) * itself
+        field.derivatives[key] = result
+    return field.derivatives[key]
+
+
+class Substitution:
+    """Puts values for symbols. No value may hold a symbol that is itself replaced."""
+
+    def __init__(self, values: Mapping[int, Frac]) -> None:
+        self._symbols = frozenset(values)
+        self._images = dict(values)
+
+    def __call__(self, frac: Frac) -> Frac:
+        variables = frac.field.variables
+        changed = [variables[i] for i in frac.variables if variables[i].symbols & self._symbols]
+        return _replaced(frac, {each.index: self._image(each) for each in changed})
+
+    def _image(self, variable: Variable) -> Frac:
+        if variable.index not in self._images:
+            self._images[variable.index] = fn.rebuilt(
+                variable, self(variable.argument), self(variable.exponent)
+            )
+        return self._images[variable.index]
+
+
+def in_exponentials(frac: Frac) -> Frac:
+    """The same function with `tanh` and `cosh` written through `exp`."""
+    images = {}
+    for variable in map(frac.field.variables.__getitem__, frac.variables):
+        if variable.kind in ("tanh", "cosh"):
+            images[variable.index] = fn.as_exponential(variable.kind, in_exponentials(variable.argument))
+        elif variable.depth > 1 and (inner := in_exponentials(variable.argument)) != variable.argument:
+            images[variable.index] = fn.rebuilt(variable, inner, variable.exponent)
+    return _replaced(frac, images)
+
+
+def _replaced(frac: Frac, images: Mapping[int, Frac]) -> Frac:
+    if not images:
+        return frac
+    top, bottom = frac.num, frac.den
+    for index, image in images.items():
+        top, top_degree = pl.substituted(top, index, image.num, image.den)
+        bottom, bottom_degree = pl.substituted(bottom, index, image.num, image.den)
+        balance = pl.raised(image.den, abs(top_degree - bottom_degree))
+        if top_degree > bottom_degree:
+            bottom = pl.product(bottom, balance)
+        else:
+            top = pl.product(top, balance)
+    return Frac(frac.field, top, bottom)

@@ -1,0 +1,217 @@
+"""The way out to SymPy: factorised, collected and oriented, so that formulas are short."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import sympy as sp
+from flint import fmpq
+
+from derive.algebra import polynomials as pl
+from derive.algebra.budget import require
+from derive.algebra.field import Frac
+from derive.algebra.isolation import is_linear_in
+from derive.algebra.polynomials import NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
+from derive.algebra.regions import Region, Signs
+
+_COLLECTED_TERMS = 60
+_EXPORTED_TERMS = 1500
+_RELATIONS = {POS: sp.Gt, NEG: sp.Lt, NONNEG: sp.Ge, NONPOS: sp.Le, ZERO: sp.Eq, NONZERO: sp.Ne}
+
+
+class Display:
+    def __init__(self, signs: Signs, names: Mapping[int, sp.Symbol] | None = None) -> None:
+        self._signs, self._field, self._names = signs, signs.field, names or {}
+        self._sums: dict[tuple[Frac, Region], sp.Expr] = {}
+        self._splits: dict[Frac, tuple[int, list[Frac]]] = {}
+
+    def expr(self, frac: Frac, region: Region | None = None) -> sp.Expr:
+        """Each factor that has a sign in the region is written so that it is positive."""
+        if frac.is_number:
+            return _rational(frac.value)
+        require(frac.size <= _EXPORTED_TERMS, f"the result has more than {_EXPORTED_TERMS} terms")
+        region = region or self._signs.assumed
+        parts = self._signs.factorise(frac)
+        constant, factors, free = parts.constant, [], []
+        for factor, multiplicity in parts.factors:
+            is_plain = len(factor.num) == 1 and self._field.variables[factor.variables[0]].kind != "log"
+            sign = POS if is_plain else self._signs.sign(factor, region)
+            if sign in (NEG, NONPOS) or (sign & NONZERO == NONZERO and _mostly_negative(factor)):
+                factor, constant = -factor, constant * (-1) ** abs(multiplicity)
+            if sign & NONZERO == NONZERO and multiplicity % 2 and _has_negative_term(factor):
+                free.append(len(factors))
+            factors.append((factor, multiplicity))
+        if constant < 0 and free:  # A factor of unknown sign absorbs the minus.
+            position = max(free, key=lambda k: (factors[k][1] > 0, k))
+            constant, factors[position] = -constant, (-factors[position][0], factors[position][1])
+        return self._product(constant, factors, region)
+
+    def condition(self, region: Region, given: Region | None = None) -> sp.Basic:
+        given = given or self._signs.assumed
+        return sp.Or(*(sp.And(*(self.relation(*atom, given) for atom in clause)) for clause in region))
+
+    def relation(self, poly: Frac, allowed: int, given: Region) -> sp.Basic:
+        """The shortest of: one symbol against a formula, and the positive summands against the negative."""
+        field = self._field
+        options: list[tuple[Frac, Frac, int]] = []
+        if len(poly.num) <= _COLLECTED_TERMS:
+            for index in sorted(poly.symbols, key=self._precedence):
+                if is_linear_in(poly, index):
+                    constant, slope = poly.coefficients(index)
+                    if (sign := self._signs.sign(slope, given)) in (POS, NEG):
+                        options.append((field[index], -constant / slope, pl.sign_product(sign, allowed)))
+            for summands in (self._collected(poly)[1], self._monomials(poly)):
+                below = -sum((part for part in summands if self._reads_negative(part)), field.zero)
+                if not below.is_zero and below != -poly:
+                    options.append((poly + below, below, allowed))
+        if not options:
+            return _RELATIONS[allowed](self._sum(poly), sp.S.Zero, evaluate=False)
+
+        def cost(option: tuple[Frac, Frac, int]) -> float:
+            left, right, _ = option
+            divides = not right.den.is_one() or any(c.q != 1 for c in right.num.coeffs())
+            solved = len(left.num) == len(left.variables) == 1
+            length = self.length(left) + self.length(right)
+            return length + (0.5 if divides and length <= 4 else 0) - (1 if solved and length > 4 else 0)
+
+        left, right, signs = min(options, key=cost)
+        return _RELATIONS[signs](self.expr(left, given), self.expr(right, given), evaluate=False)
+
+    def written_length(self, frac: Frac) -> int:
+        """Like `length`, with each factor collected as it will be written."""
+        return sum(self._collected(factor)[0] for factor, _ in self._signs.factorise(frac).factors)
+
+    def length(self, frac: Frac) -> int:
+        """About how many symbols and numbers the factorised formula has."""
+        if frac.size > pl.FACTORED_TERMS:
+            return 10 * frac.size
+        if len(frac.num) == 1 and frac.den.is_one():
+            return len(frac.variables)
+        return sum(_written_length(factor) for factor, _ in self._signs.factorise(frac).factors)
+
+    def in_powers_of(self, poly: Frac, index: int) -> sp.Expr:
+        parts = enumerate(poly.coefficients(index))
+        return sp.Add(*(self.expr(part * self._field[index] ** power) for power, part in parts))
+
+    def renamed(self, poly: pl.Poly, names: Mapping[int, sp.Expr]) -> sp.Expr:
+        """A polynomial in which some variables have other meanings than in the field."""
+        constant, factors = pl.factorised(poly)
+        sums = []
+        for factor, multiplicity in factors:
+            monomials = [
+                sp.Mul(_rational(c), *((names.get(i) or self.variable(i)) ** k for i, k in powers))
+                for powers, c in pl.terms(factor)
+            ]
+            sums.append(sp.Add(*monomials) ** multiplicity)
+        return sp.Mul(_rational(constant), *sums)
+
+    def variable(self, index: int) -> sp.Expr:
+        variable = self._field.variables[index]
+        if variable.kind in ("symbol", "pi"):
+            return self._names.get(index, variable.symbol or sp.pi)
+        if variable.kind == "power":
+            return self._base(variable.argument) ** self.expr(variable.exponent)
+        return getattr(sp, variable.kind)(self._base(variable.argument))
+
+    def _precedence(self, index: int) -> tuple[bool, bool, int]:
+        """A coordinate of the equilibrium, then the named groups, then the parameters in their order."""
+        return index not in self._field.states, index not in self._field.groups, index
+
+    def _reads_negative(self, summand: Frac) -> bool:
+        sign = self._signs.sign(summand, self._signs.assumed)
+        return sign in (NEG, NONPOS) or (len(summand.num) == 1 and summand.value < 0)
+
+    def _monomials(self, poly: Frac) -> list[Frac]:
+        return [Frac(self._field, pl.monomial(powers) * c) for powers, c in poly.num_terms]
+
+    def _base(self, base: Frac) -> sp.Expr:
+        """Keeps the orientation, which carries the domain of a root or a logarithm."""
+        return self._sum(base) if base.den.is_one() else self.expr(base)
+
+    def _product(self, constant: fmpq, factors: list[tuple[Frac, int]], region: Region) -> sp.Expr:
+        field = self._field
+        whole: dict[Frac, int] = {}
+        exponents: dict[Frac, Frac] = {}
+        for factor, multiplicity in factors:
+            variable = field.variables[factor.variables[0]]
+            if len(factor.num) == 1 and variable.kind == "power":
+                earlier = exponents.get(variable.argument, field.zero)
+                exponents[variable.argument] = earlier + variable.exponent * multiplicity
+            else:
+                whole[factor] = multiplicity
+        # Powers with the same symbolic fraction as exponent share one bracket.
+        shared: dict[Frac, list[tuple[Frac, int]]] = {}
+        for base, exponent in exponents.items():
+            side = -1 if exponent.value < 0 else 1
+            shared.setdefault(exponent * side, []).append((base, side))
+        pieces = []
+        for exponent, bases in shared.items():
+            if len(bases) > 1 and not exponent.den.is_one():
+                inner = sp.Mul(*(self._base(base) ** side for base, side in bases))
+                pieces.append(inner ** self.expr(exponent))
+                continue
+            for base, side in bases:
+                opposite = whole.pop(-base, 0)
+                constant *= (-1) ** abs(opposite)
+                pieces.append(self._base(base) ** self._exponent(exponent * side + whole.pop(base, 0) + opposite))
+        result = sp.Mul(*pieces, *(self._sum(factor, region) ** multiplicity for factor, multiplicity in whole.items()))
+        if result.is_Add and abs(constant) != 1:
+            return sp.Mul(_rational(constant), result, evaluate=False)
+        return _rational(constant) * result
+
+    def _exponent(self, exponent: Frac) -> sp.Expr:
+        return self._sum(exponent) if exponent.den.is_one() else self.expr(exponent)
+
+    def _sum(self, poly: Frac, region: Region | None = None) -> sp.Expr:
+        key = poly, region if region and len(poly.num) > 2 else self._signs.assumed
+        if key not in self._sums:
+            variable = self._field.variables[poly.variables[0]] if len(poly.variables) == 1 else None
+            if variable and poly == self._field[variable.index]:
+                self._sums[key] = self.variable(variable.index)
+            elif variable and variable.kind == "log" and poly == -self._field[variable.index]:
+                self._sums[key] = sp.log(self._base(1 / variable.argument))
+            else:
+                self._sums[key] = sp.Add(*(self._summand(part, key[1]) for part in self._collected(poly)[1]))
+        return self._sums[key]
+
+    def _summand(self, part: Frac, region: Region) -> sp.Expr:
+        if len(part.num) == 1:
+            ((powers, coefficient),) = part.num_terms
+            return self._product(coefficient, [(self._field[index], power) for index, power in powers], region)
+        # Inside a sum only plain hypotheses orient the factors; a search for signs would cost too much.
+        parts = self._signs.factorise(part)
+        constant, factors = parts.constant, []
+        for factor, multiplicity in parts.factors:
+            stated = {dict(clause).get(factor) for clause in region}
+            if stated == {NEG} or (stated != {POS} and _mostly_negative(factor)):
+                factor, constant = -factor, constant * (-1) ** multiplicity
+            factors.append((factor, multiplicity))
+        return self._product(constant, factors, region)
+
+    def _collected(self, poly: Frac) -> tuple[int, list[Frac]]:
+        """The split into summands, by the powers of one variable, that is shortest once they are factorised."""
+        if poly not in self._splits:
+            shortest, best = _written_length(poly), None
+            for index in poly.variables if 2 < len(poly.num) <= _COLLECTED_TERMS else ():
+                parts = [(k, part) for k, part in enumerate(poly.coefficients(index)) if not part.is_zero]
+                length = sum(self.length(part) + bool(k) + part.is_number for k, part in parts)
+                if len(parts) > 1 and length < shortest:
+                    shortest, best = length, [part * self._field[index] ** k for k, part in parts]
+            self._splits[poly] = shortest, best or self._monomials(poly)
+        return self._splits[poly]
+
+
+def _written_length(poly: Frac) -> int:
+    return sum(len(powers) + (abs(coefficient) != 1 or not powers) for powers, coefficient in poly.num_terms)
+
+
+def _mostly_negative(poly: Frac) -> bool:
+    return sum(1 if c < 0 else -1 for c in poly.num.coeffs()) > 0
+
+
+def _has_negative_term(poly: Frac) -> bool:
+    return any(c < 0 for c in poly.num.coeffs())
+
+
+def _rational(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))

@@ -1,0 +1,234 @@
+"""Rational functions in symbols and in generators that stand for the non-rational subterms.
+
+A zero found here is a zero. Generators can be dependent, so a non-zero needs a witness point.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import sympy as sp
+from flint import fmpq
+
+from derive.algebra import polynomials as pl
+from derive.algebra.budget import require
+from derive.algebra.polynomials import Poly
+
+Kind: TypeAlias = Literal["symbol", "pi", "power", "exp", "log", "tanh", "cosh"]
+
+
+class Undefined(ArithmeticError):
+    """A division by zero, or a root or logarithm outside its domain."""
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A symbol, or a generator `kind(argument)`; a power is `argument ** exponent`."""
+
+    index: int
+    kind: Kind
+    argument: Frac
+    exponent: Frac
+    symbols: frozenset[int]
+    depth: int = 0
+    symbol: sp.Symbol = None
+
+
+class Field:
+    """The variables of one derivation."""
+
+    def __init__(self) -> None:
+        self.variables: list[Variable] = []
+        self.signs: list[int] = []
+        self.index_of: dict[sp.Symbol, int] = {}
+        self.states: list[int] = []
+        self.groups: list[int] = []
+        self.radicals: dict[int, tuple[int, Poly]] = {}  # generator -> (q, b) with generator**q = b
+        self.derivatives: dict[tuple[int, int], Frac] = {}
+        # Replaced by the sign oracle, which also knows the model's assumptions.
+        self.known_sign: Callable[[Poly], int] = lambda poly: pl.evident_sign(poly, self.signs)
+        self._themselves: list[Frac] = []
+        self.zero, self.one = self.number(0), self.number(1)
+
+    def number(self, value: int | fmpq) -> Frac:
+        return Frac(self, pl.CONTEXT.constant(value))
+
+    def __getitem__(self, index: int) -> Frac:
+        return self._themselves[index]
+
+    def add_symbol(self, symbol: sp.Symbol, sign: int) -> int:
+        index = self._new_slot(sign)
+        self.variables.append(Variable(index, "symbol", self.zero, self.one, frozenset([index]), 0, symbol))
+        self.index_of[symbol] = index
+        return index
+
+    def fresh_symbol(self, name: str, sign: int) -> int:
+        """A new symbol, under a name that the model does not use."""
+        while any(symbol.name == name for symbol in self.index_of):
+            name += "_"
+        return self.add_symbol(sp.Symbol(name, **{"positive" if sign == pl.POS else "real": True}), sign)
+
+    @cached_property
+    def small(self) -> int:
+        """A positive symbol that tends to zero in limits."""
+        return self.add_symbol(sp.Dummy("t", positive=True), pl.POS)
+
+    def has_states(self, frac: Frac) -> bool:
+        return not frac.symbols.isdisjoint(self.states)
+
+    def generator(self, kind: Kind, argument: Frac, sign: int, exponent: Frac | None = None) -> Frac:
+        exponent = self.one if exponent is None else exponent
+        for known in self.variables:
+            if known.kind == kind and known.argument == argument and known.exponent == exponent:
+                return self[known.index]
+        index = self._new_slot(sign)
+        inner = [self.variables[each].depth for each in (*argument.variables, *exponent.variables)]
+        symbols = argument.symbols | exponent.symbols
+        self.variables.append(Variable(index, kind, argument, exponent, symbols, 1 + max(inner, default=0)))
+        if kind == "power" and exponent.is_number and exponent.value.p == 1 and argument.den.is_one():
+            self.radicals[index] = (int(exponent.value.q), argument.num)
+        return self[index]
+
+    def depending_on(self, frac: Frac, symbol: int) -> list[int]:
+        """The variables of `frac` that change with `symbol`, itself included."""
+        return [index for index in frac.variables if symbol in self.variables[index].symbols]
+
+    def generators_within(self, fracs: Iterable[Frac]) -> list[Variable]:
+        """Every generator of the formulas, the nested ones too, innermost first."""
+        found: set[int] = set()
+        waiting = [index for frac in fracs for index in frac.variables]
+        while waiting:
+            variable = self.variables[waiting.pop()]
+            if variable.kind != "symbol" and variable.index not in found:
+                found.add(variable.index)
+                waiting += [*variable.argument.variables, *variable.exponent.variables]
+        return [self.variables[index] for index in sorted(found)]
+
+    def _new_slot(self, sign: int) -> int:
+        require(len(self.variables) < pl.SLOTS, f"more than {pl.SLOTS} symbols and subterms are needed")
+        self.signs.append(sign)
+        self._themselves.append(Frac(self, pl.GENERATORS[len(self.variables)]))
+        return len(self.variables)
+
+    def without_radical_powers(self, poly: Poly) -> Poly:
+        powers = poly.degrees()
+        for index, (order, base) in reversed(self.radicals.items()):
+            if powers[index] >= order:
+                result = pl.CONTEXT.constant(0)
+                for power, part in enumerate(pl.coefficients(poly, index)):
+                    whole, rest = divmod(power, order)
+                    result += pl.product(part, pl.raised(base, whole)) * pl.GENERATORS[index] ** rest
+                poly, powers = result, result.degrees()
+        return poly
+
+
+class Frac:
+    """A quotient of polynomials in lowest terms, with a monic denominator."""
+
+    def __init__(self, field: Field, num: Poly, den: Poly = pl.ONE) -> None:
+        if field.radicals:
+            num, den = field.without_radical_powers(num), field.without_radical_powers(den)
+        if not den.is_one():
+            if den.is_zero():
+                raise Undefined
+            common = num.gcd(den) * den.leading_coefficient()
+            num, den = num / common, den / common
+        self.field, self.num, self.den = field, num, den
+
+    @cached_property
+    def variables(self) -> tuple[int, ...]:
+        return tuple(sorted({*pl.degrees(self.num), *pl.degrees(self.den)}))
+
+    @cached_property
+    def symbols(self) -> frozenset[int]:
+        """The symbols it depends on, through generators too."""
+        return frozenset().union(*(self.field.variables[index].symbols for index in self.variables))
+
+    @cached_property
+    def num_terms(self) -> list[tuple[pl.Monomial, fmpq]]:
+        return pl.terms(self.num)
+
+    @cached_property
+    def den_terms(self) -> list[tuple[pl.Monomial, fmpq]]:
+        return pl.terms(self.den)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(str(self.num) if self.den.is_one() else repr(self))
+
+    @property
+    def is_zero(self) -> bool:
+        return bool(self.num.is_zero())
+
+    @property
+    def is_number(self) -> bool:
+        return bool(self.num.is_constant() and self.den.is_one())
+
+    @property
+    def value(self) -> fmpq:
+        return fmpq(0) if self.is_zero else self.num.leading_coefficient()
+
+    @property
+    def size(self) -> int:
+        return len(self.num) + len(self.den)
+
+    @property
+    def numerator(self) -> Frac:
+        return self if self.den.is_one() else Frac(self.field, self.num)
+
+    @property
+    def denominator(self) -> Frac:
+        return self.field.one if self.den.is_one() else Frac(self.field, self.den)
+
+    def coefficients(self, index: int) -> list[Frac]:
+        """The numerator's coefficients in one variable, constant term first."""
+        return [Frac(self.field, each) for each in pl.coefficients(self.num, index)]
+
+    def _lift(self, other: Frac | int | fmpq) -> Frac:
+        return other if isinstance(other, Frac) else self.field.number(other)
+
+    def __add__(self, other: Frac | int | fmpq) -> Frac:
+        other = self._lift(other)
+        common = self.den.gcd(other.den)
+        mine, theirs = self.den / common, other.den / common
+        top = pl.product(self.num, theirs) + pl.product(other.num, mine)
+        return Frac(self.field, top, pl.product(self.den, theirs))
+
+    def __mul__(self, other: Frac | int | fmpq) -> Frac:
+        other = self._lift(other)
+        first, second = self.num.gcd(other.den), other.num.gcd(self.den)
+        top = pl.product(self.num / first, other.num / second)
+        return Frac(self.field, top, pl.product(self.den / second, other.den / first))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Frac:
+        return Frac(self.field, -self.num, self.den)
+
+    def __sub__(self, other: Frac | int | fmpq) -> Frac:
+        return self + -self._lift(other)
+
+    def __rsub__(self, other: int) -> Frac:
+        return -self + other
+
+    def __truediv__(self, other: Frac | int | fmpq) -> Frac:
+        return self * self._lift(other) ** -1
+
+    def __rtruediv__(self, other: int) -> Frac:
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> Frac:
+        top, bottom = (self.num, self.den) if exponent >= 0 else (self.den, self.num)
+        return Frac(self.field, pl.raised(top, abs(exponent)), pl.raised(bottom, abs(exponent)))
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or isinstance(other, Frac) and self.num == other.num and self.den == other.den
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __repr__(self) -> str:
+        return f"({self.num})/({self.den})"

@@ -1,0 +1,12 @@
+"""The built-in models. A file holds equations, assumptions and notation, and never a result."""
+
+from __future__ import annotations
+
+from derive.catalogue import harvesting, interference, leslie, prey_dependent, ratio_dependent
+from derive.model import Model
+
+MODELS: dict[str, Model] = {
+    model.name: model
+    for family in (harvesting, prey_dependent, ratio_dependent, leslie, interference)
+    for model in family.MODELS
+}

@@ -1,0 +1,13 @@
+"""The errors that derive raises on purpose."""
+
+
+class DeriveError(Exception):
+    """Base class. The message names the cause and, where there is one, the remedy."""
+
+
+class InputError(DeriveError, ValueError):
+    """A model, a value or a path that derive cannot accept. The command exits with status 2."""
+
+
+class CheckError(DeriveError):
+    """A result failed its independent check. The command exits with status 1."""

@@ -1,0 +1,97 @@
+"""Reading users' numbers and formulas exactly, and refusing what the engine does not support."""
+
+from __future__ import annotations
+
+import ast
+import numbers
+import operator
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from derive.errors import InputError
+
+_HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.asinh, sp.acosh, sp.atanh)
+_FUNCTIONS = {function.__name__: function for function in (sp.exp, sp.log, sp.sqrt, *_HYPERBOLIC)}
+_SUPPORTED = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Rational, sp.exp, sp.log, *_HYPERBOLIC)
+_SWITCHES = (sp.Min, sp.Max, sp.Abs, sp.Piecewise, sp.Heaviside, sp.sign)
+_DECIMAL = r"(\d{1,400}\.?\d{0,400}|\.\d{1,400})([eE][-+]?\d{1,3})?"
+_NUMBER = re.compile(rf"[-+]?{_DECIMAL}(/{_DECIMAL})?")
+_OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+_LARGEST_EXPONENT = 10_000
+
+
+def exact_number(value: Any, name: str) -> sp.Rational:
+    """`7`, `0.3`, `1/7` or `1e-3` as a rational. A float is read as the decimal that was typed."""
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return sp.Rational(int(value.numerator), int(value.denominator))
+    typed = repr(float(value)) if isinstance(value, float | sp.Float) else str(value)
+    text = typed.strip().replace("\N{MINUS SIGN}", "-")
+    if not _NUMBER.fullmatch(text):
+        raise InputError(f"{name}={typed!r} is not a number: write it like 7, 0.3, 1/7 or 1e-3")
+    top, _, bottom = text.partition("/")
+    if Fraction(bottom or 1) == 0:
+        raise InputError(f"{name}={typed} divides by zero: give a finite number")
+    return sp.Rational(Fraction(top) / Fraction(bottom or 1))
+
+
+def supported(value: Any, where: str) -> sp.Expr:
+    """The formula with exact numbers, if it is made of functions that the engine knows."""
+    if isinstance(value, numbers.Real):
+        return exact_number(value, where)
+    if not isinstance(value, sp.Expr):
+        raise InputError(f"{where} is {value!r}, not a SymPy expression: build it from sympy.symbols")
+    expr = value.xreplace({each: exact_number(each, where) for each in value.atoms(sp.Float)})
+    for part in sp.preorder_traversal(expr):
+        if isinstance(part, _SWITCHES):
+            raise InputError(
+                f"{where} uses the unsupported function {type(part).__name__}, which is not smooth: "
+                "write one model for each smooth piece, or smooth the switch with tanh or a Hill term"
+            )
+        if not isinstance(part, _SUPPORTED) and part not in (sp.E, sp.pi):
+            what = f"function {type(part).__name__}" if part.args else f"value {part}"
+            raise InputError(
+                f"{where} uses the unsupported {what}: write it with + - * /, powers, roots, "
+                "exp, log and the hyperbolic functions"
+            )
+    return expr
+
+
+def parse_formula(text: str, symbols: Iterable[sp.Symbol]) -> sp.Expr:
+    """A formula typed on the command line. It is parsed, never run; a new name is a real constant."""
+    named = {symbol.name: symbol for symbol in symbols}
+
+    def read(node: ast.expr) -> sp.Expr:
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return exact_number(number, "a constant")
+            case ast.Name(id=name):
+                return named.get(name.removeprefix("_"), sp.Symbol(name.removeprefix("_"), real=True))
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd() as op, operand=operand):
+                return -read(operand) if isinstance(op, ast.USub) else read(operand)
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+                second = read(right)
+                if isinstance(op, ast.Pow) and second.is_number and abs(second) > _LARGEST_EXPONENT:
+                    raise InputError(f"the formula {text!r} has an exponent above {_LARGEST_EXPONENT}")
+                return _OPERATORS[type(op)](read(left), second)
+            case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name[1:] in _FUNCTIONS:
+                return _FUNCTIONS[name[1:]](read(argument))
+        raise SyntaxError
+
+    # The underscore before each name lets a symbol be called `lambda`.
+    marked = re.sub(r"(?<![\w.])([^\W\d]\w*)", r"_\1", text.strip().replace("^", "**"))
+    try:
+        return supported(read(ast.parse(marked, mode="eval").body), f"the formula {text!r}")
+    except (SyntaxError, RecursionError, MemoryError):
+        raise InputError(
+            f"cannot read the formula {text!r}: use + - * / **, brackets and {', '.join(_FUNCTIONS)}"
+        ) from None

@@ -1,0 +1,70 @@
+"""Finds a model: in the catalogue by its name, or in a Python file."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import runpy
+import sys
+import traceback
+from pathlib import Path
+from typing import Any
+
+from derive.errors import InputError
+from derive.model import Model, unknown_name
+
+
+def load(source: Model | str | os.PathLike[str]) -> Model:
+    """The model itself, a catalogue model, or the model that a `.py` file defines. The file is run."""
+    if isinstance(source, Model):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{source!r} is not a model: give a Model, a catalogue name or the path of a .py file")
+    path = Path(source)
+    if path.suffix.lower() == ".py":
+        return _defined_in(path)
+    models = catalogue()
+    if str(source) in models:
+        return models[str(source)]
+    if path.suffix or path.is_file():
+        raise InputError(f"cannot read {path}: a model file is Python, with a name that ends in .py")
+    raise InputError(f"{unknown_name('model', str(source), models)}. For your own, give the path of its .py file")
+
+
+def catalogue() -> dict[str, Model]:
+    """The built-in models by name."""
+    from derive.catalogue import MODELS
+
+    return dict(MODELS)
+
+
+def _defined_in(path: Path) -> Model:
+    names = _run(path)
+    if isinstance(names.get("model"), Model):
+        return names["model"]
+    found = {id(value): value for value in names.values() if isinstance(value, Model)}
+    if len(found) != 1:
+        problem = "several models" if found else "no model"
+        raise InputError(f"{path} defines {problem}: assign one to the name `model`, as in model = Model(...)")
+    return found.popitem()[1]
+
+
+def _run(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError(f"there is no file {path}: check the path")
+    folder = str(path.resolve().parent)
+    sys.path.append(folder)
+    try:
+        # What the file prints must not mix with a command's JSON.
+        with contextlib.redirect_stdout(sys.stderr):
+            return runpy.run_path(str(path))
+    except SyntaxError as error:
+        if path.read_bytes()[:2] in (b"\xff\xfe", b"\xfe\xff") or "decode" in str(error.msg):
+            raise InputError(f"{path} is not in UTF-8, which Python needs: save it as UTF-8") from None
+        raise InputError(f"{error.filename or path}, line {error.lineno}: {error.msg}") from None
+    except (Exception, SystemExit) as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        raise InputError(f"{path}{f', line {lines[-1]}' if lines else ''}: {kind}{error}") from None
+    finally:
+        sys.path.remove(folder)

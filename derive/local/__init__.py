@@ -1,0 +1,1 @@
+"""Local analysis for all parameter values: equilibria, their types and their bifurcations."""

@@ -1,0 +1,124 @@
+"""What holds at a general point: derivatives, nullclines, and the values where a formula reads 0/0."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from math import factorial
+
+import sympy as sp
+
+from derive.algebra.budget import Undecided
+from derive.algebra.calculus import diff
+from derive.algebra.cases import Case
+from derive.algebra.field import Frac
+from derive.algebra.isolation import by_cases, is_linear_in, isolate
+from derive.algebra.limits import continuous_value
+from derive.algebra.logic import simplified
+from derive.algebra.regions import Region, union
+from derive.local.linearisation import values_at
+from derive.local.lyapunov import ORDERS
+from derive.local.system import System
+from derive.results import Extension
+
+
+def summands(system: System, rate: sp.Expr) -> list[sp.Expr]:
+    """The terms of a rate as a modeller sees them: `y*(f(x) - d)` has two, and `r*x*(1 - x/K)` one."""
+    states = system.model.states
+    result = []
+    for term in sp.Add.make_args(rate):
+        sums = [f for f in sp.Mul.make_args(term) if f.is_Add and not f.is_polynomial(*states)]
+        if len(sums) == 1 and not sums[0].has(sp.exp, sp.tanh):
+            rest = sp.Mul(*(f for f in sp.Mul.make_args(term) if f is not sums[0]))
+            result += [rest * part for part in sums[0].args]
+        else:
+            result.append(term)
+    return result
+
+
+def taylor_coefficients(system: System) -> dict[tuple[int, int, int], sp.Expr]:
+    """Term by term, each factorised: such sums are short, and do not cancel when they are evaluated."""
+    orders = ORDERS if len(system.states) == 2 else ((1, 0),)
+    table = {}
+    for row, rate in enumerate(system.model.equations.values()):
+        derivatives = {(0, 0): [system.read(term) for term in summands(system, rate)]}
+        for j, k in orders:
+            below, symbol = ((j - 1, k), system.states[0]) if j else ((j, k - 1), system.states[1])
+            try:
+                derivatives[j, k] = [diff(term, symbol) for term in derivatives[below]]
+                scale = factorial(j) * factorial(k)
+                table[row, j, k] = sp.Add(*(system.display.expr(term / scale) for term in derivatives[j, k]))
+            except (Undecided, KeyError):  # Too long to factorise: SymPy's plain derivative is still right.
+                by = zip(system.model.states, (j, k))
+                table[row, j, k] = sp.diff(rate, *by) / (factorial(j) * factorial(k))
+    return table
+
+
+def extensions(system: System) -> Iterator[Extension]:
+    size = range(len(system.states))
+    entries = [(i,) for i in size] + [(i, j) for i in size for j in size]
+    for entry in entries:
+        rate = system.model.equations[system.model.states[entry[0]]]
+        terms = [system.read(term) for term in summands(system, rate)]
+        by = [system.states[j] for j in entry[1:]]
+        for face in reversed(system.faces[:-1]):
+            zeros = dict.fromkeys(face, system.field.zero)
+            parts = [diff(term, by[0]) if by else term for term in terms]
+            plain = all(continuous_value(system.everywhere, part, zeros) is not None for part in parts)
+            if not plain or (not by and _reads_as_undefined(rate, list(map(system.symbol, face)))):
+                yield from _limits(system, entry, system.derivative(entry[0], *by), face)
+
+
+def _reads_as_undefined(rate: sp.Expr, zeros: list[sp.Symbol]) -> bool:
+    """Whether the rate as typed divides by zero there, as `1/(1 + A/x)` does."""
+    values = dict.fromkeys(zeros, sp.S.Zero)
+    return any(p.exp.could_extract_minus_sign() and p.base.xreplace(values) == 0 for p in rate.atoms(sp.Pow))
+
+
+def _limits(system: System, entry: tuple[int, ...], frac: Frac, face: tuple[int, ...]) -> Iterator[Extension]:
+    regions: dict[Frac | None, Region] = {}
+    for case, found in by_cases(system.everywhere, partial(_value, frac, face)):
+        if not isinstance(found, Undecided):
+            regions[found] = union(regions.get(found, ()), system.plain(case))
+    for value, region in regions.items():
+        # On an axis, an infinite limit is left to the formula, which gives its sign.
+        if value is not None or len(face) == 2:
+            when = system.display.condition(simplified(system.signs, region, system.signs.assumed))
+            written = sp.nan if value is None else system.display.expr(value)
+            yield Extension(entry, tuple(map(system.symbol, face)), when, written)
+
+
+def _value(frac: Frac, face: tuple[int, ...], case: Case) -> Frac | None:
+    values = values_at(case, [frac], face)
+    return values[0] if values else None
+
+
+def nullclines(system: System) -> dict[sp.Symbol, tuple[sp.Eq, ...]]:
+    interior = system.domain(system.everywhere)
+    result = {}
+    for state, rate in zip(system.model.states, system.rates):
+        curves = [
+            sp.Eq(system.symbol(face[0]), 0, evaluate=False)
+            for face in sorted(system.faces)
+            if len(face) == 1 and _vanishes_on(system, rate, face)
+        ]
+        factors = [f for f in interior.vanishing_factors(rate) if system.field.has_states(f)]
+        curves += [curve for factor in factors if (curve := _curve(system, interior, factor)) is not None]
+        result[state] = (sp.Eq(0, 0, evaluate=False),) if rate.is_zero else tuple(curves)
+    return result
+
+
+def _vanishes_on(system: System, rate: Frac, face: tuple[int, ...]) -> bool:
+    """For all parameters, special values such as `h = 0` aside."""
+    outcomes = by_cases(system.everywhere, partial(_value, rate, face))
+    return all(value == system.field.zero for case, value in outcomes if not system.fixed_parameters(case))
+
+
+def _curve(system: System, interior: Case, factor: Frac) -> sp.Eq | None:
+    for state in sorted(reversed(system.states), key=lambda index: not is_linear_in(factor, index)):
+        found = isolate(interior, factor, state)
+        if found and not found.exceptions:
+            if found.case.is_empty:
+                return None
+            return sp.Eq(system.symbol(state), system.display.expr(found.value, found.case.region), evaluate=False)
+    return sp.Eq(system.display.expr(factor), 0, evaluate=False)

@@ -1,0 +1,195 @@
+"""Hopf loci: frequency, transversality, the first Lyapunov coefficient and its sign."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from math import factorial
+
+import sympy as sp
+from flint import ctx, fmpq
+
+from derive.algebra.balls import Point, sign_at
+from derive.algebra.budget import Undecided
+from derive.algebra.calculus import Substitution
+from derive.algebra.cases import Case
+from derive.algebra.field import Frac, Undefined
+from derive.algebra.isolation import by_cases
+from derive.algebra.logic import simplified
+from derive.algebra.polynomials import NEG, POS
+from derive.local import lyapunov
+from derive.local.linearisation import Jacobian, Sheet, values_at
+from derive.local.loci import along_family, describe_locus, loci, plainness, point, varied_parameters
+from derive.local.quantities import quantity
+from derive.local.system import System
+from derive.results import Criticality, Hopf, Locus, Witness
+
+_SHORT = 70
+_DIGITS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    chart: Case
+    jacobian: Jacobian
+    value: Frac  # omega * L1 / pi
+    length: int
+
+    @cached_property
+    def witnesses(self) -> dict[int, dict[int, fmpq]]:
+        """Sign of the value -> a point of the chart with that sign."""
+        signs, found = self.chart.signs, {}
+        for sign in (NEG, POS) if not self.value.is_zero else ():
+            for at in signs.witnesses(self.chart.region, self.value, sign):
+                if sign_at(self.jacobian.determinant, at) == POS:
+                    found[sign] = at
+                    break
+        return found
+
+    @property
+    def is_decided(self) -> bool:
+        if len(self.witnesses) == 1:
+            return self.chart.sign(self.value) in (POS, NEG)
+        return self.value.is_zero or bool(self.witnesses)
+
+
+def hopf_loci(system: System, sheets: list[Sheet]) -> Iterator[Hopf]:
+    for sheet in sheets:
+        jacobian = sheet.jacobian
+        if not isinstance(jacobian, Jacobian) or jacobian.is_triangular:
+            continue
+        for covering in loci(system, sheet, jacobian.trace, with_coordinates=True):
+            covering.sort(key=partial(plainness, system, sheet))
+            # Where the determinant is negative, a zero trace is only a neutral saddle.
+            charts = (chart.restrict(chart.apply(jacobian.determinant), POS) for chart in covering)
+            yield from _on_locus(system, sheet, jacobian, next(charts), charts)
+
+
+def _on_locus(system: System, sheet: Sheet, jacobian: Jacobian, plainest: Case, others: Iterator[Case]) -> list[Hopf]:
+    """The formulas come from the chart that decides the sign with the shortest coefficient."""
+    compute = partial(_attempt, system, sheet, jacobian)
+    cases = by_cases(plainest, compute) if plainest.region else []
+    found = []
+    for case, attempt in cases:
+        attempts = [attempt] if isinstance(attempt, _Attempt) else []
+        while len(cases) == 1 and not any(each.length <= _SHORT and each.is_decided for each in attempts):
+            if (other := next(others, None)) is None:
+                break
+            if other.is_empty:
+                return []
+            outcomes = by_cases(other, compute)
+            attempts += [each for _, each in outcomes if isinstance(each, _Attempt) and len(outcomes) == 1]
+        attempts.sort(key=lambda each: each.length)
+        locus = describe_locus(system, sheet, case, _names(sheet, case))
+        try:
+            if not attempts:
+                assert isinstance(attempt, Undecided)
+                raise attempt
+            best = next((each for each in attempts if each.is_decided), attempts[0])
+            found.append(_written(system, sheet, jacobian, locus, best))
+        except Undecided as reason:
+            found.append(Hopf(locus, "undecided", str(reason)))
+    return found
+
+
+def _attempt(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> _Attempt:
+    x, y = system.states
+    tables = []
+    for row in (0, 1):
+        derivatives = [system.derivative(row, *[x] * j, *[y] * k) for j, k in lyapunov.ORDERS]
+        if (values := values_at(chart, derivatives, sheet.piece.face)) is None:
+            raise Undecided("the equations are not three times differentiable there")
+        tables.append({(j, k): v / (factorial(j) * factorial(k)) for (j, k), v in zip(lyapunov.ORDERS, values)})
+    jacobian = general.on(chart)
+    value = -lyapunov.bracket(*tables) / (4 * jacobian.rows[0][1] * jacobian.determinant)
+    return _Attempt(chart, jacobian, value, system.display.length(value))
+
+
+def _names(sheet: Sheet, chart: Case) -> list[str]:
+    signs = chart.signs
+    members = sheet.family.members
+    reached = [m for m in members if signs.both(chart.region, signs.mapped(m.side, chart.apply))]
+    return [member.name for member in reached or members]
+
+
+def _written(system: System, sheet: Sheet, general: Jacobian, locus: Locus, attempt: _Attempt) -> Hopf:
+    chart, value, display, signs = attempt.chart, attempt.value, system.display, system.signs
+    (_, a01), (b10, _) = attempt.jacobian.rows
+    matcont = 2 * value * a01 / (a01 - b10)
+    determinant = display.expr(attempt.jacobian.determinant, chart.region)
+    omega = sp.sqrt(determinant)
+    coefficient = quantity(chart, display, value)
+    printed = display.expr(matcont, chart.region)
+    crossing = _crossing(system, sheet, general, chart)
+    criticality, reason = _verdict(attempt, crossing is not None)
+
+    def where(sign: int) -> sp.Basic:
+        region = signs.where(value, sign) if chart.sign(value) & sign else ()
+        return display.condition(simplified(signs, region, chart.region), chart.region)
+
+    return Hopf(
+        locus,
+        criticality,
+        reason,
+        chart=describe_locus(system, sheet, chart, list(locus.equilibria)),
+        determinant=determinant,
+        omega=omega,
+        parameter=system.symbol(crossing[0]) if crossing else None,
+        transversality=quantity(chart, display, crossing[1]) if crossing else None,
+        lyapunov=coefficient,
+        l1=printed / omega,
+        bautin=sp.pi * coefficient.value / omega,
+        perko=6 * sp.pi * coefficient.value / omega,
+        matcont=printed,
+        supercritical=where(NEG),
+        subcritical=where(POS),
+        witnesses=tuple(_witness(system, sheet, attempt, matcont, at) for at in attempt.witnesses.values()),
+    )
+
+
+def _verdict(attempt: _Attempt, crosses: bool) -> tuple[Criticality, str]:
+    sign = attempt.chart.sign(attempt.value)
+    if attempt.value.is_zero:
+        return "degenerate", "the first Lyapunov coefficient is zero on the whole locus"
+    if not crosses:
+        return "degenerate", "the eigenvalues do not cross the imaginary axis with nonzero speed"
+    if len(attempt.witnesses) == 2:
+        return "both", ""
+    if not attempt.witnesses:
+        return "undecided", "no point of the locus was found, and it was not proved empty"
+    if sign in (POS, NEG):
+        return "supercritical" if sign == NEG else "subcritical", ""
+    seen = "negative" if NEG in attempt.witnesses else "positive"
+    return "undecided", f"the first Lyapunov coefficient is {seen} at every point sampled, but no proof was found"
+
+
+def _crossing(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> tuple[int, Frac] | None:
+    """The speed of the eigenvalues' real part, in a parameter for which it has a sign if there is one."""
+    speeds = []
+    for parameter in varied_parameters(system, sheet, chart):
+        try:
+            speed = chart.apply(along_family(sheet, general.trace, parameter)) / 2
+        except Undefined:
+            continue
+        if not speed.is_zero:
+            if chart.sign(speed) in (POS, NEG):
+                return parameter, speed
+            speeds.append((parameter, speed))
+    return speeds[0] if speeds else None
+
+
+def _witness(system: System, sheet: Sheet, attempt: _Attempt, matcont: Frac, at: dict[int, fmpq]) -> Witness:
+    field, chart = system.field, attempt.chart
+    with ctx.workprec(512):
+        ball = Point(field, at)
+
+        def number(frac: Frac) -> sp.Number:
+            if all(not field.variables[index].depth for index in frac.variables):
+                exact = Substitution({index: field.number(at[index]) for index in frac.variables})(frac).value
+                return sp.Rational(int(exact.p), int(exact.q))
+            return sp.Float(ball(frac).mid().str(_DIGITS, radius=False), _DIGITS)
+
+        parameters = {symbol: number(chart.apply(system.read(symbol))) for symbol in system.model.parameters}
+        l1 = ball(matcont) / ball(attempt.jacobian.determinant).sqrt()
+        return Witness(parameters, tuple(map(number, point(system, sheet, chart))), float(l1))

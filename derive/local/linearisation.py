@@ -1,0 +1,171 @@
+"""The Jacobian at a family of equilibria, and the parameter regions of each type."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+
+from derive.algebra.budget import Undecided
+from derive.algebra.cases import Case
+from derive.algebra.corners import boundary_value
+from derive.algebra.field import Frac, Undefined
+from derive.algebra.isolation import by_cases, is_linear_in
+from derive.algebra.logic import simplified
+from derive.algebra.polynomials import NEG, NONNEG, POS, ZERO
+from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
+from derive.local.charts import solved_for_any
+from derive.local.elimination import Branch
+from derive.local.families import Family
+from derive.local.system import System
+
+_CHARTS = 6
+_COMPARED_CHARTS = 3
+
+
+@dataclass(frozen=True)
+class Jacobian:
+    rows: tuple[tuple[Frac, ...], ...]
+
+    @property
+    def entries(self) -> list[Frac]:
+        return [entry for row in self.rows for entry in row]
+
+    @property
+    def diagonal(self) -> list[Frac]:
+        return [row[k] for k, row in enumerate(self.rows)]
+
+    @property
+    def is_triangular(self) -> bool:
+        return len(self.rows) == 1 or self.rows[0][1].is_zero or self.rows[1][0].is_zero
+
+    @property
+    def trace(self) -> Frac:
+        first, *others = self.diagonal
+        return sum(others, first)
+
+    @property
+    def determinant(self) -> Frac:
+        if len(self.rows) == 1:
+            return self.rows[0][0]
+        (a, b), (c, d) = self.rows
+        return a * d - b * c
+
+    @property
+    def discriminant(self) -> Frac:
+        return self.trace**2 - 4 * self.determinant
+
+    def on(self, chart: Case) -> Jacobian:
+        return Jacobian(tuple(tuple(map(chart.apply, row)) for row in self.rows))
+
+
+@dataclass(eq=False)
+class Sheet:
+    """A parameter case of a family with one Jacobian: None where there is none, or why it is not known.
+
+    Each chart covers the sheet. For the roots of an equation it has one parameter solved for; the first
+    chart gives the shortest formulas.
+    """
+
+    family: Family
+    piece: Branch
+    case: Case
+    jacobian: Jacobian | Undecided | None
+    charts: list[Case] = field(default_factory=list)
+
+
+def sheets(system: System, family: Family) -> list[Sheet]:
+    result = []
+    for piece in family.pieces:
+        for case, jacobian in by_cases(piece.case, partial(jacobian_at, system, piece.face)):
+            sheet = Sheet(family, piece, case, jacobian, [case])
+            if isinstance(jacobian, Jacobian) and family.root:
+                sheet.charts = _charts(system, case, case.apply(family.root[0]), jacobian)
+            result.append(sheet)
+    return result
+
+
+def values_at(case: Case, fracs: Sequence[Frac], face: tuple[int, ...]) -> list[Frac] | None:
+    """None if any of them has no finite value at the equilibrium."""
+    values, failure = [], None
+    for frac in fracs:
+        try:
+            value = boundary_value(case, frac, face)
+        except Undefined:
+            value = None
+        except Undecided as reason:
+            failure = reason
+            continue
+        if value is None:
+            return None
+        values.append(value)
+    if failure:
+        raise failure
+    return values
+
+
+def jacobian_at(system: System, face: tuple[int, ...], case: Case) -> Jacobian | None:
+    size = len(system.states)
+    entries = values_at(case, [system.derivative(i, j) for i in range(size) for j in system.states], face)
+    return None if entries is None else Jacobian(tuple(tuple(entries[k * size : (k + 1) * size]) for k in range(size)))
+
+
+def _charts(system: System, case: Case, equation: Frac, jacobian: Jacobian) -> list[Case]:
+    sized = []
+    linear = [index for index in system.parameters if is_linear_in(equation, index)]
+    found = list(islice(solved_for_any(case, equation, linear), _CHARTS))
+    for chart in found or islice(solved_for_any(case, equation, system.parameters), 1):
+        if chart.is_empty:
+            return [chart]
+        try:
+            local = jacobian.on(chart)
+            sized.append((2 * system.display.length(local.trace) + system.display.length(local.determinant), chart, local))
+        except (Undecided, Undefined):
+            continue
+    sized.sort(key=lambda each: each[0])
+    best = sorted(
+        sized[:_COMPARED_CHARTS],
+        key=lambda each: sum(each[1].sign(value) not in (POS, NEG) for value in (each[2].trace, each[2].determinant)),
+    )
+    return [chart for _, chart, _ in best + sized[_COMPARED_CHARTS:]] or [case.restrict(equation, ZERO)]
+
+
+def classified(case: Case, jacobian: Jacobian) -> dict[str, Region]:
+    """The trace-determinant classification; each region is short, given the case's own."""
+    signs = case.signs
+
+    def short(*conditions: Region, given: Region = case.region) -> Region:
+        region = EVERYWHERE
+        for condition in conditions:
+            region = tuple(c for c in conjunction(region, condition) if signs.both(given, (c,)))
+        return simplified(signs, region, given)
+
+    def has(value: Frac, allowed: int) -> Region:
+        known = case.sign(value)
+        if not known & allowed or not known & ~allowed:
+            return EVERYWHERE if known & allowed else ()
+        return signs.where(value, allowed & known)
+
+    if jacobian.is_triangular:
+        rates = jacobian.diagonal
+        types = {
+            "stable": short(*(has(rate, NEG) for rate in rates)),
+            "unstable": short(*(has(rate, POS) for rate in rates)),
+            "saddle": short(has(jacobian.determinant, NEG)) if len(rates) > 1 else (),
+            "nonhyperbolic": short(union(*(has(rate, ZERO) for rate in rates))),
+        }
+        return {**types, "stable node": types["stable"], "unstable node": types["unstable"]}
+    trace, determinant, discriminant = jacobian.trace, jacobian.determinant, jacobian.discriminant
+    types = {
+        "stable": short(has(determinant, POS), has(trace, NEG)),
+        "unstable": short(has(determinant, POS), has(trace, POS)),
+        "saddle": short(has(determinant, NEG)),
+        "nonhyperbolic": short(union(has(determinant, ZERO), conjunction(has(trace, ZERO), has(determinant, POS)))),
+    }
+    for stability in ("stable", "unstable"):
+        for shape, allowed in (("node", NONNEG), ("focus", NEG)):
+            given = signs.both(case.region, types[stability])
+            own = short(has(discriminant, allowed), given=given) if given else ()
+            types[f"{stability} {shape}"] = conjunction(types[stability], own)
+    return types

@@ -1,0 +1,164 @@
+"""Folds and transcritical bifurcations, by Sotomayor's conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+from derive.algebra.budget import Undecided
+from derive.algebra.calculus import Substitution
+from derive.algebra.cases import Case
+from derive.algebra.field import Frac, Undefined
+from derive.algebra.isolation import by_cases
+from derive.algebra.logic import simplified
+from derive.algebra.polynomials import NONZERO
+from derive.algebra.regions import EVERYWHERE
+from derive.local.brackets import without
+from derive.local.families import Family
+from derive.local.linearisation import Jacobian, Sheet, values_at
+from derive.local.loci import along_family, describe_locus, loci, plainness, point, varied_parameters
+from derive.local.quantities import quantity
+from derive.local.system import System
+from derive.results import Bifurcation
+
+
+def bifurcations(system: System, sheets: list[Sheet], families: list[Family]) -> Iterator[Bifurcation]:
+    seen: list[tuple[Sheet, Case]] = []
+    for sheet in sheets:
+        jacobian = sheet.jacobian
+        if not isinstance(jacobian, Jacobian) or sheet.charts[0].apply(jacobian.determinant).is_zero:
+            continue
+        for charts in loci(system, sheet, jacobian.determinant):
+            chart = min(charts, key=partial(plainness, system, sheet))
+            if any(_is_same(system, sheet, chart, *other) for other in seen):
+                continue
+            seen.append((sheet, chart))
+            for case, found in by_cases(chart, partial(_classified, system, sheet, jacobian, families)):
+                if isinstance(found, Undecided):
+                    names = [member.name for member in sheet.family.members]
+                    found = Bifurcation("undecided", describe_locus(system, sheet, case, names), str(found))
+                yield found
+
+
+def _is_same(system: System, sheet: Sheet, chart: Case, other_sheet: Sheet, other: Case) -> bool:
+    """Whether two families that cross have led to one locus."""
+    if sheet.family is other_sheet.family or any(map(system.field.has_states, other.values.values())):
+        return False
+    try:
+        fixed = system.fixed_parameters(other)
+        agree = all(chart.apply(system.field[index] - value).is_zero for index, value in fixed.items())
+        same_point = tuple(map(chart.apply, point(system, other_sheet, other))) == point(system, sheet, chart)
+    except Undefined:
+        return False
+    return agree and same_point and len(fixed) == len(system.fixed_parameters(chart)) > 0
+
+
+def _classified(system: System, sheet: Sheet, general: Jacobian, families: list[Family], chart: Case) -> Bifurcation:
+    display, face = system.display, sheet.piece.face
+    names = [member.name for member in sheet.family.members]
+    locus = describe_locus(system, sheet, chart, names + _partners(system, sheet, chart, families))
+    try:
+        jacobian = general.on(chart)
+    except Undefined:
+        raise Undecided("the Jacobian is not defined on the locus") from None
+    vectors = _null_vectors(chart, jacobian)
+    if vectors is None:
+        return Bifurcation("degenerate", locus, "both eigenvalues are zero")
+    right, left, divisor = vectors
+    size = range(len(right))
+
+    def projected(*symbols: int) -> Frac:
+        rows = [i for i in size if not left[i].is_zero]
+        values = values_at(chart, [system.derivative(i, *symbols) for i in rows], face)
+        if values is None:
+            raise Undecided("the equations are not twice differentiable there")
+        return sum((left[i] * value for i, value in zip(rows, values)), system.field.zero)
+
+    quadratic = system.field.zero
+    for j, k in product(size, size):
+        if not (weight := right[j] * right[k]).is_zero:
+            quadratic += weight * projected(system.states[j], system.states[k]) / 2
+    parameters = varied_parameters(system, sheet, chart)
+    pushes = ((p, projected(p)) for p in parameters) if sheet.family.root else iter(())
+    found = next(((p, push) for p, push in pushes if not push.is_zero), None)
+    result = Bifurcation(
+        "fold" if found else "transcritical",
+        locus,
+        quadratic=quantity(chart, display, quadratic),
+        right=tuple(display.expr(value, chart.region) for value in right),
+        left=tuple(display.expr(value, chart.region) for value in left),
+    )
+    if quadratic.is_zero:
+        return replace(result, kind="degenerate", reason="the quadratic coefficient is zero")
+    found = found or _crossing(sheet, general, chart, parameters)
+    if not found:
+        return replace(result, kind="degenerate", reason="the eigenvalue does not cross zero with nonzero speed")
+    generic = EVERYWHERE
+    for value in (found[1], quadratic, divisor):
+        for factor in chart.vanishing_factors(value):
+            generic = system.signs.restrict(generic, factor, NONZERO)
+    return replace(
+        result,
+        parameter=system.symbol(found[0]),
+        transversality=quantity(chart, display, found[1]),
+        generic=display.condition(simplified(system.signs, generic, chart.region), chart.region),
+    )
+
+
+def _null_vectors(chart: Case, jacobian: Jacobian) -> tuple[list[Frac], list[Frac], Frac] | None:
+    """From the projection `I - J/trace` onto the kernel; the last value must not vanish."""
+    one = chart.field.one
+    if len(jacobian.rows) == 1:
+        return [one], [one], one
+    trace = jacobian.trace
+    if trace.is_zero:
+        return None
+    projection = [[int(i == j) - entry / trace for j, entry in enumerate(row)] for i, row in enumerate(jacobian.rows)]
+    k = min(
+        (k for k in (0, 1) if not projection[k][k].is_zero),
+        key=lambda k: len(chart.vanishing_factors(projection[k][k])),
+    )
+    pivot = projection[k][k]
+    return [row[k] / pivot for row in projection], projection[k], trace * pivot.numerator
+
+
+def _crossing(sheet: Sheet, jacobian: Jacobian, chart: Case, parameters: list[int]) -> tuple[int, Frac] | None:
+    """The speed of the zero eigenvalue along the family: that of the determinant, over the other eigenvalue."""
+    other = jacobian.trace if len(jacobian.rows) > 1 else chart.field.one
+    for parameter in parameters:
+        try:
+            speed = chart.apply(along_family(sheet, jacobian.determinant, parameter)) / chart.apply(other)
+        except Undefined:
+            raise Undecided("the family of equilibria is not smooth there") from None
+        if not speed.is_zero:
+            return parameter, speed
+    return None
+
+
+def _partners(system: System, sheet: Sheet, chart: Case, families: list[Family]) -> list[str]:
+    """The other equilibria whose formulas give the same point on the locus."""
+    here = point(system, sheet, chart)
+    fixed = Substitution(system.fixed_parameters(chart))
+    names = []
+    for family in families:
+        special = system.fixed_parameters(family.branch.case)
+        if family is sheet.family or any(chart.values.get(index) != value for index, value in special.items()):
+            continue
+        where = family.bracket
+        if where and chart.within(system.signs.mapped(without(where.interval.region, where.unknown), fixed)).is_empty:
+            continue
+        formulas = [*family.branch.state(system), *family.branch.equations]
+        try:
+            if family.root:
+                unknown = family.root[1]
+                if unknown not in system.states or unknown in {s for value in here for s in value.symbols}:
+                    continue
+                formulas = list(map(Substitution({unknown: here[system.states.index(unknown)]}), formulas))
+            values = tuple(map(fixed, formulas))
+        except (Undefined, Undecided):
+            continue
+        if values[: len(here)] == here and all(value.is_zero for value in values[len(here) :]):
+            names += [member.name for member in family.members]
+    return names

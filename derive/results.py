@@ -1,0 +1,283 @@
+"""The frozen result of a derivation. All formulas and conditions are plain SymPy.
+
+Whatever is stated here is proved. What could not be proved is `None` or "undecided", with a reason.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import sympy as sp
+
+from derive.errors import InputError
+from derive.model import Model, unknown_name
+
+Condition: TypeAlias = sp.Basic  # true, false, an inequality, or And and Or of them
+Sign: TypeAlias = Literal["positive", "negative", "zero", "nonnegative", "nonpositive"]
+Criticality: TypeAlias = Literal["supercritical", "subcritical", "both", "degenerate", "undecided"]
+
+TYPES = ("saddle", "stable node", "stable focus", "unstable node", "unstable focus", "nonhyperbolic", "singular")
+
+
+@dataclass(frozen=True)
+class SignProof:
+    """Why a factor is positive. After the `substitutions`, which absorb the hypotheses, it is `result`."""
+
+    factor: sp.Expr
+    method: Literal["hypothesis", "substitution", "refutation"]
+    substitutions: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    result: sp.Expr | None = None
+    terms: int = 0
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A factorised formula. It has the sign of `deciding`, which lacks the factors of known sign."""
+
+    value: sp.Expr
+    sign: Sign | None
+    deciding: sp.Expr
+    proofs: tuple[SignProof, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of an elimination: `equation = 0` gave `unknown = value`."""
+
+    method: str
+    equation: sp.Expr
+    unknown: sp.Symbol
+    value: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class Separation:
+    """`function / divisor` is monotone between consecutive roots of the separators' functions."""
+
+    function: sp.Expr
+    divisor: sp.Expr
+    separators: tuple[Separation, ...]
+    at_most: int
+
+
+@dataclass(frozen=True)
+class Root:
+    """A coordinate `symbol` that solves `equation = 0`, and the equilibrium's `state` in terms of it.
+
+    For a quadratic, `value` is the closed form, `coefficients` run from the constant term up, and `slope`
+    is the equation's derivative at this root. Otherwise the equilibrium stands for every root in the open
+    interval from `lower` to `upper`; `counts` pairs conditions with the numbers of roots that they allow,
+    counted with multiplicity, and `ends` have the signs of the equation near the two ends.
+    """
+
+    symbol: sp.Symbol
+    equation: sp.Expr
+    state: tuple[sp.Expr, ...]
+    value: sp.Expr | None = None
+    coefficients: tuple[sp.Expr, ...] = ()
+    slope: sp.Expr | None = None
+    lower: sp.Expr = -sp.oo
+    upper: sp.Expr = sp.oo
+    separation: Separation | None = None
+    ends: tuple[sp.Expr, ...] = ()
+    counts: tuple[tuple[Condition, tuple[int, ...]], ...] = ()
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """The Jacobian at an equilibrium, for the parameters that meet `when`.
+
+    `eliminated` lists parameters that the equilibrium equation has removed from the formulas.
+    `eigenvalues` are given where the Jacobian is triangular.
+    """
+
+    when: Condition
+    status: Literal["regular", "singular", "undecided"]
+    reason: str = ""
+    jacobian: sp.ImmutableMatrix | None = None
+    trace: Quantity | None = None
+    determinant: Quantity | None = None
+    discriminant: Quantity | None = None
+    eigenvalues: tuple[Quantity, ...] = ()
+    eliminated: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """`types`, `stable` and `unstable` take for granted that it exists; a type that cannot occur is left out.
+
+    `stable` means that all eigenvalues have negative real part, `unstable` that all have positive real part.
+    """
+
+    name: str
+    face: tuple[sp.Symbol, ...]
+    state: tuple[sp.Expr, ...]
+    exists: Condition
+    root: Root | None
+    steps: tuple[Step, ...]
+    linearisations: tuple[Linearisation, ...]
+    types: Mapping[str, Condition]
+    stable: Condition | None
+    unstable: Condition | None
+
+    @property
+    def is_implicit(self) -> bool:
+        return self.root is not None and self.root.value is None
+
+
+@dataclass(frozen=True)
+class Continuum:
+    """A curve or an area of equilibria: `state`, for all values of `free` that meet `exists`."""
+
+    name: str
+    face: tuple[sp.Symbol, ...]
+    state: tuple[sp.Expr, ...]
+    free: tuple[sp.Symbol, ...]
+    exists: Condition
+
+
+@dataclass(frozen=True)
+class Face:
+    """The equations where the states `zeros` vanish. `rates` is None where they have no finite limit."""
+
+    zeros: tuple[sp.Symbol, ...]
+    when: Condition
+    rates: tuple[sp.Expr, ...] | None
+
+
+@dataclass(frozen=True)
+class Regime:
+    """Equilibrium name -> what it can be in this regime: absent, stable, unstable, saddle, and so on."""
+
+    when: Condition
+    equilibria: Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Locus:
+    """The points `state` with the parameter values `solved`, for all other symbols that meet `when`."""
+
+    equilibria: tuple[str, ...]
+    solved: tuple[tuple[sp.Symbol, sp.Expr], ...]
+    state: tuple[sp.Expr, ...]
+    when: Condition
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    """A simple zero eigenvalue, with null vectors `right` and `left` whose product is 1.
+
+    On the centre manifold a fold is `u' = transversality * (p - p0) + quadratic * u**2`, and a transcritical
+    point is `u' = transversality * (p - p0) * u + quadratic * u**2`, to leading order, with `p` the
+    `parameter`. `generic` is the condition under which the theorem applies.
+    """
+
+    kind: Literal["fold", "transcritical", "degenerate", "undecided"]
+    locus: Locus
+    reason: str = ""
+    parameter: sp.Symbol | None = None
+    transversality: Quantity | None = None
+    quadratic: Quantity | None = None
+    right: tuple[sp.Expr, ...] = ()
+    left: tuple[sp.Expr, ...] = ()
+    generic: Condition = sp.false
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A point of a Hopf locus at which ball arithmetic proves the sign of `l1`; irrational values are rounded."""
+
+    parameters: Mapping[sp.Symbol, sp.Number]
+    state: tuple[sp.Number, ...]
+    l1: float
+
+
+@dataclass(frozen=True)
+class Hopf:
+    """A locus of purely imaginary eigenvalues `+-i*omega`.
+
+    `chart` is the same locus, in the symbols that the other formulas use; `determinant` is `omega**2`.
+    `transversality` is the derivative of their real part in `parameter`. `l1` is Kuznetsov's coefficient,
+    `bautin` Bautin's `L1`, `perko` Perko's `sigma` and `matcont` what MatCont prints. `lyapunov` is
+    `omega * bautin / pi`, which is free of square roots; all five have the same sign.
+    """
+
+    locus: Locus
+    criticality: Criticality
+    reason: str = ""
+    chart: Locus | None = None
+    determinant: sp.Expr | None = None
+    omega: sp.Expr | None = None
+    parameter: sp.Symbol | None = None
+    transversality: Quantity | None = None
+    lyapunov: Quantity | None = None
+    l1: sp.Expr | None = None
+    bautin: sp.Expr | None = None
+    perko: sp.Expr | None = None
+    matcont: sp.Expr | None = None
+    supercritical: Condition | None = None
+    subcritical: Condition | None = None
+    witnesses: tuple[Witness, ...] = ()
+
+
+@dataclass(frozen=True)
+class Dulac:
+    """The divergence of `multiplier` times the field. Its sign is the sign throughout the interior.
+
+    `excludes_cycles` is true where the Bendixson-Dulac theorem then applies to the whole interior.
+    """
+
+    origin: Literal["standard", "natural", "given"]
+    multiplier: sp.Expr
+    divergence: Quantity
+    excludes_cycles: bool
+
+
+@dataclass(frozen=True)
+class Extension:
+    """Where the states `zeros` vanish, a formula reads 0/0; `value` is its limit there, or NaN if it has none.
+
+    `entry` is `(i,)` for a rate and `(i, j)` for an entry of the Jacobian.
+    """
+
+    entry: tuple[int, ...]
+    zeros: tuple[sp.Symbol, ...]
+    when: Condition
+    value: sp.Expr
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Everything derived from one model. Results at equilibria are stated in the model's named groups.
+
+    `taylor[i, j, k]` is the coefficient of `dx**j * dy**k` in rate `i` at a general point.
+    `complete` is true where `equilibria` and `continua` are proved to hold every equilibrium.
+    """
+
+    model: Model
+    replaced: Mapping[sp.Symbol, sp.Expr]
+    jacobian: sp.ImmutableMatrix
+    taylor: Mapping[tuple[int, int, int], sp.Expr]
+    extensions: tuple[Extension, ...]
+    nullclines: Mapping[sp.Symbol, tuple[sp.Eq, ...]]
+    faces: tuple[Face, ...]
+    equilibria: tuple[Equilibrium, ...]
+    continua: tuple[Continuum, ...]
+    complete: bool
+    regimes: tuple[Regime, ...]
+    bifurcations: tuple[Bifurcation, ...]
+    hopf: tuple[Hopf, ...]
+    dulac: tuple[Dulac, ...]
+    undecided: tuple[str, ...]
+
+    def equilibrium(self, name: str) -> Equilibrium:
+        named = {each.name: each for each in self.equilibria}
+        if name not in named:
+            raise InputError(unknown_name("equilibrium name", name, named))
+        return named[name]
+
+    def in_parameters(self, expr: sp.Basic) -> sp.Basic:
+        """A formula or a condition with each named group written out."""
+        return expr.xreplace(dict(self.model.groups))
