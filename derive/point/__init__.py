@@ -1,0 +1,1 @@
+"""Equilibria and their types at one parameter point."""
