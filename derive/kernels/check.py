@@ -1,0 +1,195 @@
+"""Checks every function of a generated module against mpmath, before the module is written."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import ModuleType
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from derive.errors import CheckError, InputError
+from derive.kernels.module import dulac_kernels
+from derive.kernels.reference import DIGITS, Rounded, derivative, evaluate, first_lyapunov, rounded
+from derive.local import lyapunov
+from derive.model import Model, is_positive_state
+from derive.results import Analysis
+
+# A difference may be this multiple of the formula's rounding error per unit of relative error.
+TOLERANCE = 1e-12
+ROOT_TOLERANCE = 1e-8
+
+_POINTS = 5
+_DRAWS = 3000
+_STEEP = 1000
+
+
+def check(analysis: Analysis, module: ModuleType) -> None:
+    model = analysis.model
+    draw = random.Random(0)
+    checked = 0
+    with mp.workdps(DIGITS):
+        for parameters in _parameter_points(analysis, draw):
+            point = _Point(analysis, module, parameters)
+            foci = point.check_equilibria()
+            for state in [*foci[:1], *_states(model, parameters, draw)]:
+                checked += point.check_at(state)
+    if not checked:
+        raise CheckError(
+            f"{model.name}: found no point in the model's domain at which to check the kernels: "
+            "give the model example values"
+        )
+
+
+def parameter_draws(model: Model, draw: random.Random, fixed: Mapping[sp.Symbol, Any]) -> Iterator[dict[sp.Symbol, Any]]:
+    """Random values that meet the assumptions, near the example values where there are some."""
+    for attempt in range(_DRAWS):
+        decades = 0.5 if attempt < _DRAWS / 3 else 3
+        values = {symbol: _random_value(symbol, model.example.get(symbol) or 1, decades, draw) for symbol in model.parameters}
+        try:
+            yield model.values({**values, **fixed})
+        except InputError:
+            continue
+
+
+def _random_value(symbol: sp.Symbol, typical: Any, decades: float, draw: random.Random) -> sp.Rational:
+    size = abs(float(typical)) * 10 ** draw.uniform(-decades, decades)
+    sign = 1 if symbol.is_nonnegative else -1 if symbol.is_nonpositive else draw.choice((-1, 1))
+    return sp.Integer(sign * max(1, round(size))) if symbol.is_integer else sp.Rational(f"{sign * size:.4g}")
+
+
+def _parameter_points(analysis: Analysis, draw: random.Random) -> Iterator[dict[sp.Symbol, Any]]:
+    """The example, random points, each special value such as `m = 1`, and a steep exponent."""
+    model = analysis.model
+    if len(model.example) == len(model.parameters):
+        yield model.values()
+    equalities = {atom for each in analysis.equilibria for atom in each.exists.atoms(sp.Eq)}
+    special = [{e.lhs: e.rhs} for e in sorted(equalities, key=str) if e.lhs in model.parameters and e.rhs.is_Rational]
+    powers = {power.exp for rate in model.equations.values() for power in rate.atoms(sp.Pow)}
+    steep = [{symbol: _STEEP} for symbol in model.parameters if symbol in powers]
+    for fixed in [{}] * _POINTS + special + steep:
+        if (values := next(parameter_draws(model, draw, fixed), None)) is not None:
+            yield values
+
+
+def _states(model: Model, parameters: Mapping[sp.Symbol, Any], draw: random.Random) -> Iterator[list[float]]:
+    """One random state at which the equations are real and finite, if one can be found."""
+    values = {symbol: mp.mpf(float(value)) for symbol, value in parameters.items()}
+    for attempt in range(60):
+        state = [float(_random_value(symbol, 1, 1 + attempt / 15, draw)) for symbol in model.states]
+        here = {**values, **dict(zip(model.states, map(mp.mpf, state)))}
+        parts = [part for rate in model.equations.values() for part in (rate, *rate.atoms(sp.Pow, sp.Function))]
+        if all(_is_real(lambda part=part, here=here: evaluate(part, here)) for part in parts):
+            yield state
+            return
+
+
+def _is_real(compute: Callable[..., Any]) -> bool:
+    try:
+        value = compute()
+    except (ZeroDivisionError, OverflowError):
+        return False
+    return isinstance(value, mp.mpf) and bool(mp.isfinite(value))
+
+
+class _Point:
+    def __init__(self, analysis: Analysis, module: ModuleType, parameters: Mapping[sp.Symbol, Any]) -> None:
+        self._analysis, self._model, self._module = analysis, analysis.model, module
+        self._floats = [float(value) for value in parameters.values()]
+        self._parameters = dict(zip(parameters, map(mp.mpf, self._floats)))
+
+    def _values(self, state: Sequence[Any]) -> dict[sp.Symbol, Any]:
+        return {**self._parameters, **dict(zip(self._model.states, map(mp.mpf, state)))}
+
+    def _function(self, expr: sp.Expr) -> Callable[..., Any]:
+        return lambda *state: evaluate(expr, self._values(state))
+
+    def _compare(self, what: str, state: Sequence[float], got: Any, expected: Any, error: Any) -> None:
+        if not isinstance(expected, mp.mpf) or not error < 1e150:
+            return  # outside the domain, or the range of a float
+        if not abs(mp.mpf(float(got)) - expected) <= TOLERANCE * error + 1e-40:
+            raise CheckError(
+                f"{self._model.name}: {what} is {got} where mpmath gives {mp.nstr(expected, 17)}, at the state "
+                f"{list(state)} and the parameters {self._floats}. Nothing was written; please report this model"
+            )
+
+    def check_at(self, state: list[float]) -> bool:
+        """False if the state is too close to a singularity for the reference to be computed."""
+        try:
+            self._check_at(state)
+        except (ZeroDivisionError, OverflowError):
+            return False
+        return True
+
+    def _check_at(self, state: list[float]) -> None:
+        analysis, module, p, values = self._analysis, self._module, self._floats, self._values(state)
+        rates = list(self._model.equations.values())
+        for k, (rate, got) in enumerate(zip(rates, module.rhs(0, state, *p))):
+            exact = rounded(rate, values)
+            self._compare(f"rhs[{k}]", state, got, exact.value, exact.error)
+        # The errors come from our formulas, and the values from differentiating the equations numerically.
+        taylor = {}
+        for (row, *orders), formula in analysis.taylor.items():
+            value = derivative(self._function(rates[row]), list(map(mp.mpf, state)), orders[: len(state)])
+            floor = 1e-30 * rounded(rates[row], values).error
+            taylor[row, *orders] = Rounded(value, rounded(formula, values).error + floor)
+        if any(not isinstance(each.value, mp.mpf) for each in taylor.values()):
+            raise ZeroDivisionError
+        size = range(len(state))
+        entries = [[taylor[i, 1 - j, j] for j in size] for i in size]
+        matrix = module.jacobian(0, state, *p)
+        expected = {f"jacobian[{i}, {j}]": (matrix[i, j], entries[i][j]) for i in size for j in size}
+        trace = determinant = entries[0][0]
+        if len(state) == 2:
+            (a, b), (c, d) = entries
+            trace, determinant = a + d, a * d - b * c
+            for name, got in module.taylor_coefficients(state, *p).items():
+                expected[name] = got, taylor["ab".index(name[0]), int(name[1]), int(name[2])]
+            self._check_planar(state, taylor)
+        expected["trace"] = module.trace(state, *p), trace
+        expected["determinant"] = module.determinant(state, *p), determinant
+        for what, (got, exact) in expected.items():
+            self._compare(what, state, got, exact.value, exact.error)
+
+    def _check_planar(self, state: list[float], taylor: dict[tuple[int, int, int], Rounded]) -> None:
+        model, p = self._model, self._floats
+        for name, dulac in dulac_kernels(self._analysis).items():
+            weighted = [self._analysis.in_parameters(dulac.multiplier) * rate for rate in model.equations.values()]
+            point = list(map(mp.mpf, state))
+            parts = [derivative(self._function(e), point, order) for e, order in zip(weighted, ((1, 0), (0, 1)))]
+            error = rounded(dulac.divergence.value, self._values(state)).error + 1e-30 * sum(map(abs, parts))
+            self._compare(name, state, getattr(self._module, name)(state, *p), sum(parts), error)
+        l1 = first_lyapunov({key: each.value for key, each in taylor.items()})
+        a, b = ({order: taylor[row, *order] for order in lyapunov.ORDERS} for row in (0, 1))
+        a[1, 0] = (a[1, 0] - b[0, 1]) * 0.5
+        squared = -1 * (a[1, 0] ** 2 + a[0, 1] * b[1, 0])
+        if l1 is not None and squared.value > max(1e-6 * squared.error, 1e-60):
+            error = (lyapunov.bracket(a, b) * (a[0, 1] - b[1, 0]) ** -1 * squared**-1.5).error
+            self._compare("lyapunov1", state, self._module.lyapunov1(state, *p), l1, error)
+
+    def check_equilibria(self) -> list[list[float]]:
+        """Each listed point must solve the equations. Returns those of them that are interior foci."""
+        foci = []
+        for name, point in self._module.equilibria(*self._floats).items():
+            if np.isnan(point).any():
+                continue
+            state = list(map(float, point))
+            for symbol, rate in self._model.equations.items():
+                residual = self._residual(rate, state)
+                if residual is not None and not abs(residual.value) <= ROOT_TOLERANCE * residual.error + 1e-20:
+                    self._compare(f"the rate of {symbol} at {name}", state, 0, mp.re(residual.value), 0)
+            interior = all(x > 0 or not is_positive_state(s) for s, x in zip(self._model.states, state))
+            if interior and len(state) == 2 and np.isfinite(self._module.lyapunov1(state, *self._floats)):
+                foci.append(state)
+        return foci
+
+    def _residual(self, rate: sp.Expr, state: list[float]) -> Rounded | None:
+        """On the boundary, where the rate may read 0/0, it is taken just inside."""
+        inside = [mp.mpf("1e-500") if x == 0 and is_positive_state(s) else x for s, x in zip(self._model.states, state)]
+        try:
+            return rounded(rate, self._values(inside))
+        except (ZeroDivisionError, OverflowError):
+            return None

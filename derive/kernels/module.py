@@ -1,0 +1,224 @@
+"""Assembles the source of a model's NumPy module."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+import types
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from derive.kernels.names import Names
+from derive.kernels.overflow import Stabiliser
+from derive.kernels.printer import WIDTH, NumpyPrinter, assignment
+from derive.local import lyapunov
+from derive.model import is_positive_state
+from derive.rendering import render
+from derive.results import Analysis, Dulac, Equilibrium, Separation
+from derive.text import printable, text
+
+_HELPERS = ("_log", "_gap", "_quadratic", "_roots")
+_LONGEST_QUOTED = 400
+
+Quadratic = sp.Function("_quadratic")
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str
+    doc: str
+    body: list[str]
+
+
+def module_source(analysis: Analysis) -> str:
+    return _Module(analysis).source()
+
+
+def imported(name: str, source: str) -> types.ModuleType:
+    module = types.ModuleType(name)
+    exec(compile(source, f"{name}.py", "exec"), module.__dict__)
+    return module
+
+
+def dulac_kernels(analysis: Analysis) -> dict[str, Dulac]:
+    """Function name -> divergence, for the multipliers that hold no free constant."""
+    model = analysis.model
+    known = {*model.states, *model.parameters}
+    kernels: dict[str, Dulac] = {}
+    for each in analysis.dulac:
+        if each.divergence.value.free_symbols <= known:
+            given = 1 + sum("given" in name for name in kernels)
+            suffix = {"standard": "", "natural": "_natural", "given": f"_given_{given}"}[each.origin]
+            kernels[f"dulac_divergence{suffix}"] = each
+    return kernels
+
+
+def docstring(words: str) -> str:
+    """Users' text as the inside of a triple-quoted string."""
+    return printable(words).replace("\\", "\\\\").replace('"', '\\"')
+
+
+class _Module:
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._model = analysis, analysis.model
+        model = self._model
+        self._names = names = Names([*model.parameters, *model.states, *model.groups])
+        self._own = {word: names.fresh(word) for word in ("np", "t", "state", "out", "shape", "found")}
+        self._printer = NumpyPrinter(names, self._own["np"])
+        self._stable = Stabiliser([state for state in model.states if is_positive_state(state)])
+        self._parameters = [names[symbol] for symbol in model.parameters]
+        self._private: list[tuple[Function, list[str]]] = []
+
+    def source(self) -> str:
+        analysis, model, names = self._analysis, self._model, self._names
+        size = range(len(model.states))
+        planar = len(model.states) == 2
+        context = {
+            "rhs": self._filled({(i,): rate for i, rate in enumerate(model.equations.values())}),
+            "jacobian": self._filled({(i, j): analysis.jacobian[i, j] for i in size for j in size}),
+            "taylor": self._taylor() if planar else [],
+            "dulac": [self._dulac(name, each) for name, each in dulac_kernels(analysis).items()],
+            "equilibria": [self._equilibrium(each) for each in analysis.equilibria],
+        }
+        code = "\n".join([repr(context), repr(self._private)])
+        return render(
+            "kernels/module.py.j2",
+            **self._own,
+            **context,
+            private=self._private,
+            analysis=analysis,
+            model=model,
+            planar=planar,
+            states=[names[symbol] for symbol in model.states],
+            state_names=repr(tuple(symbol.name for symbol in model.states)),
+            parameters=self._parameters,
+            meanings={names[symbol]: docstring(words) for symbol, words in model.meanings.items()},
+            equations=[docstring(f"{text(state)}' = {text(rate)}") for state, rate in model.equations.items()],
+            groups=[docstring(f"{text(group)} = {text(value)}") for group, value in model.groups.items()],
+            assumptions=text(sp.And(*model.assume)),
+            example=self._example(),
+            helpers=[helper for helper in _HELPERS if re.search(rf"\b{helper}\(", code)],
+            bracket=self._bracket() if planar else "",
+            doc=docstring,
+            text=text,
+            wrapped=_wrapped,
+        )
+
+    def _example(self) -> str | None:
+        model = self._model
+        if len(model.example) < len(model.parameters):
+            return None
+        return ", ".join(f"{self._names[p]}={float(model.example[p])!r}" for p in model.parameters)
+
+    def _statements(self, targets: Mapping[str, sp.Basic]) -> list[str]:
+        block = self._printer.block([self._stable(formula) for formula in targets.values()])
+        return block.statements + [assignment(target, value) for target, value in zip(targets, block.values)]
+
+    def _filled(self, entries: Mapping[tuple[int, ...], sp.Expr]) -> list[str]:
+        out, numpy = self._own["out"], self._own["np"]
+        targets = {entry: f"{out}[{', '.join(map(str, entry))}]" for entry in entries}
+        body = self._statements({targets[entry]: formula for entry, formula in entries.items()})
+        limits = [each for each in self._analysis.extensions if each.entry in entries]
+        if limits:
+            body.append("# On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.")
+        for each in limits:
+            zeros = sp.And(*(sp.Eq(state, 0, evaluate=False) for state in each.zeros), each.when)
+            block = self._printer.block([self._stable(zeros), self._stable(each.value)])
+            target = targets[each.entry]
+            body += [*block.statements, assignment(target, f"{numpy}.where({', '.join(block.values)}, {target})")]
+        return body
+
+    def _taylor(self) -> list[str]:
+        table, out = self._analysis.taylor, self._own["out"]
+        return self._statements(
+            {f"{out}[{i}, {k}]": table[i, *order] for i in (0, 1) for k, order in enumerate(lyapunov.ORDERS)}
+        )
+
+    def _bracket(self) -> str:
+        tables = [{(j, k): sp.Symbol(f"{letter}{j}{k}") for j, k in lyapunov.ORDERS} for letter in "ab"]
+        return assignment("bracket", text(lyapunov.bracket(*tables)))
+
+    def _dulac(self, name: str, dulac: Dulac) -> Function:
+        doc = f"The divergence of B times the field, for the Dulac multiplier B = {text(dulac.multiplier)}."
+        return Function(name, docstring(doc), self._statements({f"{self._own['out']}[...]": dulac.divergence.value}))
+
+    def _equilibrium(self, equilibrium: Equilibrium) -> dict[str, object]:
+        """Adds a private function that returns the condition of existence and the coordinates."""
+        root, name = equilibrium.root, f"_{equilibrium.name.lower()}"
+        state = root.state if root else equilibrium.state
+        conditions = [equilibrium.exists]
+        if equilibrium.is_implicit or any(step.method != "linear" for step in equilibrium.steps):
+            conditions += self._model.assume  # Only a linear elimination is valid beyond them.
+        positive = [is_positive_state(x) and x not in equilibrium.face for x in self._model.states]
+        found = [] if root is None else self._root(equilibrium, name)
+        block = self._printer.block([self._stable(each) for each in (sp.And(*conditions), *state)])
+        body = [*found, *block.statements, assignment("return", ", ".join(block.values))]
+        used = _symbols([*conditions, *state, *_root_formulas(equilibrium)])
+        doc = _description(equilibrium)
+        self._private.append((Function(name, doc, self._groups(used) + body), self._parameters))
+        several = equilibrium.is_implicit and root is not None and not (root.separation and root.separation.at_most == 1)
+        return {"name": equilibrium.name, "function": name, "doc": doc, "several": several, "positive": positive}
+
+    def _groups(self, used: set[sp.Symbol]) -> list[str]:
+        groups = self._model.groups.items()
+        return [line for g, value in groups if g in used for line in self._statements({self._names[g]: value})]
+
+    def _root(self, equilibrium: Equilibrium, name: str) -> list[str]:
+        root = equilibrium.root
+        assert root
+        target = self._names[root.symbol]
+        if root.value is not None:
+            return self._statements({target: Quadratic(*root.coefficients, root.slope)})
+        separation = root.separation or Separation(root.equation, sp.S.One, (), 0)
+        chain = self._chain(separation, root.symbol, name, {})
+        ends = self._printer.block([self._stable(root.lower), self._stable(root.upper)])
+        arguments = f"[{', '.join(self._parameters)}]"
+        call = f"_roots({chain}, {', '.join(ends.values)}, {arguments}, at_most={separation.at_most or None})"
+        return [*ends.statements, assignment(target, call + "[0]" * (separation.at_most == 1))]
+
+    def _chain(self, separation: Separation, symbol: sp.Symbol, prefix: str, known: dict[sp.Expr, str]) -> str:
+        function = separation.function
+        if function not in known:
+            name = known[function] = f"{prefix}_{f'separator_{len(known)}' if known else 'equation'}"
+            block = self._printer.block(self._stable.terms(function))
+            body = [*self._groups(function.free_symbols), *block.statements]
+            body.append(assignment("return", f"[{', '.join(block.values)}]"))
+            doc = docstring(f"The terms of {_quoted(function)}, up to a positive factor.")
+            self._private.append((Function(name, doc, body), [self._names[symbol], *self._parameters]))
+        links = [self._chain(each, symbol, prefix, known) for each in separation.separators]
+        return f"[{', '.join([known[function], *links])}]"
+
+
+def _symbols(formulas: Iterable[sp.Basic]) -> set[sp.Symbol]:
+    return set().union(*(formula.free_symbols for formula in formulas))
+
+
+def _root_formulas(equilibrium: Equilibrium) -> Sequence[sp.Expr]:
+    root = equilibrium.root
+    if root is None:
+        return []
+    return [root.lower, root.upper] if root.value is None else [*root.coefficients, root.slope]
+
+
+def _quoted(formula: sp.Basic) -> str:
+    written = text(formula)
+    return written if len(written) <= _LONGEST_QUOTED else "a long formula"
+
+
+def _description(equilibrium: Equilibrium) -> str:
+    root = equilibrium.root
+    words = f"({', '.join(map(_quoted, root.state if root else equilibrium.state))})"
+    if root and root.value is not None:
+        words += f", with {text(root.symbol)} = {_quoted(root.value)}"
+    elif root:
+        words += f", with {_quoted(root.equation)} = 0 and {text(root.lower)} < {text(root.symbol)} < {text(root.upper)}"
+    if equilibrium.exists is not sp.true:
+        words += f"; it exists if {_quoted(equilibrium.exists)}"
+    return docstring(f"{words}.")
+
+
+def _wrapped(words: str, indent: int, hanging: int = 0) -> str:
+    lines = textwrap.wrap(words, WIDTH - indent - hanging - 6, break_long_words=False, break_on_hyphens=False)
+    return f"\n{' ' * (indent + hanging)}".join(lines)
