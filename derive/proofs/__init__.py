@@ -1,0 +1,1 @@
+"""The LaTeX paper of a model."""
