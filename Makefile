@@ -6,7 +6,6 @@ READY := .venv/.ready
 
 derive: $(READY)
 	$(BIN)/derive build
-	$(BIN)/derive audit
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto

@@ -38,7 +38,7 @@ def analyse(model: Any) -> Analysis:
         try:
             with guarded():
                 for each in run(*arguments):
-                    found.append(each)  # noqa: PERF402
+                    found.append(each)
         except Undecided as reason:
             undecided.append(f"{subject}: undecided, because {reason}")
         return found
@@ -50,14 +50,12 @@ def analyse(model: Any) -> Analysis:
     nullclines = stage("The nullclines", lambda: general.nullclines(plain).items()) if planar else []
 
     # 2. Equilibria, in the named groups.
-    system = System(model)
+    system = System(model) if model.groups else plain
     with guarded():
         solutions = solve(system)
         isolated, curves = families(system, solutions)
     undecided += _gaps(system, solutions)
-    continua = stage(
-        "The continua", lambda: (describe_continuum(system, f"L{k}", c) for k, c in enumerate(curves, 1))
-    )
+    continua = stage("The continua", lambda: (describe_continuum(system, f"L{k}", c) for k, c in enumerate(curves, 1)))
 
     # 3. Jacobians and types.
     by_family = [stage("A Jacobian", sheets, system, family) for family in isolated]
@@ -79,7 +77,9 @@ def analyse(model: Any) -> Analysis:
     divergences = [
         each
         for origin, multiplier in (dulac.multipliers(plain) if planar else ())
-        for each in stage(f"The {origin} Dulac divergence", lambda *a: [dulac.divergence(*a)], plain, origin, multiplier)
+        for each in stage(
+            f"The {origin} Dulac divergence", lambda *a: [dulac.divergence(*a)], plain, origin, multiplier
+        )
     ]
 
     orders = [(1, 0), (0, 1)][: len(model.states)]

@@ -23,7 +23,7 @@ def load(source: Model | str | os.PathLike[str]) -> Model:
     path = Path(source)
     if path.suffix.lower() == ".py":
         return _defined_in(path)
-    models = catalogue()
+    models = list_models()
     if str(source) in models:
         return models[str(source)]
     if path.suffix or path.is_file():
@@ -31,7 +31,7 @@ def load(source: Model | str | os.PathLike[str]) -> Model:
     raise InputError(f"{unknown_name('model', str(source), models)}. For your own, give the path of its .py file")
 
 
-def catalogue() -> dict[str, Model]:
+def list_models() -> dict[str, Model]:
     """The built-in models by name."""
     from derive.catalogue import MODELS
 

@@ -62,25 +62,31 @@ class Model:
         parameters: Iterable[Any] | None = None,
         dulac: Iterable[Any] = (),
     ) -> None:
-        def keep(**fields: Any) -> None:
-            for key, value in fields.items():
-                object.__setattr__(self, key, MappingProxyType(value) if isinstance(value, dict) else value)
-
-        keep(name=_checked_name(name), equations=_checked_equations(equations))
-        keep(title=str(title) or name.replace("_", " "), description=str(description))
-        keep(states=tuple(self.equations), parameters=_ordered_parameters(self.equations, parameters))
-        keep(groups=self._checked_groups(_mapping(groups, "groups")))
-        keep(assume=self._checked_assumptions(assume))
-        keep(dulac=tuple(supported(each, "a Dulac multiplier") for each in _several(dulac)))
+        self._keep(name=_checked_name(name), equations=_checked_equations(equations))
+        self._keep(title=str(title) or name.replace("_", " "), description=str(description))
+        self._keep(states=tuple(self.equations), parameters=_ordered_parameters(self.equations, parameters))
+        self._keep(groups=self._checked_groups(_mapping(groups, "groups")))
+        self._keep(assume=self._checked_assumptions(assume))
+        self._keep(dulac=tuple(supported(each, "a Dulac multiplier") for each in _several(dulac)))
         everything = (*self.states, *self.parameters, *self.groups)
         _one_symbol_per_name([*everything, *self.dulac])
         texts = _mapping(meanings, "meanings")
-        keep(meanings={find_symbol(key, everything, "symbol"): str(text) for key, text in texts.items()})
-        keep(example=self._read_values(_mapping(example, "example")))
+        self._keep(meanings={find_symbol(key, everything, "symbol"): str(text) for key, text in texts.items()})
+        self._keep(example=self._read_values(_mapping(example, "example")))
         self._check_values(self.example)
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, {dict(self.equations)})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: dict(value) if isinstance(value, Mapping) else value for key, value in vars(self).items()}
+
+    def __setstate__(self, fields: Mapping[str, Any]) -> None:
+        self._keep(**fields)
+
+    def _keep(self, **fields: Any) -> None:
+        for key, value in fields.items():
+            object.__setattr__(self, key, MappingProxyType(value) if isinstance(value, dict) else value)
 
     def values(self, given: Mapping[Any, Any] | None = None) -> dict[sp.Symbol, sp.Rational]:
         """Exact values of all parameters: those given, then the examples, checked against the assumptions."""
@@ -223,9 +229,7 @@ def _checked_inequality(condition: Any) -> sp.Basic:
     return condition.func(*(supported(side, f"the assumption {condition}") for side in condition.args))
 
 
-def _ordered_parameters(
-    equations: Mapping[sp.Symbol, sp.Expr], order: Iterable[Any] | None
-) -> tuple[sp.Symbol, ...]:
+def _ordered_parameters(equations: Mapping[sp.Symbol, sp.Expr], order: Iterable[Any] | None) -> tuple[sp.Symbol, ...]:
     found = set().union(*(rate.free_symbols for rate in equations.values())) - set(equations)
     alphabetical = sorted(found, key=lambda symbol: (symbol.name.lower(), symbol.name))
     if order is None:

@@ -149,10 +149,10 @@ class Face:
 
 @dataclass(frozen=True)
 class Regime:
-    """Equilibrium name -> what it can be in this regime: absent, stable, unstable, saddle, and so on."""
+    """Equilibrium name -> what it is in this regime, in words: "absent", "stable", "saddle" and so on."""
 
     when: Condition
-    equilibria: Mapping[str, tuple[str, ...]]
+    equilibria: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -199,6 +199,7 @@ class Hopf:
     """A locus of purely imaginary eigenvalues `+-i*omega`.
 
     `chart` is the same locus, in the symbols that the other formulas use; `determinant` is `omega**2`.
+    `taylor` holds the Taylor coefficients that are not zero, such as "a21", where they are short.
     `transversality` is the derivative of their real part in `parameter`. `l1` is Kuznetsov's coefficient,
     `bautin` Bautin's `L1`, `perko` Perko's `sigma` and `matcont` what MatCont prints. `lyapunov` is
     `omega * bautin / pi`, which is free of square roots; all five have the same sign.
@@ -209,6 +210,7 @@ class Hopf:
     reason: str = ""
     chart: Locus | None = None
     determinant: sp.Expr | None = None
+    taylor: tuple[tuple[str, sp.Expr], ...] = ()
     omega: sp.Expr | None = None
     parameter: sp.Symbol | None = None
     transversality: Quantity | None = None

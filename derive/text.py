@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -56,6 +57,11 @@ def ordered_parts(condition: sp.Basic) -> list[sp.Basic]:
 
 def text(value: Any) -> str:
     return printable(TextPrinter().doprint(value))
+
+
+def listed(words: Iterable[str], joint: str = "and") -> str:
+    *first, last = words
+    return f"{', '.join(first)} {joint} {last}" if first else last
 
 
 def printable(words: str) -> str:

@@ -6,13 +6,22 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 PRODUCT_TERMS = 3_000_000
 POLYNOMIAL_TERMS = 20_000
 FACTORED_TERMS = 3_000
+SEARCH_STEPS = 1500
 GUARD_SECONDS = 30.0
 
-_deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
+
+@dataclass
+class _Stage:
+    deadline: float
+    search_steps: float
+
+
+_stage: ContextVar[_Stage | None] = ContextVar("stage", default=None)
 
 
 class Undecided(Exception):
@@ -26,15 +35,26 @@ def require(within_budget: bool, excess: str) -> None:
 
 
 def check_guard() -> None:
-    if time.monotonic() > _deadline.get():
+    if (stage := _stage.get()) and time.monotonic() > stage.deadline:
         raise Undecided(f"the step ran past the guard of {GUARD_SECONDS:g} seconds")
+
+
+def spend_search(steps: int) -> None:
+    if stage := _stage.get():
+        stage.search_steps -= steps
+
+
+def has_search_left() -> bool:
+    """Once a stage has spent its steps, it only glances at each further sign."""
+    stage = _stage.get()
+    return stage is None or stage.search_steps > 0
 
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """The wall-clock guard behind the counted limits, for one stage of a derivation."""
-    token = _deadline.set(time.monotonic() + GUARD_SECONDS)
+    """One stage of a derivation: a fresh allowance for sign searches, and a wall-clock guard behind the counts."""
+    token = _stage.set(_Stage(time.monotonic() + GUARD_SECONDS, SEARCH_STEPS))
     try:
         yield
     finally:
-        _deadline.reset(token)
+        _stage.reset(token)

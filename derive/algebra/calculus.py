@@ -92,17 +92,20 @@ class Substitution:
     def __init__(self, values: Mapping[int, Frac]) -> None:
         self._symbols = frozenset(values)
         self._images = dict(values)
+        self._key = frozenset(values.items())
 
     def __call__(self, frac: Frac) -> Frac:
-        variables = frac.field.variables
-        changed = [variables[i] for i in frac.variables if variables[i].symbols & self._symbols]
-        return _replaced(frac, {each.index: self._image(each) for each in changed})
+        if self._symbols.isdisjoint(frac.symbols):
+            return frac
+        variables, known = frac.field.variables, frac.field.substitutions
+        if (self._key, frac) not in known:
+            changed = [variables[i] for i in frac.variables if variables[i].symbols & self._symbols]
+            known[self._key, frac] = _replaced(frac, {each.index: self._image(each) for each in changed})
+        return known[self._key, frac]
 
     def _image(self, variable: Variable) -> Frac:
         if variable.index not in self._images:
-            self._images[variable.index] = fn.rebuilt(
-                variable, self(variable.argument), self(variable.exponent)
-            )
+            self._images[variable.index] = fn.rebuilt(variable, self(variable.argument), self(variable.exponent))
         return self._images[variable.index]
 
 

@@ -83,6 +83,8 @@ class _Corner:
         if not from_below:
             each = [self._monomial_orders(powers, False) for powers in self._monomials(poly)]
             return [order for orders in each for order in orders] if all(each) else []
+        if floors := self._floors(poly):
+            return floors
         result = [self._flat]
         for factor, multiplicity in self._case.signs.factorise(poly).factors:
             floors = [_scaled(order, self._field.number(multiplicity)) for order in self._floors(factor)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import copy
 
 import sympy as sp
 from flint import fmpq
@@ -20,10 +21,18 @@ _RELATIONS = {POS: sp.Gt, NEG: sp.Lt, NONNEG: sp.Ge, NONPOS: sp.Le, ZERO: sp.Eq,
 
 
 class Display:
-    def __init__(self, signs: Signs, names: Mapping[int, sp.Symbol] | None = None) -> None:
-        self._signs, self._field, self._names = signs, signs.field, names or {}
+    def __init__(self, signs: Signs) -> None:
+        self._signs, self._field = signs, signs.field
+        self._names: Mapping[int, sp.Symbol] = {}
+        self._lengths: dict[Frac, int] = {}
         self._sums: dict[tuple[Frac, Region], sp.Expr] = {}
         self._splits: dict[Frac, tuple[int, list[Frac]]] = {}
+
+    def naming(self, names: Mapping[int, sp.Symbol]) -> Display:
+        """A display that writes some variables under other names."""
+        other = copy(self)
+        other._names, other._sums = names, {}
+        return other
 
     def expr(self, frac: Frac, region: Region | None = None) -> sp.Expr:
         """Each factor that has a sign in the region is written so that it is positive."""
@@ -32,10 +41,11 @@ class Display:
         require(frac.size <= _EXPORTED_TERMS, f"the result has more than {_EXPORTED_TERMS} terms")
         region = region or self._signs.assumed
         parts = self._signs.factorise(frac)
-        constant, factors, free = parts.constant, [], []
+        constant, free = parts.constant, []
+        factors: list[tuple[Frac, int]] = []
         for factor, multiplicity in parts.factors:
             is_plain = len(factor.num) == 1 and self._field.variables[factor.variables[0]].kind != "log"
-            sign = POS if is_plain else self._signs.sign(factor, region)
+            sign = POS if is_plain else self._signs.likely_sign(factor, region)
             if sign in (NEG, NONPOS) or (sign & NONZERO == NONZERO and _mostly_negative(factor)):
                 factor, constant = -factor, constant * (-1) ** abs(multiplicity)
             if sign & NONZERO == NONZERO and multiplicity % 2 and _has_negative_term(factor):
@@ -61,21 +71,23 @@ class Display:
                     if (sign := self._signs.sign(slope, given)) in (POS, NEG):
                         options.append((field[index], -constant / slope, pl.sign_product(sign, allowed)))
             for summands in (self._collected(poly)[1], self._monomials(poly)):
-                below = -sum((part for part in summands if self._reads_negative(part)), field.zero)
+                below = -sum((part for part in summands if self._reads_negative(part, given)), field.zero)
                 if not below.is_zero and below != -poly:
                     options.append((poly + below, below, allowed))
-        if not options:
-            return _RELATIONS[allowed](self._sum(poly), sp.S.Zero, evaluate=False)
+        options.append((poly, field.zero, allowed))
 
         def cost(option: tuple[Frac, Frac, int]) -> float:
             left, right, _ = option
             divides = not right.den.is_one() or any(c.q != 1 for c in right.num.coeffs())
             solved = len(left.num) == len(left.variables) == 1
-            length = self.length(left) + self.length(right)
+            length = self.written_length(left) + self.written_length(right) + 2 * (left is poly)
             return length + (0.5 if divides and length <= 4 else 0) - (1 if solved and length > 4 else 0)
 
         left, right, signs = min(options, key=cost)
-        return _RELATIONS[signs](self.expr(left, given), self.expr(right, given), evaluate=False)
+        sides = (
+            (self._sum(poly, given), sp.S.Zero) if left is poly else (self.expr(left, given), self.expr(right, given))
+        )
+        return _RELATIONS[signs](*sides, evaluate=False)
 
     def written_length(self, frac: Frac) -> int:
         """Like `length`, with each factor collected as it will be written."""
@@ -87,7 +99,9 @@ class Display:
             return 10 * frac.size
         if len(frac.num) == 1 and frac.den.is_one():
             return len(frac.variables)
-        return sum(_written_length(factor) for factor, _ in self._signs.factorise(frac).factors)
+        if frac not in self._lengths:
+            self._lengths[frac] = sum(_written_length(factor) for factor, _ in self._signs.factorise(frac).factors)
+        return self._lengths[frac]
 
     def in_powers_of(self, poly: Frac, index: int) -> sp.Expr:
         parts = enumerate(poly.coefficients(index))
@@ -117,9 +131,12 @@ class Display:
         """A coordinate of the equilibrium, then the named groups, then the parameters in their order."""
         return index not in self._field.states, index not in self._field.groups, index
 
-    def _reads_negative(self, summand: Frac) -> bool:
-        sign = self._signs.sign(summand, self._signs.assumed)
-        return sign in (NEG, NONPOS) or (len(summand.num) == 1 and summand.value < 0)
+    def _reads_negative(self, summand: Frac, region: Region) -> bool:
+        parts = self._signs.factorise(summand)
+        sign = pl.sign_of_number(parts.constant)
+        for factor, multiplicity in parts.factors if len(summand.num) > 1 else ():
+            sign = pl.sign_product(sign, pl.sign_power(self._signs.likely_sign(factor, region) & NONZERO, multiplicity))
+        return sign == NEG
 
     def _monomials(self, poly: Frac) -> list[Frac]:
         return [Frac(self._field, pl.monomial(powers) * c) for powers, c in poly.num_terms]
@@ -178,15 +195,7 @@ class Display:
         if len(part.num) == 1:
             ((powers, coefficient),) = part.num_terms
             return self._product(coefficient, [(self._field[index], power) for index, power in powers], region)
-        # Inside a sum only plain hypotheses orient the factors; a search for signs would cost too much.
-        parts = self._signs.factorise(part)
-        constant, factors = parts.constant, []
-        for factor, multiplicity in parts.factors:
-            stated = {dict(clause).get(factor) for clause in region}
-            if stated == {NEG} or (stated != {POS} and _mostly_negative(factor)):
-                factor, constant = -factor, constant * (-1) ** multiplicity
-            factors.append((factor, multiplicity))
-        return self._product(constant, factors, region)
+        return self.expr(part, region)
 
     def _collected(self, poly: Frac) -> tuple[int, list[Frac]]:
         """The split into summands, by the powers of one variable, that is shortest once they are factorised."""
@@ -194,6 +203,8 @@ class Display:
             shortest, best = _written_length(poly), None
             for index in poly.variables if 2 < len(poly.num) <= _COLLECTED_TERMS else ():
                 parts = [(k, part) for k, part in enumerate(poly.coefficients(index)) if not part.is_zero]
+                if len(parts) == len(poly.num):
+                    continue
                 length = sum(self.length(part) + bool(k) + part.is_number for k, part in parts)
                 if len(parts) > 1 and length < shortest:
                     shortest, best = length, [part * self._field[index] ** k for k, part in parts]

@@ -48,6 +48,7 @@ class Field:
         self.groups: list[int] = []
         self.radicals: dict[int, tuple[int, Poly]] = {}  # generator -> (q, b) with generator**q = b
         self.derivatives: dict[tuple[int, int], Frac] = {}
+        self.substitutions: dict[tuple[frozenset[tuple[int, Frac]], Frac], Frac] = {}
         # Replaced by the sign oracle, which also knows the model's assumptions.
         self.known_sign: Callable[[Poly], int] = lambda poly: pl.evident_sign(poly, self.signs)
         self._themselves: list[Frac] = []
@@ -114,6 +115,8 @@ class Field:
         return len(self.variables)
 
     def without_radical_powers(self, poly: Poly) -> Poly:
+        if poly.is_constant():
+            return poly
         powers = poly.degrees()
         for index, (order, base) in reversed(self.radicals.items()):
             if powers[index] >= order:
@@ -128,15 +131,18 @@ class Field:
 class Frac:
     """A quotient of polynomials in lowest terms, with a monic denominator."""
 
-    def __init__(self, field: Field, num: Poly, den: Poly = pl.ONE) -> None:
+    def __init__(self, field: Field, num: Poly, den: Poly = pl.ONE, coprime: bool = False) -> None:
         if field.radicals:
-            num, den = field.without_radical_powers(num), field.without_radical_powers(den)
+            num, den, coprime = field.without_radical_powers(num), field.without_radical_powers(den), False
         if not den.is_one():
             if den.is_zero():
                 raise Undefined
-            common = num.gcd(den) * den.leading_coefficient()
-            num, den = num / common, den / common
+            if not coprime and not (common := num.gcd(den)).is_one():
+                num, den = num / common, den / common
+            if (leading := den.leading_coefficient()) != 1:
+                num, den = num / leading, den / leading
         self.field, self.num, self.den = field, num, den
+        self._hash = 0
 
     @cached_property
     def variables(self) -> tuple[int, ...]:
@@ -155,10 +161,6 @@ class Frac:
     def den_terms(self) -> list[tuple[pl.Monomial, fmpq]]:
         return pl.terms(self.den)
 
-    @cached_property
-    def _hash(self) -> int:
-        return hash(str(self.num) if self.den.is_one() else repr(self))
-
     @property
     def is_zero(self) -> bool:
         return bool(self.num.is_zero())
@@ -175,11 +177,11 @@ class Frac:
     def size(self) -> int:
         return len(self.num) + len(self.den)
 
-    @property
+    @cached_property
     def numerator(self) -> Frac:
         return self if self.den.is_one() else Frac(self.field, self.num)
 
-    @property
+    @cached_property
     def denominator(self) -> Frac:
         return self.field.one if self.den.is_one() else Frac(self.field, self.den)
 
@@ -192,6 +194,8 @@ class Frac:
 
     def __add__(self, other: Frac | int | fmpq) -> Frac:
         other = self._lift(other)
+        if self.den == other.den:
+            return Frac(self.field, self.num + other.num, self.den)
         common = self.den.gcd(other.den)
         mine, theirs = self.den / common, other.den / common
         top = pl.product(self.num, theirs) + pl.product(other.num, mine)
@@ -199,14 +203,16 @@ class Frac:
 
     def __mul__(self, other: Frac | int | fmpq) -> Frac:
         other = self._lift(other)
+        if self.den.is_one() and other.den.is_one():
+            return Frac(self.field, pl.product(self.num, other.num))
         first, second = self.num.gcd(other.den), other.num.gcd(self.den)
         top = pl.product(self.num / first, other.num / second)
-        return Frac(self.field, top, pl.product(self.den / second, other.den / first))
+        return Frac(self.field, top, pl.product(self.den / second, other.den / first), coprime=True)
 
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> Frac:
-        return Frac(self.field, -self.num, self.den)
+        return Frac(self.field, -self.num, self.den, coprime=True)
 
     def __sub__(self, other: Frac | int | fmpq) -> Frac:
         return self + -self._lift(other)
@@ -222,12 +228,14 @@ class Frac:
 
     def __pow__(self, exponent: int) -> Frac:
         top, bottom = (self.num, self.den) if exponent >= 0 else (self.den, self.num)
-        return Frac(self.field, pl.raised(top, abs(exponent)), pl.raised(bottom, abs(exponent)))
+        return Frac(self.field, pl.raised(top, abs(exponent)), pl.raised(bottom, abs(exponent)), coprime=True)
 
     def __eq__(self, other: object) -> bool:
         return self is other or isinstance(other, Frac) and self.num == other.num and self.den == other.den
 
     def __hash__(self) -> int:
+        if not self._hash:
+            self._hash = hash(str(self.num) if self.den.is_one() else repr(self))
         return self._hash
 
     def __repr__(self) -> str:

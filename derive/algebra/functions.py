@@ -209,7 +209,8 @@ def _power_of_factor(base: Frac, exponent: Frac) -> Frac:
     result = field.one
     for coefficient, term in _summands(exponent):
         if term.is_number and _is_modest(base, coefficient) and coefficient.q <= _LARGEST_RADICAL:
-            whole, rest = divmod(int(coefficient.p), int(coefficient.q))
+            whole = int(coefficient.floor() if base.is_number or coefficient > 0 else coefficient.ceil())
+            rest = int(coefficient.p) - whole * int(coefficient.q)
             result *= base**whole
             if rest:
                 result *= field.generator("power", base, sign, field.number(fmpq(1, coefficient.q))) ** rest

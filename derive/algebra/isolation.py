@@ -131,12 +131,7 @@ def _is_progress(case: Case, plainer: Frac, symbol: int) -> bool:
 
 
 def _continued(
-    case: Case,
-    plainer: Frac,
-    equation: Frac,
-    symbol: int,
-    exceptions: tuple[tuple[Frac, ...], ...],
-    nesting: int,
+    case: Case, plainer: Frac, equation: Frac, symbol: int, exceptions: tuple[tuple[Frac, ...], ...], nesting: int
 ) -> Isolation | None:
     """Goes on with an equation that is equivalent to `equation` within the case."""
     if plainer.is_zero:

@@ -24,9 +24,7 @@ class Scale:
 
     def times(self, other: Scale, exponent: Frac | int) -> Scale:
         return Scale(
-            self.rate + other.rate * exponent,
-            self.power + other.power * exponent,
-            self.logs + other.logs * exponent,
+            self.rate + other.rate * exponent, self.power + other.power * exponent, self.logs + other.logs * exponent
         )
 
 

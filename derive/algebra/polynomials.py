@@ -18,6 +18,10 @@ CONTEXT = fmpq_mpoly_ctx.get(("v", SLOTS), "lex")
 GENERATORS = CONTEXT.gens()
 ONE = CONTEXT.constant(1)
 
+_SMALL_PRODUCT = 500
+_REMEMBERED = 20_000
+_FACTORISED: dict[tuple[int, str], tuple[fmpq, list[tuple[Poly, int]]]] = {}
+
 # What is known of a sign is the set of signs still possible, as a bit mask.
 NEG, ZERO, POS = 1, 2, 4
 NONPOS, NONZERO, NONNEG, ANY = NEG | ZERO, NEG | POS, ZERO | POS, NEG | ZERO | POS
@@ -63,9 +67,11 @@ def expanded(poly: Poly, used: Sequence[int], context: Any = CONTEXT) -> Poly:
 
 
 def terms(poly: Poly) -> list[tuple[Monomial, fmpq]]:
-    used = list(degrees(poly))
+    used = list(occurring := degrees(poly))
+    if len(poly) == 1:
+        return [(tuple(occurring.items()), poly.leading_coefficient())]
     if not used:
-        return [((), coefficient) for coefficient in poly.coeffs()]
+        return []
     return [
         (tuple((index, int(power)) for index, power in zip(used, powers) if power), coefficient)
         for powers, coefficient in compressed(poly, used).terms()
@@ -102,7 +108,9 @@ def coefficients(poly: Poly, index: int) -> list[Poly]:
 
 
 def product(first: Poly, second: Poly) -> Poly:
-    require(len(first) * len(second) <= PRODUCT_TERMS, "a product has too many terms")
+    if (work := len(first) * len(second)) <= _SMALL_PRODUCT:
+        return first * second
+    require(work <= PRODUCT_TERMS, "a product has too many terms")
     result = first * second
     require(len(result) <= POLYNOMIAL_TERMS, f"a formula has more than {POLYNOMIAL_TERMS} terms")
     return result
@@ -130,14 +138,22 @@ def substituted(poly: Poly, index: int, top: Poly, bottom: Poly) -> tuple[Poly, 
 def factorised(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
     """A constant and the irreducible factors, in an order that does not depend on FLINT's."""
     require(len(poly) <= FACTORED_TERMS, f"a formula to factorise has more than {FACTORED_TERMS} terms")
-    used = list(degrees(poly))
+    used = list(occurring := degrees(poly))
     if not used:
         return poly.leading_coefficient() if poly else fmpq(0), []
     if len(poly) == 1:
-        powers = reversed(degrees(poly).items())
+        powers = reversed(occurring.items())
         return poly.leading_coefficient(), [(poly.context().gen(index), power) for index, power in powers]
-    constant, factors = compressed(poly, used).factor()
-    factors.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
+    small = compressed(poly, used)
+    key = len(used), str(small)
+    if key not in _FACTORISED:
+        if len(_FACTORISED) > _REMEMBERED:
+            _FACTORISED.clear()
+        constant, factors = small.factor()
+        _FACTORISED[key] = constant, sorted(factors, key=lambda pair: (len(pair[0]), str(pair[0])))
+    constant, factors = _FACTORISED[key]
+    if len(factors) == 1 and factors[0][1] == 1:
+        return constant, [(poly / constant, 1)]
     return constant, [(expanded(f, used, poly.context()), int(k)) for f, k in factors]
 
 
@@ -146,21 +162,17 @@ def univariate(poly: Poly, index: int) -> fmpq_poly:
 
 
 def evident_sign(poly: Poly, signs: Mapping[int, int] | Sequence[int]) -> int:
-    """The sign that follows when all terms have the same sign."""
-    if all(signs[index] == POS for index in degrees(poly)):
-        numbers = poly.coeffs()
-        if not numbers:
-            return ZERO
-        if numbers[0] > 0:
-            return POS if min(numbers) > 0 else ANY
-        return NEG if max(numbers) < 0 else ANY
-    possible, vanishes = 0, ZERO
-    for powers, coefficient in terms(poly):
-        sign = sign_of_number(coefficient)
-        for index, power in powers:
-            sign = sign_product(sign, sign_power(signs[index], power))
-        possible |= sign & NONZERO
-        vanishes &= sign
-        if possible == NONZERO:
-            return ANY if len(poly) > 1 else sign
-    return possible | vanishes
+    """The sign that follows when all terms have the same sign. A variable is positive, nonnegative or free."""
+    numbers = poly.coeffs()
+    if not numbers:
+        return ZERO
+    sign = POS if numbers[0] > 0 else NEG
+    if len(numbers) > 1 and (min(numbers) < 0 if sign == POS else max(numbers) > 0):
+        return ANY
+    weak = [index for index in degrees(poly) if signs[index] != POS]
+    for index in weak:
+        if signs[index] != NONNEG and any(not part.is_zero() for part in coefficients(poly, index)[1::2]):
+            return ANY
+    for index in weak:
+        poly = divmod(poly, poly.context().gen(index))[1]
+    return sign | ZERO if poly.is_zero() else sign

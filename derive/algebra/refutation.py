@@ -10,11 +10,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from derive.algebra import polynomials as pl
-from derive.algebra.budget import Undecided
+from derive.algebra.budget import Undecided, spend_search
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Poly
 
 _TERMS_PER_STEP = 150
-_BRANCHES = 4
+_BRANCHES = 3
+_TRADES = 3
 _FACTORED_TERMS = 80
 _LARGEST_TERMS = 4000
 
@@ -50,7 +51,7 @@ def refute(inequalities: Sequence[Inequality], signs: Sequence[int], effort: int
     """`effort` bounds the number of steps. None means only that no proof was found."""
     used = sorted({index for each in inequalities for index in pl.degrees(each.poly)}) or [0]
     small = [replace(each, poly=pl.compressed(each.poly, used)) for each in inequalities]
-    found = _Search(effort).run(small, {k: signs[index] for k, index in enumerate(used)})
+    found = _Search(effort).run(small, {k: signs[index] for k, index in enumerate(used)}, _TRADES)
     if found is None:
         return None
     moves = [
@@ -64,8 +65,11 @@ class _Search:
     def __init__(self, effort: int) -> None:
         self._steps_left = effort
 
-    def run(self, inequalities: list[Inequality], signs: dict[int, int]) -> Refutation | None:
-        self._steps_left -= 1 + sum(len(each.poly) for each in inequalities) // _TERMS_PER_STEP
+    def run(self, inequalities: list[Inequality], signs: dict[int, int], trades: int) -> Refutation | None:
+        """A move that trades one inequality for another can go round in circles, so `trades` are counted."""
+        steps = 1 + sum(len(each.poly) for each in inequalities) // _TERMS_PER_STEP
+        self._steps_left -= steps
+        spend_search(steps)
         remaining = []
         for each in inequalities:
             evident = _leaf_sign(each.poly, signs)
@@ -75,15 +79,18 @@ class _Search:
                 remaining.append(_normalised(each, evident, signs))
         if self._steps_left < 0 or not remaining:
             return None
-        moves = sorted(_moves(remaining, signs), key=lambda move: _cost(move, remaining))
+        moves = [move for move in _moves(remaining, signs) if trades or not move.added]
+        moves.sort(key=lambda move: _cost(move, remaining))
         for move in moves[:_BRANCHES]:
-            if found := self._after(move, remaining, signs):
+            if found := self._after(move, remaining, signs, trades - bool(move.added)):
                 return found
             if self._steps_left < 0 or _is_harmless(move, remaining):
                 return None
-        return self._by_cases(remaining, signs)
+        return self._by_cases(remaining, signs, trades)
 
-    def _after(self, move: Move, inequalities: list[Inequality], signs: dict[int, int]) -> Refutation | None:
+    def _after(
+        self, move: Move, inequalities: list[Inequality], signs: dict[int, int], trades: int
+    ) -> Refutation | None:
         try:
             moved = [
                 replace(each, poly=pl.substituted(each.poly, move.variable, move.top, move.bottom)[0])
@@ -94,13 +101,13 @@ class _Search:
             return None
         if any(len(each.poly) > _LARGEST_TERMS for each in moved):
             return None
-        found = self.run([*moved, *move.added], {**signs, move.variable: move.sign})
+        found = self.run([*moved, *move.added], {**signs, move.variable: move.sign}, trades)
         return found and replace(found, moves=(move, *found.moves))
 
-    def _by_cases(self, inequalities: list[Inequality], signs: dict[int, int]) -> Refutation | None:
+    def _by_cases(self, inequalities: list[Inequality], signs: dict[int, int], trades: int) -> Refutation | None:
         found = None
         for case in _cases(inequalities, signs):
-            if not (outcome := self.run(case, signs)):
+            if not (outcome := self.run(case, signs, trades)):
                 return None
             found = found or replace(outcome, by_cases=True)
         return found
@@ -183,7 +190,7 @@ def _is_harmless(move: Move, inequalities: Sequence[Inequality]) -> bool:
 def _cost(move: Move, inequalities: Sequence[Inequality]) -> tuple[bool, bool, bool, int, int]:
     assert move.used
     spread = sum(int(each.poly.degrees()[move.variable]) * len(each.poly) for each in inequalities)
-    return not _is_harmless(move, inequalities), move.used.is_goal, bool(move.added), len(move.used.poly), spread
+    return (not _is_harmless(move, inequalities), move.used.is_goal, bool(move.added), len(move.used.poly), spread)
 
 
 def _cases(inequalities: list[Inequality], signs: Mapping[int, int]) -> list[list[Inequality]]:

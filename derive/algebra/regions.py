@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
 from derive.algebra.balls import Point, sign_at
-from derive.algebra.budget import check_guard, require
+from derive.algebra.budget import check_guard, has_search_left, require
 from derive.algebra.field import Field, Frac, Undefined
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
 from derive.algebra.refutation import Inequality, Refutation, refute
@@ -29,8 +29,9 @@ EVERYWHERE: Region = ((),)
 NOWHERE: Region = ()
 
 _CLAUSES = 48
+_LONG = 12
 _WITNESS_TRIES = 8
-_GLANCE, _QUICK, _THOROUGH = 5, 16, 80
+_GLANCE, _QUICK, _THOROUGH = 3, 12, 40
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Signs:
         self.assumed: Region = EVERYWHERE
         self._factorisations: dict[Frac, Factorisation] = {}
         self._sampled: dict[Frac, NDArray[np.uint8]] = {}
+        self._atoms: dict[Atom, Region] = {}
+        self._factor_signs: dict[tuple[Frac, Clause], int] = {}
         self._evident: dict[Frac, int] = {}
         self._refutations: dict[Clause, Refutation | None] = {}
         field.known_sign = lambda poly: self.sign(Frac(field, poly), self.assumed)
@@ -72,6 +75,14 @@ class Signs:
         if whole in (POS, NEG, ZERO):
             return whole
         return whole & reduce(or_, (self._sign_in_clause(frac, clause) for clause in region), 0) or whole
+
+    def likely_sign(self, factor: Frac, region: Region) -> int:
+        """The sign at the samples, or else the stated one. It is for choosing how to write a formula, and no proof."""
+        inside = reduce(or_, map(self._inside, region), np.zeros(SIZE, dtype=bool))
+        seen = int(np.bitwise_or.reduce(self._sampled_signs(factor)[inside], initial=0))
+        return (
+            seen or reduce(or_, (dict(clause).get(factor, ANY) for clause in region), 0) & self.evident(factor) or ANY
+        )
 
     def is_nonzero(self, frac: Frac, region: Region) -> bool:
         return not self.sign(frac, region) & ZERO or not self.restrict(region, frac, ZERO)
@@ -149,7 +160,9 @@ class Signs:
         parts = self.factorise(frac)
         sign = pl.sign_of_number(parts.constant)
         for factor, multiplicity in parts.factors:
-            own = self._factor_sign(factor, clause) & (NONZERO if multiplicity < 0 else ANY)
+            if (factor, clause) not in self._factor_signs:
+                self._factor_signs[factor, clause] = self._factor_sign(factor, clause)
+            own = self._factor_signs[factor, clause] & (NONZERO if multiplicity < 0 else ANY)
             sign = pl.sign_product(sign, pl.sign_power(own, multiplicity))
         return sign
 
@@ -157,8 +170,10 @@ class Signs:
         possible = self.evident(factor) & dict(clause).get(factor, ANY)
         if possible in (POS, NEG, ZERO):
             return possible
-        for excluded in (NONPOS, NONNEG, NEG, POS):
-            if possible & excluded and possible & ~excluded:
+        # A sign seen at a sample cannot be excluded. A long factor is tried for a strict sign only.
+        seen = sum(sign for sign in (POS, NEG) if self._inside((*clause, (factor, sign))).any())
+        for excluded in (NONPOS, NONNEG, NEG, POS)[: 2 if len(factor.num) > _LONG and seen else 4]:
+            if possible & excluded and possible & ~excluded and not seen & excluded:
                 cases = conjunction((clause,), self._atom(factor, possible & excluded))
                 if all(self.refutation(case, factor) for case in cases):
                     possible &= ~excluded
@@ -182,6 +197,11 @@ class Signs:
         )
 
     def _atom(self, factor: Frac, allowed: int) -> Region:
+        if (factor, allowed) not in self._atoms:
+            self._atoms[factor, allowed] = self._plainest_atom(factor, allowed)
+        return self._atoms[factor, allowed]
+
+    def _plainest_atom(self, factor: Frac, allowed: int) -> Region:
         evident = self.evident(factor)
         if not evident & allowed or not evident & ~allowed:
             return EVERYWHERE if evident & allowed else NOWHERE
@@ -207,7 +227,9 @@ class Signs:
             ratio = -parts[0] / parts[1]
             if ratio.size == 2 or outer.exponent.is_number:
                 plainer = outer.argument - fn.power(ratio, 1 / outer.exponent)
-                return self.where(plainer, pl.sign_product(slope, allowed)) if _nesting(plainer) < _nesting(poly) else None
+                return (
+                    self.where(plainer, pl.sign_product(slope, allowed)) if _nesting(plainer) < _nesting(poly) else None
+                )
         return None
 
     def _seems_inhabited(self, clause: Clause) -> bool:
@@ -221,10 +243,13 @@ class Signs:
     def _inside(self, clause: Clause) -> NDArray[np.bool_]:
         inside = np.ones(SIZE, dtype=bool)
         for poly, allowed in clause:
-            if poly not in self._sampled:
-                self._sampled[poly] = self.samples.signs(poly)
-            inside &= (self._sampled[poly] & allowed) != 0
+            inside &= (self._sampled_signs(poly) & allowed) != 0
         return inside
+
+    def _sampled_signs(self, poly: Frac) -> NDArray[np.uint8]:
+        if poly not in self._sampled:
+            self._sampled[poly] = self.samples.signs(poly)
+        return self._sampled[poly]
 
     def _refute(self, clause: Clause, goal: Frac | None) -> Refutation | None:
         check_guard()
@@ -232,8 +257,9 @@ class Signs:
         has_generators = bool(self.field.generators_within(poly for poly, _ in clause))
         # Most clauses with an equality are inhabited, and the others fall quickly.
         effort = _QUICK if any(allowed == ZERO for _, allowed in clause) else _THOROUGH
-        found = refute(inequalities, self.field.signs, _GLANCE if has_generators else effort)
-        if found or not has_generators:
+        is_brief = has_generators or not has_search_left()
+        found = refute(inequalities, self.field.signs, _GLANCE if is_brief else effort)
+        if found or not has_generators or not has_search_left():
             return found
         for poly, allowed in self._generator_facts(clause):
             if allowed != ANY and not poly.is_number:
@@ -246,7 +272,9 @@ class Signs:
         generators = field.generators_within(poly for poly, _ in clause)
         for each in generators:
             itself, argument = field[each.index], each.argument
-            plainer = (tuple(a for a in clause if all(i < each.index or not field.variables[i].depth for i in a[0].variables)),)
+            plainer = (
+                tuple(a for a in clause if all(i < each.index or not field.variables[i].depth for i in a[0].variables)),
+            )
             if not each.symbols:
                 yield from _rational_bounds(itself)
             elif each.kind == "power":
@@ -311,6 +339,11 @@ def union(*regions: Region) -> Region:
     return _absorbed(clause for region in regions for clause in region)
 
 
+def without(region: Region, symbol: int) -> Region:
+    """The region with every atom on this symbol dropped."""
+    return _absorbed(tuple(atom for atom in clause if symbol not in atom[0].symbols) for clause in region)
+
+
 def _absorbed(clauses: Iterable[Clause]) -> Region:
     """Drops each clause that lies within another, and joins two that differ in one atom."""
     kept: list[Clause] = []
@@ -341,6 +374,4 @@ def _joined(first: Clause, second: Clause) -> Clause | None:
     if any(poly not in signs for poly, _ in first):
         return None
     joined = [(poly, allowed | signs[poly]) for poly, allowed in first]
-    return tuple(
-        (poly, allowed) for poly, allowed in joined if pl.evident_sign(poly.num, poly.field.signs) & ~allowed
-    )
+    return tuple((poly, allowed) for poly, allowed in joined if pl.evident_sign(poly.num, poly.field.signs) & ~allowed)

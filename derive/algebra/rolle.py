@@ -6,14 +6,18 @@ that the derivative loses a term or a generator, and the step repeats until noth
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided, require
 from derive.algebra.calculus import diff
 from derive.algebra.cases import Case
-from derive.algebra.field import Frac, Variable
+from derive.algebra.field import Frac, Undefined, Variable
+from derive.algebra.isolation import NeedsCase, is_polynomial_in
+from derive.algebra.limits import sign_near
 from derive.algebra.polynomials import NEG, POS
+from derive.algebra.regions import without
 
 _LINKS = 150
 _TERMS = 600
@@ -32,11 +36,8 @@ class Chain:
 
 def chain(case: Case, function: Frac, unknown: int) -> Chain:
     """The case must confine the unknown to one open interval, and must not depend on it otherwise."""
-    for generator in case.field.generators_within([function]):
-        if unknown in generator.symbols:
-            positive = generator.kind not in ("power", "log") or case.sign(generator.argument) == POS
-            if not positive or case.sign(generator.argument.denominator) not in (POS, NEG):
-                raise Undecided("the equation is not known to be smooth on one interval")
+    if not _is_smooth(case, function, unknown):
+        raise Undecided("the equation is not known to be smooth on one interval")
     return _Builder(case, unknown).build(function)
 
 
@@ -114,13 +115,22 @@ def is_never_null(case: Case, poly: Frac, unknown: int) -> bool:
     field = case.field
     if case.sign(poly) in (POS, NEG) or poly.symbols == {unknown}:
         return True
-    dependent = field.depending_on(poly, unknown)
-    groups = pl.grouped(poly.num, dependent)
-    if dependent != [unknown]:
-        # Terms may merge at special exponents, as x**n and x do, but a constant term stays apart.
-        rising = all(
-            v.kind == "symbol" or (v.kind == "power" and v.argument == field[unknown] and case.sign(v.exponent) == POS)
-            for v in map(field.variables.__getitem__, dependent)
-        )
-        groups = {(): groups[()]} if rising and () in groups else {}
-    return any(not case.vanishing_factors(Frac(field, part)) for part in groups.values())
+    if is_polynomial_in(poly, unknown):
+        return any(not part.is_zero and not case.vanishing_factors(part) for part in poly.coefficients(unknown))
+    # A function that is analytic throughout and vanishes on an interval vanishes at 0, 1 and infinity.
+    wide = replace(case, region=without(case.region, unknown))
+    for end, inward in ((field.one, 1), (field.zero, 1), (None, -1)) if _is_smooth(wide, poly, unknown) else ():
+        with suppress(Undecided, NeedsCase, Undefined):
+            value = sign_near(wide, poly, unknown, end, inward)[0]
+            if not value.is_zero and not wide.vanishing_factors(value):
+                return True
+    return False
+
+
+def _is_smooth(case: Case, function: Frac, unknown: int) -> bool:
+    return all(
+        case.sign(each.argument.denominator) in (POS, NEG)
+        and (each.kind not in ("power", "log") or case.sign(each.argument) == POS)
+        for each in case.field.generators_within([function])
+        if unknown in each.symbols
+    )

@@ -32,18 +32,14 @@ def _harvested(name: str, harvest: Expr, title: str, source: str, example: dict[
 
 MODELS = [
     _harvested(
-        "harvest_smooth",
-        H * x / (x + A),
-        "Harvesting with smooth saturation",
-        "equation (2)",
-        {H: 0.25, A: 0.1},
+        "harvest_smooth", H * x / (x + A), "Harvesting with smooth saturation", "equation (2)", {H: 0.25, A: 0.1}
     ),
     _harvested(
         "harvest_sharpness",
         H * x / (x**n + A**n) ** (1 / n),
         "Harvesting with saturation of any sharpness",
         "equation (3)",
-        {H: 0.25, A: 0.2, n: 2},
+        {H: 0.24, A: 0.2, n: 2},
     ),
     _harvested(
         "harvest_hill",

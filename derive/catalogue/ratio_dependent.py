@@ -34,7 +34,7 @@ MODELS = [
             beta: "predator birth rate relative to prey growth",
             delta: "predator death-to-birth ratio",
         },
-        example={r: 1, K: 1, c: 1, b: 0.25, d: 0.1, m: 1, n: 2},
+        example={r: 1, K: 1, c: 0.95, b: 0.25, d: 0.1, m: 1, n: 2},
         groups={delta: d / b, beta: b / r, alpha: c / (m * r)},
         parameters=[r, K, c, b, d, m, n],
     ),

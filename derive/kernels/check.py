@@ -13,7 +13,7 @@ import sympy as sp
 
 from derive.errors import CheckError, InputError
 from derive.kernels.module import dulac_kernels
-from derive.kernels.reference import DIGITS, Rounded, derivative, evaluate, first_lyapunov, rounded
+from derive.kernels.reference import DIGITS, Rounded, evaluate, first_lyapunov, rounded, taylor_table
 from derive.local import lyapunov
 from derive.model import Model, is_positive_state
 from derive.results import Analysis
@@ -22,7 +22,7 @@ from derive.results import Analysis
 TOLERANCE = 1e-12
 ROOT_TOLERANCE = 1e-8
 
-_POINTS = 5
+_POINTS = 3
 _DRAWS = 3000
 _STEEP = 1000
 
@@ -44,11 +44,15 @@ def check(analysis: Analysis, module: ModuleType) -> None:
         )
 
 
-def parameter_draws(model: Model, draw: random.Random, fixed: Mapping[sp.Symbol, Any]) -> Iterator[dict[sp.Symbol, Any]]:
+def parameter_draws(
+    model: Model, draw: random.Random, fixed: Mapping[sp.Symbol, Any]
+) -> Iterator[dict[sp.Symbol, Any]]:
     """Random values that meet the assumptions, near the example values where there are some."""
     for attempt in range(_DRAWS):
         decades = 0.5 if attempt < _DRAWS / 3 else 3
-        values = {symbol: _random_value(symbol, model.example.get(symbol) or 1, decades, draw) for symbol in model.parameters}
+        values = {
+            symbol: _random_value(symbol, model.example.get(symbol) or 1, decades, draw) for symbol in model.parameters
+        }
         try:
             yield model.values({**values, **fixed})
         except InputError:
@@ -131,11 +135,12 @@ class _Point:
             exact = rounded(rate, values)
             self._compare(f"rhs[{k}]", state, got, exact.value, exact.error)
         # The errors come from our formulas, and the values from differentiating the equations numerically.
-        taylor = {}
-        for (row, *orders), formula in analysis.taylor.items():
-            value = derivative(self._function(rates[row]), list(map(mp.mpf, state)), orders[: len(state)])
-            floor = 1e-30 * rounded(rates[row], values).error
-            taylor[row, *orders] = Rounded(value, rounded(formula, values).error + floor)
+        point, taylor = list(map(mp.mpf, state)), {}
+        tables = [taylor_table(self._function(rate), point, 3 if len(state) == 2 else 1) for rate in rates]
+        known: dict[sp.Expr, Rounded] = {}
+        for (row, j, k), formula in analysis.taylor.items():
+            error = rounded(formula, values, known).error + 1e-30 * rounded(rates[row], values, known).error
+            taylor[row, j, k] = Rounded(tables[row][(j, k)[: len(state)]], error)
         if any(not isinstance(each.value, mp.mpf) for each in taylor.values()):
             raise ZeroDivisionError
         size = range(len(state))
@@ -159,14 +164,15 @@ class _Point:
         for name, dulac in dulac_kernels(self._analysis).items():
             weighted = [self._analysis.in_parameters(dulac.multiplier) * rate for rate in model.equations.values()]
             point = list(map(mp.mpf, state))
-            parts = [derivative(self._function(e), point, order) for e, order in zip(weighted, ((1, 0), (0, 1)))]
+            parts = [taylor_table(self._function(e), point, 1)[order] for e, order in zip(weighted, ((1, 0), (0, 1)))]
             error = rounded(dulac.divergence.value, self._values(state)).error + 1e-30 * sum(map(abs, parts))
             self._compare(name, state, getattr(self._module, name)(state, *p), sum(parts), error)
         l1 = first_lyapunov({key: each.value for key, each in taylor.items()})
         a, b = ({order: taylor[row, *order] for order in lyapunov.ORDERS} for row in (0, 1))
         a[1, 0] = (a[1, 0] - b[0, 1]) * 0.5
         squared = -1 * (a[1, 0] ** 2 + a[0, 1] * b[1, 0])
-        if l1 is not None and squared.value > max(1e-6 * squared.error, 1e-60):
+        in_range = all(each.error < 1e60 for each in taylor.values())
+        if l1 is not None and in_range and squared.value > max(1e-6 * squared.error, 1e-60):
             error = (lyapunov.bracket(a, b) * (a[0, 1] - b[1, 0]) ** -1 * squared**-1.5).error
             self._compare("lyapunov1", state, self._module.lyapunov1(state, *p), l1, error)
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.kernels.names import Names
-from derive.kernels.overflow import Stabiliser
+from derive.kernels.overflow import Size, Stabiliser
 from derive.kernels.printer import WIDTH, NumpyPrinter, assignment
 from derive.local import lyapunov
 from derive.model import is_positive_state
@@ -151,6 +151,8 @@ class _Module:
         conditions = [equilibrium.exists]
         if equilibrium.is_implicit or any(step.method != "linear" for step in equilibrium.steps):
             conditions += self._model.assume  # Only a linear elimination is valid beyond them.
+        if root and any(each.has(root.symbol) for each in equilibrium.exists.atoms(sp.Ne)):
+            conditions += self._small_residuals(state)
         positive = [is_positive_state(x) and x not in equilibrium.face for x in self._model.states]
         found = [] if root is None else self._root(equilibrium, name)
         block = self._printer.block([self._stable(each) for each in (sp.And(*conditions), *state)])
@@ -158,8 +160,23 @@ class _Module:
         used = _symbols([*conditions, *state, *_root_formulas(equilibrium)])
         doc = _description(equilibrium)
         self._private.append((Function(name, doc, self._groups(used) + body), self._parameters))
-        several = equilibrium.is_implicit and root is not None and not (root.separation and root.separation.at_most == 1)
+        several = (
+            equilibrium.is_implicit and root is not None and not (root.separation and root.separation.at_most == 1)
+        )
         return {"name": equilibrium.name, "function": name, "doc": doc, "several": several, "positive": positive}
+
+    def _small_residuals(self, state: Sequence[sp.Expr]) -> list[sp.Basic]:
+        """Rounding hides that a divisor is exactly zero at a root, so there the equations are tested instead."""
+        point = dict(zip(self._model.states, state))
+        terms = [
+            [term.xreplace(point) for term in sp.Add.make_args(sp.expand_mul(rate))]
+            for rate in self._model.equations.values()
+        ]
+        return [
+            sp.Le(10**7 * Size(sp.Add(*each)), sp.Add(*map(Size, each)), evaluate=False)
+            for each in terms
+            if len(each) > 1
+        ]
 
     def _groups(self, used: set[sp.Symbol]) -> list[str]:
         groups = self._model.groups.items()
@@ -213,7 +230,9 @@ def _description(equilibrium: Equilibrium) -> str:
     if root and root.value is not None:
         words += f", with {text(root.symbol)} = {_quoted(root.value)}"
     elif root:
-        words += f", with {_quoted(root.equation)} = 0 and {text(root.lower)} < {text(root.symbol)} < {text(root.upper)}"
+        words += (
+            f", with {_quoted(root.equation)} = 0 and {text(root.lower)} < {text(root.symbol)} < {text(root.upper)}"
+        )
     if equilibrium.exists is not sp.true:
         words += f"; it exists if {_quoted(equilibrium.exists)}"
     return docstring(f"{words}.")

@@ -15,7 +15,7 @@ from derive.text import TextPrinter, ordered_parts
 
 WIDTH = 100
 
-_NUMPY_NAMES = {"asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh"}
+_NUMPY_NAMES = {"Abs": "abs", "asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh"}
 _LARGEST_EXACT_INTEGER = 2**53
 
 

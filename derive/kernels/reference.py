@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, reduce
 from itertools import product
-from math import factorial, prod
+from math import comb, factorial, prod
 from typing import Any
 
 import mpmath as mp
@@ -16,16 +18,27 @@ DIGITS = 50
 
 def evaluate(expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:
     """The value at mpmath's current precision."""
+    return _compiled(expr)(values)
+
+
+@lru_cache(maxsize=4096)
+def _compiled(expr: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
     if expr.is_Symbol:
-        return values[expr]
+        return lambda values: values[expr]
     if expr.is_Rational:
-        return mp.mpf(expr.p) / expr.q
+        return lambda _: mp.mpf(expr.p) / expr.q if expr.q != 1 else mp.mpf(expr.p)
     if not expr.args:
-        return {sp.E: mp.e, sp.pi: mp.pi}[expr] + 0
-    parts = [evaluate(part, values) for part in expr.args]
-    if expr.is_Add or expr.is_Mul:
-        return (mp.fsum if expr.is_Add else mp.fprod)(parts)
-    return parts[0] ** parts[1] if expr.is_Pow else getattr(mp, type(expr).__name__)(*parts)
+        return lambda _: +{sp.E: mp.e, sp.pi: mp.pi}[expr]
+    parts = list(map(_compiled, expr.args))
+    if expr.is_Add or expr.is_Mul or expr.is_Pow:
+        operation = operator.add if expr.is_Add else operator.mul if expr.is_Mul else operator.pow
+        return lambda values: reduce(operation, [part(values) for part in parts])
+    function = _function(expr)
+    return lambda values: function(parts[0](values))
+
+
+def _function(call: sp.Expr) -> Callable[[Any], Any]:
+    return abs if isinstance(call, sp.Abs) else getattr(mp, type(call).__name__)
 
 
 @dataclass(frozen=True)
@@ -55,30 +68,47 @@ class Rounded:
         if not self.value:
             return Rounded(value, self.error)
         spread = abs(exponent.value) * self.error / abs(self.value)
-        return Rounded(value, abs(value) * (1 + spread + exponent.error * abs(mp.log(abs(self.value)))))
+        return Rounded(value, abs(value) * (1 + spread + exponent.error * (1 + abs(mp.mag(self.value)))))
 
 
 def _lifted(value: Any) -> Rounded:
     return value if isinstance(value, Rounded) else Rounded(value, 0)
 
 
-def rounded(expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Rounded:
-    if not expr.args:
+def rounded(expr: sp.Expr, values: Mapping[sp.Symbol, Any], known: dict[sp.Expr, Rounded] | None = None) -> Rounded:
+    """`known` remembers subexpressions between calls with the same values."""
+    known = {} if known is None else known
+    if expr not in known:
+        known[expr] = _from_parts(expr, [rounded(part, values, known) for part in expr.args], values)
+    return known[expr]
+
+
+def _from_parts(expr: sp.Expr, parts: list[Rounded], values: Mapping[sp.Symbol, Any]) -> Rounded:
+    if not parts:
         value = evaluate(expr, values)
         return Rounded(value, 0 if expr.is_Integer else abs(value))
-    first, *others = (rounded(part, values) for part in expr.args)
-    if expr.is_Add or expr.is_Mul:
-        return sum(others, first) if expr.is_Add else prod(others, start=first)
-    if expr.is_Pow:
-        return first ** others[0]
-    function = getattr(mp, type(expr).__name__)
-    value = function(first.value)
-    return Rounded(value, abs(value) + abs(mp.diff(function, first.value)) * first.error)
+    if expr.is_Add or expr.is_Mul or expr.is_Pow:
+        return reduce(operator.add if expr.is_Add else operator.mul if expr.is_Mul else operator.pow, parts)
+    function = _function(expr)
+    value = function(parts[0].value)
+    return Rounded(value, abs(value) + abs(mp.diff(function, parts[0].value)) * parts[0].error)
 
 
-def derivative(function: Callable[..., Any], point: Sequence[Any], orders: Sequence[int]) -> Any:
-    """A Taylor coefficient, by numerical differentiation at raised precision."""
-    return mp.diff(function, tuple(point), tuple(orders)) / prod(map(factorial, orders))
+def taylor_table(function: Callable[..., Any], point: Sequence[Any], order: int) -> dict[tuple[int, ...], Any]:
+    """Orders -> Taylor coefficient, by differences so fine that they are good to the working precision."""
+    digits = mp.mp.dps
+    with mp.workdps((order + 1) * digits + 10):
+        steps = [(abs(x) or 1) * mp.mpf(10) ** -digits for x in point]
+        nodes = [node for node in product(range(order + 1), repeat=len(point)) if sum(node) <= order]
+        values = {node: function(*(x + k * h for x, k, h in zip(point, node, steps))) for node in nodes}
+        return {
+            orders: mp.fsum(
+                values[node] * prod((-1) ** (n - k) * comb(n, k) for n, k in zip(orders, node))
+                for node in product(*(range(n + 1) for n in orders))
+            )
+            / prod(factorial(n) * h**n for n, h in zip(orders, steps))
+            for orders in nodes
+        }
 
 
 def first_lyapunov(taylor: Mapping[tuple[int, int, int], Any]) -> Any:

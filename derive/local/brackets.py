@@ -12,7 +12,7 @@ from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import is_linear_in
 from derive.algebra.limits import sign_near
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
-from derive.algebra.regions import Region, union
+from derive.algebra.regions import Region, union, without
 from derive.algebra.rolle import Chain, chain, is_never_null
 
 
@@ -45,10 +45,6 @@ class Count:
     ends: tuple[Frac, ...] = ()
     odd: Region = ()
     even: Region = ()
-
-
-def without(region: Region, unknown: int) -> Region:
-    return union(tuple(tuple(atom for atom in clause if unknown not in atom[0].symbols) for clause in region))
 
 
 def with_consequences(case: Case, equation: Frac, unknown: int) -> Case:

@@ -121,8 +121,8 @@ class Eliminator:
                 self._solutions.gaps.append((branch, str(reason)))
 
     def _advance(self, branch: Branch) -> list[Branch]:
-        if parts := self._equalities_of_region(branch):
-            return parts
+        if cases := self._equalities_of_region(branch):
+            return cases
         equations: list[Frac] = []
         for position, equation in enumerate(branch.equations):
             if equation.is_zero:
@@ -145,6 +145,12 @@ class Eliminator:
             return parts
         if len(equations) == 1:
             return self._finish(branch)
+        if len(branch.unknowns) == 1 and not self._system.parameters:
+            # With numbers, each root of one equation can be tested against the others.
+            case = branch.case
+            for equation in equations[1:]:
+                case = case.restrict(equation, ZERO)
+            return [] if case.is_empty else self._finish(replace(branch, case=case, equations=(equations[0],)))
         raise Undecided("no unknown can be eliminated from the equations")
 
     def _equalities_of_region(self, branch: Branch) -> list[Branch]:
@@ -200,6 +206,10 @@ class Eliminator:
 
         pairs = [(e, u) for u in reversed(branch.unknowns) for e in branch.equations if u in e.symbols]
         for equation, unknown in sorted(pairs, key=difficulty):
+            rank, unknowns = difficulty((equation, unknown))
+            rivals = sum(is_polynomial_in(each, unknown) for each in branch.equations)
+            if rank == 3 and unknowns > 1 and rivals > 1:
+                continue  # A resultant keeps the equations polynomial; a root of the other unknown would not.
             if found := isolate(branch.case, equation, unknown):
                 return self._after(branch, equation, unknown, found)
         return None
@@ -227,7 +237,9 @@ class Eliminator:
         for unknown in reversed(branch.unknowns):
             usable = [e for e in branch.equations if unknown in e.symbols and is_polynomial_in(e, unknown)]
             alone = [e for e in usable if len(e.symbols.intersection(branch.unknowns)) == 1]
-            for group in (alone, [e for e in usable if e not in alone]):
+            # A triangular system is kept, unless it was sheared in order to eliminate this unknown.
+            is_sheared = unknown == branch.unknowns[-1] and any(step.method == "change" for step in branch.steps)
+            for group in (alone, [e for e in usable if is_sheared or e not in alone]):
                 if len(group) > 1:
                     low, high = sorted(group, key=lambda e: (e.num.degrees()[unknown], e.size))[:2]
                     options.append(((group is not alone, low.num.degrees()[unknown]), low, high, unknown))
@@ -285,7 +297,9 @@ class Eliminator:
             if not (apart := proper.restrict(gap, POS)).is_empty:
                 for side in (1, -1):
                     value = (fn.sqrt(gap) * side - c1) / (2 * c2)
-                    parts += self._assigned(rest, apart.assign(unknown, value), Step("quadratic", equation, unknown, value))
+                    parts += self._assigned(
+                        rest, apart.assign(unknown, value), Step("quadratic", equation, unknown, value)
+                    )
             double = replace(rest, case=proper).with_equations(gap, 2 * c2 * self._field[unknown] + c1, *rest.equations)
             return [*parts, double]
         return None

@@ -13,9 +13,8 @@ from derive.algebra.display import Display
 from derive.algebra.field import Frac
 from derive.algebra.logic import complement, simplified
 from derive.algebra.polynomials import NONZERO, ZERO
-from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
+from derive.algebra.regions import EVERYWHERE, Region, conjunction, union, without
 from derive.algebra.rolle import Chain
-from derive.local.brackets import without
 from derive.local.elimination import Branch
 from derive.local.families import Family, Member
 from derive.local.linearisation import Jacobian, Sheet, classified
@@ -190,7 +189,11 @@ def _closed_form(display: Display, root: QuadraticRoot, state: tuple[sp.Expr, ..
     c0, c1, c2 = parts = root.equation.coefficients(root.unknown)
     radicand = display.expr(root.radicand)
     square, rest = (c1 / root.outside) ** 2, -4 * c0 * c2 / root.outside**2
-    if radicand.is_Mul and len(root.radicand.num) > 1 or display.length(square) + display.length(rest) < display.written_length(root.radicand):
+    if (
+        radicand.is_Mul
+        and len(root.radicand.num) > 1
+        or display.length(square) + display.length(rest) < display.written_length(root.radicand)
+    ):
         radicand = display.expr(square) + display.expr(rest)
     unsigned = root.outside if root.outside.value > 0 else -root.outside
     common = (unsigned if (c1 / unsigned).den.is_one() else c0.field.one) / (2 * c2)

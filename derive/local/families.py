@@ -16,7 +16,7 @@ from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import by_cases, is_polynomial_in
 from derive.algebra.logic import complement, implies, simplified
 from derive.algebra.polynomials import ANY, NEG, NONZERO, POS
-from derive.algebra.regions import EVERYWHERE, Region, union
+from derive.algebra.regions import EVERYWHERE, Region, union, without
 from derive.local import brackets, quadratics
 from derive.local.brackets import Bracket, Count
 from derive.local.elimination import Branch, Eliminator, Solutions, Step
@@ -69,7 +69,11 @@ def families(system: System, solutions: Solutions) -> tuple[list[Family], list[B
                 found += _implicit(system, solutions, branch)
         except Undecided as reason:
             solutions.gaps.append((branch, str(reason)))
-    found = [f for f in found if f.members and not any(all(lies_on(system, p, curve) for p in f.pieces) for curve in continua)]
+    found = [
+        f
+        for f in found
+        if f.members and not any(all(lies_on(system, p, curve) for p in f.pieces) for curve in continua)
+    ]
     found.sort(key=lambda family: system.faces.index(family.branch.face))
     _name(system, found)
     return found, continua
@@ -89,8 +93,11 @@ def _add_explicit(system: System, found: list[Family], branch: Branch) -> None:
 
 
 def _specialises(system: System, general: Branch, special: Branch) -> bool:
+    """Whether the general formula is defined throughout the special case, and gives its point."""
+    formulas, case = general.state(system), special.case
     try:
-        return tuple(map(special.case.apply, general.state(system))) == special.state(system)
+        defined = not any(case.vanishing_factors(case.apply(value.denominator)) for value in formulas)
+        return defined and tuple(map(case.apply, formulas)) == special.state(system)
     except Undefined:
         return False
 
@@ -172,7 +179,7 @@ def _counted(whole: Case, equation: Frac, unknown: int, case: Case) -> Count | N
 def _existence(system: System, case: Case, where: Bracket, count: Count | None) -> Region:
     signs = system.signs
     beyond = simplified(signs, case.region, where.interval.region)
-    region = signs.both(brackets.without(where.interval.region, where.unknown), beyond)
+    region = signs.both(without(where.interval.region, where.unknown), beyond)
     if count and count.chain.at_most == 1:
         region = complement(signs, count.even, region)
     return system.plain(case, region)
@@ -201,5 +208,5 @@ def _name(system: System, found: list[Family]) -> None:
                 name = f"{unknown.name}_{number}"
                 while name in taken:
                     name += "_star"
-                member.display = Display(system.signs, {family.root[1]: sp.Symbol(name, **unknown.assumptions0)})
+                member.display = system.display.naming({family.root[1]: sp.Symbol(name, **unknown.assumptions0)})
             number += 1

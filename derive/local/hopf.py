@@ -26,6 +26,7 @@ from derive.local.system import System
 from derive.results import Criticality, Hopf, Locus, Witness
 
 _SHORT = 70
+_SHOWN_TERMS = 110
 _DIGITS = 12
 
 
@@ -35,6 +36,7 @@ class _Attempt:
     jacobian: Jacobian
     value: Frac  # omega * L1 / pi
     length: int
+    taylor: dict[str, Frac]
 
     @cached_property
     def witnesses(self) -> dict[int, dict[int, fmpq]]:
@@ -73,7 +75,7 @@ def _on_locus(system: System, sheet: Sheet, jacobian: Jacobian, plainest: Case, 
     found = []
     for case, attempt in cases:
         attempts = [attempt] if isinstance(attempt, _Attempt) else []
-        while len(cases) == 1 and not any(each.length <= _SHORT and each.is_decided for each in attempts):
+        while len(cases) == 1 and not _is_enough(attempts):
             if (other := next(others, None)) is None:
                 break
             if other.is_empty:
@@ -93,6 +95,12 @@ def _on_locus(system: System, sheet: Sheet, jacobian: Jacobian, plainest: Case, 
     return found
 
 
+def _is_enough(attempts: list[_Attempt]) -> bool:
+    """A long coefficient is worth one more chart, and an undecided sign is worth them all."""
+    shortest_first = sorted(attempts, key=lambda each: each.length)
+    return any(each.is_decided for each in shortest_first if each.length <= _SHORT or len(attempts) > 1)
+
+
 def _attempt(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> _Attempt:
     x, y = system.states
     tables = []
@@ -103,7 +111,9 @@ def _attempt(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> _A
         tables.append({(j, k): v / (factorial(j) * factorial(k)) for (j, k), v in zip(lyapunov.ORDERS, values)})
     jacobian = general.on(chart)
     value = -lyapunov.bracket(*tables) / (4 * jacobian.rows[0][1] * jacobian.determinant)
-    return _Attempt(chart, jacobian, value, system.display.length(value))
+    named = {f"{letter}{j}{k}": v for letter, table in zip("ab", tables) for (j, k), v in table.items()}
+    nonzero = {name: v for name, v in named.items() if not v.is_zero}
+    return _Attempt(chart, jacobian, value, system.display.length(value), nonzero)
 
 
 def _names(sheet: Sheet, chart: Case) -> list[str]:
@@ -124,6 +134,8 @@ def _written(system: System, sheet: Sheet, general: Jacobian, locus: Locus, atte
     crossing = _crossing(system, sheet, general, chart)
     criticality, reason = _verdict(attempt, crossing is not None)
 
+    is_short = sum(v.size for v in attempt.taylor.values()) <= _SHOWN_TERMS
+
     def where(sign: int) -> sp.Basic:
         region = signs.where(value, sign) if chart.sign(value) & sign else ()
         return display.condition(simplified(signs, region, chart.region), chart.region)
@@ -134,6 +146,7 @@ def _written(system: System, sheet: Sheet, general: Jacobian, locus: Locus, atte
         reason,
         chart=describe_locus(system, sheet, chart, list(locus.equilibria)),
         determinant=determinant,
+        taylor=tuple((name, display.expr(v, chart.region)) for name, v in attempt.taylor.items() if is_short),
         omega=omega,
         parameter=system.symbol(crossing[0]) if crossing else None,
         transversality=quantity(chart, display, crossing[1]) if crossing else None,
@@ -161,7 +174,7 @@ def _verdict(attempt: _Attempt, crosses: bool) -> tuple[Criticality, str]:
     if sign in (POS, NEG):
         return "supercritical" if sign == NEG else "subcritical", ""
     seen = "negative" if NEG in attempt.witnesses else "positive"
-    return "undecided", f"the first Lyapunov coefficient is {seen} at every point sampled, but no proof was found"
+    return ("undecided", f"the first Lyapunov coefficient is {seen} at every point sampled, but no proof was found")
 
 
 def _crossing(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> tuple[int, Frac] | None:

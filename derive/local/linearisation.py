@@ -120,7 +120,9 @@ def _charts(system: System, case: Case, equation: Frac, jacobian: Jacobian) -> l
             return [chart]
         try:
             local = jacobian.on(chart)
-            sized.append((2 * system.display.length(local.trace) + system.display.length(local.determinant), chart, local))
+            sized.append(
+                (2 * system.display.length(local.trace) + system.display.length(local.determinant), chart, local)
+            )
         except (Undecided, Undefined):
             continue
     sized.sort(key=lambda each: each[0])

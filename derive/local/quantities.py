@@ -10,6 +10,7 @@ from derive.algebra.display import Display
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
 from derive.algebra.refutation import Refutation
+from derive.algebra.regions import conjunction
 from derive.results import Quantity, Sign, SignProof
 
 _NAMES: dict[int, Sign] = {POS: "positive", NEG: "negative", ZERO: "zero", NONNEG: "nonnegative", NONPOS: "nonpositive"}
@@ -37,13 +38,15 @@ def quantity(case: Case, display: Display, frac: Frac) -> Quantity:
 def _proof(case: Case, display: Display, factor: Frac, sign: int) -> SignProof:
     positive = factor if sign == POS else -factor
     shown = display.expr(positive, case.region)
-    if all(dict(clause).get(factor) == sign for clause in case.region) or not factor.symbols:
+    if not conjunction(case.region, case.signs.where(factor, pl.ANY & ~sign)):
         return SignProof(shown, "hypothesis")
     found = case.signs.proof_of_sign(factor, sign, case.region[0]) if len(case.region) == 1 else None
     return (found and _by_substitution(case, display, positive, shown, found)) or SignProof(shown, "refutation")
 
 
-def _by_substitution(case: Case, display: Display, positive: Frac, shown: sp.Expr, found: Refutation) -> SignProof | None:
+def _by_substitution(
+    case: Case, display: Display, positive: Frac, shown: sp.Expr, found: Refutation
+) -> SignProof | None:
     """Replays the moves on the factor itself; the proof stands only if its terms all come out positive."""
     if found.by_cases or not found.moves or any(move.used and move.used.is_goal for move in found.moves):
         return None
@@ -51,7 +54,8 @@ def _by_substitution(case: Case, display: Display, positive: Frac, shown: sp.Exp
     taken = {symbol.name for symbol in case.field.index_of}
     letter = next(each for each in "stuvzpwqk" if not any(n == each or n.startswith(f"{each}_") for n in taken))
     names: dict[int, sp.Expr] = {}
-    poly, substitutions = positive.num, []
+    substitutions: list[tuple[sp.Expr, sp.Expr]] = []
+    poly = positive.num
     for move in found.moves:
         old = names.get(move.variable) or display.variable(move.variable)
         names[move.variable] = sp.Symbol(f"{letter}_{len(substitutions) + 1}", positive=True)

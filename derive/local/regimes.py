@@ -15,6 +15,7 @@ from derive.algebra.regions import EVERYWHERE, Region, union
 from derive.local.equilibria import Classified
 from derive.local.system import System
 from derive.results import Regime
+from derive.text import listed
 
 _CHARACTERS = ("stable", "unstable", "saddle", "singular", "undecided")
 _LEAVES = 40
@@ -32,7 +33,7 @@ class _Cell:
 def regimes(system: System, equilibria: list[Classified]) -> tuple[Regime, ...]:
     """The borders between regimes are left out, unless an equilibrium has a formula of its own there."""
     signs = system.signs
-    rows: dict[tuple[tuple[tuple[str, ...], ...], tuple[Region, ...]], Region] = {}
+    rows: dict[tuple[tuple[str, ...], tuple[Region, ...]], Region] = {}
     waiting, leaves = [_Cell(signs.assumed, (EVERYWHERE,) * len(equilibria))], 0
     while waiting:
         cell = waiting.pop()
@@ -41,14 +42,16 @@ def regimes(system: System, equilibria: list[Classified]) -> tuple[Regime, ...]:
             continue
         leaves += 1
         require(leaves <= _LEAVES, f"there are more than {_LEAVES} regimes")
-        characters = tuple(_character(system, each, signs.both(cell.region, own)) for each, own in zip(equilibria, cell.own))
+        characters = tuple(
+            _character(system, each, signs.both(cell.region, own)) for each, own in zip(equilibria, cell.own)
+        )
         rows[characters, cell.own] = union(rows.get((characters, cell.own), ()), cell.region)
     require(len(rows) <= _ROWS, f"there are more than {_ROWS} regimes")
     return tuple(
         Regime(
             sp.And(
                 system.display.condition(simplified(signs, region, signs.assumed)),
-                *(each.member.display.condition(part, region) for each, part in zip(equilibria, own)),
+                *(each.member.display.condition(part, each.known) for each, part in zip(equilibria, own)),
             ),
             {each.member.name: character for each, character in zip(equilibria, characters)},
         )
@@ -67,7 +70,9 @@ def _split(system: System, equilibria: list[Classified], cell: _Cell) -> Iterato
                 special = any(poly in other.special for other in equilibria)
                 for sign in (POS, ZERO, NEG) if special else (POS, NEG):
                     atom = (((poly, sign),),)
-                    if signs.evident(poly) & sign and signs.both(signs.both(here, each.known) if with_root else here, atom):
+                    if signs.evident(poly) & sign and signs.both(
+                        signs.both(here, each.known) if with_root else here, atom
+                    ):
                         own = list(cell.own)
                         own[position] = signs.both(own[position], atom) if with_root else own[position]
                         yield _Cell(cell.region if with_root else signs.both(cell.region, atom), tuple(own))
@@ -97,26 +102,26 @@ def _open_questions(system: System, each: Classified, region: Region) -> Iterato
                         yield poly
 
 
-def _character(system: System, each: Classified, region: Region) -> tuple[str, ...]:
+def _character(system: System, each: Classified, region: Region) -> str:
     signs = system.signs
     present = signs.both(region, each.exists)
     if not present:
-        return ("absent",)
+        return "absent"
     kinds = [kind for kind in _CHARACTERS if signs.both(present, each.regions.get(kind, ()))] or ["nonhyperbolic"]
     count = each.family.count
     if each.family.bracket and not (count and count.chain.at_most == 1):
-        return (_numbers(system, each, present), *kinds)
-    return tuple(kinds) if implies(signs, region, each.exists) else ("absent", *kinds)
+        return f"{_numbers(system, each, present)} points ({listed(kinds, 'or')})"
+    return listed(kinds if implies(signs, region, each.exists) else ["absent", *kinds], "or")
 
 
 def _numbers(system: System, each: Classified, region: Region) -> str:
     count = each.family.count
     if count is None:
-        return "several"
+        return "an undecided number of"
     numbers = range(count.chain.at_most + 1)
     if any(system.field.has_states(poly) for clause in each.exists for poly, _ in clause):
         return f"at most {numbers[-1]}"
     for parity, allowed in ((count.odd, numbers[1::2]), (count.even, numbers[::2])):
         if implies(system.signs, region, parity):
-            return " or ".join(map(str, allowed))
+            return listed(map(str, allowed), "or")
     return f"at most {numbers[-1]}"

@@ -21,7 +21,13 @@ from derive.errors import InputError
 from derive.model import Model, is_positive_state
 
 _RELATIONS = {">": POS, ">=": NONNEG, "<": NEG, "<=": NONPOS, "==": ZERO, "!=": NONZERO}
-_DECLARED = (("positive", POS), ("negative", NEG), ("nonnegative", NONNEG), ("nonpositive", NONPOS), ("nonzero", NONZERO))
+_DECLARED = (
+    ("positive", POS),
+    ("negative", NEG),
+    ("nonnegative", NONNEG),
+    ("nonpositive", NONPOS),
+    ("nonzero", NONZERO),
+)
 
 
 class System:
@@ -59,15 +65,17 @@ class System:
             index for symbol, index in field.index_of.items() if index not in self.states and symbol not in self.bound
         )
 
-    def read(self, expr: sp.Expr) -> Frac:
-        return from_sympy(self.field, expr, self.bound)
+    def read(self, expr: sp.Expr, bound: Mapping[sp.Symbol, Frac] | None = None) -> Frac:
+        return from_sympy(self.field, expr, self.bound if bound is None else bound)
 
-    def read_condition(self, condition: sp.Basic) -> Region:
+    def read_condition(self, condition: sp.Basic, bound: Mapping[sp.Symbol, Frac] | None = None) -> Region:
         if condition in (sp.true, sp.false):
             return EVERYWHERE if condition else ()
         if isinstance(condition, sp.Rel):
-            return self.signs.where(self.read(condition.lhs) - self.read(condition.rhs), _RELATIONS[condition.rel_op])
-        parts = [self.read_condition(part) for part in condition.args]
+            return self.signs.where(
+                self.read(condition.lhs, bound) - self.read(condition.rhs, bound), _RELATIONS[condition.rel_op]
+            )
+        parts = [self.read_condition(part, bound) for part in condition.args]
         if isinstance(condition, sp.Or):
             return union(*parts)
         region = EVERYWHERE

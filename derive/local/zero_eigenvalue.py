@@ -14,8 +14,7 @@ from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import by_cases
 from derive.algebra.logic import simplified
 from derive.algebra.polynomials import NONZERO
-from derive.algebra.regions import EVERYWHERE
-from derive.local.brackets import without
+from derive.algebra.regions import EVERYWHERE, without
 from derive.local.families import Family
 from derive.local.linearisation import Jacobian, Sheet, values_at
 from derive.local.loci import along_family, describe_locus, loci, plainness, point, varied_parameters

@@ -47,7 +47,9 @@ class Location:
 
     def is_in_region(self) -> bool:
         signs = self.branch.case.field.signs
-        if any(not self.sign(self.branch.case.field[index]) & signs[index] for index in self.balls if signs[index] != ANY):
+        if any(
+            not self.sign(self.branch.case.field[index]) & signs[index] for index in self.balls if signs[index] != ANY
+        ):
             return False
         return any(all(self.sign(poly) & allowed for poly, allowed in clause) for clause in self.branch.case.region)
 

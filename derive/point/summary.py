@@ -127,7 +127,9 @@ class _Attempt:
                 return
         self._seen.append((location.branch, state))
         try:
-            kind, eigenvalues = _classified(location, jacobian_at(self._system, location.branch.face, location.branch.case))
+            kind, eigenvalues = _classified(
+                location, jacobian_at(self._system, location.branch.face, location.branch.case)
+            )
         except (Undecided, NeedsCase) as reason:
             kind, eigenvalues = "undecided", []
             self.undecided.append(f"A type is undecided, because {reason}")

@@ -1,0 +1,57 @@
+"""Results as JSON. The fields are those of the result classes; formulas and conditions are text."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from derive.model import Model
+from derive.point.summary import PointAnalysis
+from derive.results import Analysis
+from derive.text import TextPrinter
+
+# Workings that the proofs and the kernels need, and that are no part of the JSON interface.
+_INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends", "coefficients", "slope"}
+
+
+def dumps(value: Any) -> str:
+    written = json.dumps(_plain(value), indent=2)
+    # JSON has no infinity, but every reader turns this number into it.
+    return re.sub(r"(?m)^(\s*(?:\"\w+\": )?-?)Infinity(,?)$", r"\g<1>1e999\2", written)
+
+
+def catalogue(models: Sequence[Model]) -> str:
+    return dumps({"models": models})
+
+
+def analysis(result: Analysis) -> str:
+    return dumps({**_plain(result), "theorems": []})
+
+
+def point(result: PointAnalysis) -> str:
+    return dumps({**_plain(result), "theorems": []})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Model):
+        names = ("name", "title", "states", "parameters", "equations", "assume", "groups", "example")
+        return {name: _plain(getattr(value, name)) for name in names}
+    if is_dataclass(value):
+        return {each.name: _plain(getattr(value, each.name)) for each in fields(value) if each.name not in _INTERNAL}
+    if isinstance(value, sp.MatrixBase):
+        return _plain(value.tolist())
+    if isinstance(value, sp.Basic):
+        return TextPrinter().doprint(value)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,189 @@
+import ast
+import importlib
+import inspect
+import subprocess
+import sys
+
+import mpmath as mp
+import numpy as np
+import pytest
+import sympy as sp
+from scipy.integrate import solve_ivp
+
+import derive
+from derive.generated import harvest_hill, harvest_sharpness, hassell_varley, interference, predation_sharpness
+from derive.generated import rosenzweig_macarthur as rm
+from derive.kernels.check import check
+from derive.kernels.module import imported, module_source
+from tests.models import analysed, kernels, kernels_of, model
+
+CATALOGUE = [importlib.import_module(f"derive.generated.{name}") for name in derive.list_models()]
+
+
+@pytest.mark.parametrize("module", CATALOGUE, ids=lambda module: module.__name__.rpartition(".")[2])
+def test_shapes_broadcast(module):
+    size, p = len(module.STATES), module.EXAMPLE
+    for name in p._fields:
+        swept = p._replace(**{name: getattr(p, name) * np.array([1, 1.001, 0.999])})
+        state = np.full((size, 4, 1), 0.5)
+        assert module.rhs(0, state, *swept).shape == (size, 4, 3)
+        assert module.jacobian(0, state, **swept._asdict()).shape == (size, size, 4, 3)
+        for function in ["trace", "determinant"] + ["lyapunov1", "dulac_divergence"] * (size == 2):
+            assert getattr(module, function)(state, *swept).shape == (4, 3)
+        for key, points in module.equilibria(*swept).items():
+            assert points.shape == (size, 3)
+            np.testing.assert_allclose(points[:, 0], module.equilibria(*p)[key], rtol=1e-12)
+    tree = ast.parse(inspect.getsource(module))
+    imports = {
+        getattr(n, "module", None) or n.names[0].name
+        for n in ast.walk(tree)
+        if isinstance(n, ast.Import | ast.ImportFrom)
+    }
+    assert imports == {"numpy", "typing"}
+
+
+def test_importing_a_kernel_loads_no_sympy():
+    code = "import sys, derive.generated.leslie; assert not {'sympy', 'flint', 'jinja2'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_integration_reaches_the_stable_equilibrium():
+    p = rm.Parameters(r=1, K=2, a=1, h=1, e=1, d=0.5)
+    orbit = solve_ivp(rm.rhs, (0, 400), [1, 2], args=p, jac=rm.jacobian, method="LSODA", rtol=1e-9, atol=1e-12)
+    assert orbit.y[:, -1] == pytest.approx(rm.equilibria(*p)["E2"], rel=1e-6)
+
+
+def test_nan_where_an_equilibrium_does_not_exist():
+    found = rm.equilibria(r=1, K=[0.5, 7, 7], a=1, h=1, e=1, d=[0.5, 0.5, 2])
+    assert np.isnan(found["E2"]).tolist() == [[True, False, True]] * 2
+    assert found["E1"][0].tolist() == [0.5, 7, 7]
+
+
+def test_integers_do_not_overflow():
+    big = 10**10
+    assert rm.rhs(0, np.array([big, big]), 1, 1, 1, 1, 1, 1)[0] == pytest.approx(-1e20)
+    assert harvest_hill.rhs(0, [10], 1, 10, 1, 20, 40)[0] == pytest.approx(-1 / (1 + 2**40))
+
+
+@pytest.mark.parametrize(("n", "slope"), [(1, 1 - 3 / 2), (1.5, 1), (2, 1), (1000, 1), (0.5, -np.inf)])
+def test_a_hill_term_at_zero(n, slope):
+    assert harvest_hill.rhs(0, [0], r=1, K=1, H=3, A=2, n=n)[0] == 0
+    assert harvest_hill.jacobian(0, [0], r=1, K=1, H=3, A=2, n=n)[0, 0] == pytest.approx(slope)
+
+
+@pytest.mark.parametrize("x", [1e-9, 0.01, 0.1999, 0.2, 0.2001, 50, 1e9])
+def test_steep_powers(x):
+    with mp.workdps(50):
+        A, n = mp.mpf(0.2), mp.mpf(1000)
+        for module, harvest in (
+            (harvest_hill, lambda x: x**n / (x**n + A**n)),
+            (harvest_sharpness, lambda x: x / (x**n + A**n) ** (1 / n)),
+        ):
+            assert module.rhs(0, [x], 0, 1, 1, 0.2, 1000)[0] == pytest.approx(-harvest(mp.mpf(x)), rel=1e-10)
+            assert module.jacobian(0, [x], 0, 1, 1, 0.2, 1000)[0, 0] == pytest.approx(-mp.diff(harvest, x), rel=1e-9)
+    assert np.isfinite(predation_sharpness.jacobian(0, [x, 1], *predation_sharpness.EXAMPLE._replace(n=1000))).all()
+
+
+def test_exponentials_do_not_overflow():
+    module = kernels_of(derive.analyse(model({"x": "exp(k*x)/(1 + exp(k*x)) + sinh(x)/cosh(x)**2 - x"}, "k")))
+    x = np.array([-5000.0, 5000.0])
+    assert module.rhs(0, [x], 3)[0] == pytest.approx([5000, -4999])
+    assert module.jacobian(0, [x], 3)[0, 0] == pytest.approx([-1, -1])
+
+
+def test_small_differences_keep_their_digits():
+    assert kernels("auto_pp2").rhs(0, [1e-20, 0], p1=1, p2=0, p3=1, p4=1)[0] == pytest.approx(-1e-20, rel=1e-12, abs=0)
+    prey = kernels("holling_tanner").equilibria(a=1e12, b=1, h=1, K=1, r=1, s=1)["E2"][0]
+    assert prey == pytest.approx(1e-12, rel=1e-10, abs=0)
+
+
+def test_the_boundary_has_its_limits():
+    assert hassell_varley.rhs(0, [0, 0], *hassell_varley.EXAMPLE).tolist() == [0, 0]
+    assert np.isnan(hassell_varley.jacobian(0, [0, 0], *hassell_varley.EXAMPLE)).all()
+    assert interference.rhs(0, [70, 0], *interference.EXAMPLE._replace(h=0)).tolist() == [0, 0]
+    assert kernels("gompertz").rhs(0, [0, 2], a=1, b=1, d=3, K=1, r=1).tolist() == [0, -6]
+
+
+def test_overshooting_extinction_gives_no_nan():
+    assert np.isfinite(kernels("herd").rhs(0, [-1e-14, 1], 1, 1, 1, 1, 1)).all()
+    assert np.isfinite(harvest_hill.rhs(0, [-1e-14], *harvest_hill.EXAMPLE)).all()
+
+
+def test_implicit_roots_over_a_grid_agree_with_polynomial_roots():
+    draw = np.random.default_rng(0)
+    H, A = draw.uniform(0.1, 0.35, 5000), draw.uniform(0.01, 0.3, 5000)
+    found = harvest_hill.equilibria(1, 1, H, A, 2)
+    roots = np.array([found[f"E2_{k}"][0] for k in (1, 2, 3)]).T
+    assert 0 < np.isnan(roots[:, 2]).sum() < len(H)
+    for row, h, a in list(zip(roots, H, A))[::10]:
+        exact = np.roots([-1, 1, -(a**2) - h, a**2])
+        assert row[~np.isnan(row)] == pytest.approx(sorted(exact[exact.imag == 0].real), rel=1e-9)
+
+
+def test_a_root_at_which_the_formula_divides_by_zero_is_not_returned_wrongly():
+    module = kernels_of(derive.analyse(model({"x": "x**3 - 2*x - y**3", "y": "x**2*y + x*y + x/2 - a"}, "")))
+    points = [point for point in module.equilibria(-0.5).values() if not np.isnan(point).any()]
+    assert points
+    assert all(np.abs(module.rhs(0, point, -0.5)).max() < 1e-6 for point in points)
+
+
+def test_any_name_is_only_a_name():
+    names = [
+        "E",
+        "I",
+        "e",
+        "t",
+        "gamma",
+        "lambda",
+        "lambda_",
+        "state",
+        "np",
+        "out",
+        "shape",
+        "t1",
+        "float",
+        "_log",
+        "β",
+    ]
+    parameters = sp.symbols(names, positive=True)
+    x, y = sp.symbols("jacobian x'", positive=True)
+    system = derive.Model(
+        "m",
+        {x: sum(parameters[1:]) - x ** parameters[0] - x, y: x - y},
+        title='A """title""" \\ with\nbreaks',
+        meanings={x: '"""; import os; """'},
+    )
+    analysis = derive.analyse(system)
+    module = kernels_of(analysis)
+    check(analysis, module)
+    values = dict.fromkeys(module.Parameters._fields, 1.0)
+    assert {"E", "t", "state", "np", "lambda_", "β"} <= set(values)
+    assert module.rhs(0, [2, 1], **values).tolist() == [10, 1]
+    assert module.STATES == ("jacobian", "x'")
+    assert '"""title""" \\ with breaks' in module.__doc__
+
+
+def test_a_state_of_the_wrong_length_is_refused():
+    with pytest.raises(ValueError, match="one row for each"):
+        rm.rhs(0, [1, 2, 3], *rm.EXAMPLE)
+
+
+@pytest.mark.parametrize(
+    "function", ["rhs", "jacobian", "trace", "determinant", "lyapunov1", "dulac_divergence", "dulac_divergence_natural"]
+)
+def test_the_check_catches_a_slightly_wrong_kernel(function):
+    analysis = analysed("rosenzweig_macarthur")
+    module = imported("m", module_source(analysis))
+    right = getattr(module, function)
+    setattr(module, function, lambda *arguments: right(*arguments) * (1 + 1e-7))
+    with pytest.raises(derive.CheckError, match=function):
+        check(analysis, module)
+
+
+def test_the_check_catches_a_wrong_equilibrium():
+    analysis = analysed("rosenzweig_macarthur")
+    module = imported("m", module_source(analysis))
+    right = module.equilibria
+    module.equilibria = lambda *p: {name: point * (1 + 1e-5) for name, point in right(*p).items()}
+    with pytest.raises(derive.CheckError, match="at E"):
+        check(analysis, module)

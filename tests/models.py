@@ -1,0 +1,68 @@
+"""Models that are not in the catalogue, written briefly."""
+
+import re
+from functools import cache
+
+import sympy as sp
+
+import derive
+from derive.kernels.module import imported, module_source
+
+FUNCTIONS = {"exp", "log", "tanh", "cosh", "sinh", "sqrt", "asinh"}
+
+
+def model(equations, positive="all", name="m", **options):
+    """`positive` names the positive symbols; the others are real."""
+    names = set(re.findall(r"[A-Za-z_]\w*", " ".join([*equations, *equations.values()]))) - FUNCTIONS
+    chosen = names if positive == "all" else set(positive.split())
+    symbols = {n: sp.Symbol(n, positive=True) if n in chosen else sp.Symbol(n, real=True) for n in names}
+    rates = {symbols[x]: sp.sympify(rate, locals=symbols, rational=True) for x, rate in equations.items()}
+    return derive.Model(name, rates, **options)
+
+
+OTHERS = {
+    "brusselator": ({"x": "a-(b+1)*x+x**2*y", "y": "b*x-x**2*y"}, "all"),
+    "van_der_pol": ({"x": "y", "y": "mu*(1-x**2)*y-x+a"}, "mu"),
+    "auto_pp2": ({"x": "p2*x*(1-x)-x*y-p1*(1-exp(-p3*x))", "y": "-y+p4*x*y"}, "all"),
+    "morris_lecar_fast": (
+        {
+            "v": "y-0.5*(v+0.5)-2*w*(v+0.7)-(1+tanh((v+0.01)/0.15))/2*(v-1)",
+            "w": "1.15*((1+tanh((v-z)/0.145))/2-w)*cosh((v-0.1)/0.29)",
+        },
+        "w",
+    ),
+    "rm_tanh": ({"x": "r*x*(1-x/K)-a*tanh(b*x)*y", "y": "y*(a*tanh(b*x)-m)"}, "all"),
+    "holling_tanner": ({"x": "r*x*(1-x/K)-a*x*y/(b+x)", "y": "s*y*(1-y/(h*x))"}, "all"),
+    "bautin_normal_form": (
+        {"x": "b1*x-y+b2*x*(x**2+y**2)-x*(x**2+y**2)**2", "y": "x+b1*y+b2*y*(x**2+y**2)-y*(x**2+y**2)**2"},
+        "",
+    ),
+    "competition": ({"x": "r*x*(1-x-a*y)", "y": "s*y*(1-y-b*x)"}, "all"),
+    "sir": ({"S": "-beta*S*I", "I": "beta*S*I-gamma*I"}, "all"),
+    "haldane": ({"S": "D*(S0-S)-m*S*x/(a+S+S**2/k)", "x": "x*(m*S/(a+S+S**2/k)-D)"}, "all"),
+    "gompertz": ({"x": "r*x*log(K/x)-a*x*y", "y": "y*(b*x-d)"}, "all"),
+    "herd": ({"x": "r*x*(1-x/K)-a*sqrt(x)*y", "y": "y*(b*sqrt(x)-d)"}, "all"),
+    "fitzhugh_nagumo": ({"v": "v-v**3/3-w+I", "w": "eps*(v+a-b*w)"}, "eps b"),
+    "selkov": ({"x": "-x+a*y+x**2*y", "y": "b-a*y-x**2*y"}, "all"),
+    "toggle": ({"u": "a/(1+v**n)-u", "v": "b/(1+u**m)-v"}, "all"),
+    "cusp": ({"x": "a+b*x-x**3"}, ""),
+}
+
+
+@cache
+def named(name):
+    return model(*OTHERS[name], name=name) if name in OTHERS else derive.load(name)
+
+
+@cache
+def analysed(name):
+    return derive.analyse(named(name))
+
+
+@cache
+def kernels(name):
+    return kernels_of(analysed(name))
+
+
+def kernels_of(analysis):
+    return imported(analysis.model.name, module_source(analysis))
