@@ -61,7 +61,8 @@ def _run(path: Path) -> dict[str, Any]:
     except SyntaxError as error:
         if path.read_bytes()[:2] in (b"\xff\xfe", b"\xfe\xff") or "decode" in str(error.msg):
             raise InputError(f"{path} is not in UTF-8, which Python needs: save it as UTF-8") from None
-        raise InputError(f"{error.filename or path}, line {error.lineno}: {error.msg}") from None
+        line = f", line {error.lineno}" if error.lineno else ""
+        raise InputError(f"{error.filename or path}{line}: {error.msg}") from None
     except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "

@@ -15,7 +15,7 @@ from derive.algebra.isolation import is_linear_in
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
 from derive.algebra.regions import Region, Signs
 
-_COLLECTED_TERMS = 60
+_COLLECTED_TERMS = 200
 _EXPORTED_TERMS = 1500
 _RELATIONS = {POS: sp.Gt, NEG: sp.Lt, NONNEG: sp.Ge, NONPOS: sp.Le, ZERO: sp.Eq, NONZERO: sp.Ne}
 
@@ -199,6 +199,9 @@ class Display:
 
     def _collected(self, poly: Frac) -> tuple[int, list[Frac]]:
         """The split into summands, by the powers of one variable, that is shortest once they are factorised."""
+        if poly.value < 0:
+            length, parts_of_opposite = self._collected(-poly)
+            return length, [-part for part in parts_of_opposite]
         if poly not in self._splits:
             shortest, best = _written_length(poly), None
             for index in poly.variables if 2 < len(poly.num) <= _COLLECTED_TERMS else ():

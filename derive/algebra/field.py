@@ -137,7 +137,7 @@ class Frac:
         if not den.is_one():
             if den.is_zero():
                 raise Undefined
-            if not coprime and not (common := num.gcd(den)).is_one():
+            if not coprime and not den.is_constant() and not (common := num.gcd(den)).is_one():
                 num, den = num / common, den / common
             if (leading := den.leading_coefficient()) != 1:
                 num, den = num / leading, den / leading
@@ -199,7 +199,9 @@ class Frac:
         common = self.den.gcd(other.den)
         mine, theirs = self.den / common, other.den / common
         top = pl.product(self.num, theirs) + pl.product(other.num, mine)
-        return Frac(self.field, top, pl.product(self.den, theirs))
+        # Only a factor that the denominators share can cancel.
+        cancels = top.gcd(common)
+        return Frac(self.field, top / cancels, pl.product(self.den / cancels, theirs), coprime=not top.is_zero())
 
     def __mul__(self, other: Frac | int | fmpq) -> Frac:
         other = self._lift(other)

@@ -13,7 +13,7 @@ from derive.algebra.budget import FACTORED_TERMS, POLYNOMIAL_TERMS, PRODUCT_TERM
 Poly: TypeAlias = Any  # flint.fmpq_mpoly
 Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), without zero exponents
 
-SLOTS = 80
+SLOTS = 64
 CONTEXT = fmpq_mpoly_ctx.get(("v", SLOTS), "lex")
 GENERATORS = CONTEXT.gens()
 ONE = CONTEXT.constant(1)

@@ -56,12 +56,19 @@ class Signs:
         field.known_sign = lambda poly: self.sign(Frac(field, poly), self.assumed)
 
     def factorise(self, frac: Frac) -> Factorisation:
+        if frac not in self._factorisations and frac.value < 0:
+            opposite = self.factorise(-frac)
+            self._factorisations[frac] = Factorisation(-opposite.constant, opposite.factors)
         if frac not in self._factorisations:
             (top, above), (bottom, below) = pl.factorised(frac.num), pl.factorised(frac.den)
-            factors = [(Frac(self.field, f), k) for f, k in above]
-            factors += [(Frac(self.field, f), -k) for f, k in below]
+            factors = [(self._irreducible(f), k) for f, k in above] + [(self._irreducible(f), -k) for f, k in below]
             self._factorisations[frac] = Factorisation(top / bottom, tuple(factors))
         return self._factorisations[frac]
+
+    def _irreducible(self, poly: pl.Poly) -> Frac:
+        """One object for each factor, so that what it has computed of itself is computed once."""
+        factor = Frac(self.field, poly)
+        return self._factorisations.setdefault(factor, Factorisation(fmpq(1), ((factor, 1),))).factors[0][0]
 
     def evident(self, poly: Frac) -> int:
         if poly not in self._evident:

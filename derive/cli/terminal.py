@@ -125,7 +125,8 @@ def _equilibrium(each: Equilibrium) -> Iterator[str]:
     if root and root.value is not None:
         yield f"    with {text(root.symbol)} = {_short(root.value)}"
     elif root:
-        yield f"    for each root {text(root.lower)} < {text(root.symbol)} < {text(root.upper)} of {_short(root.equation)}"
+        interval = " < ".join(map(text, (root.lower, root.symbol, root.upper)))
+        yield f"    for each root {interval} of {_short(root.equation)}"
         for when, numbers in root.counts:
             yield f"    roots: {' or '.join(map(str, numbers))}{_if(when)}"
     if each.exists is not sp.true:

@@ -34,16 +34,22 @@ def multipliers(system: System) -> Iterator[tuple[Origin, sp.Expr]]:
 
 def _natural(system: System) -> Frac | None:
     """For `x' = F(x) - y*f(x)` this is `1/(y*f(x))`, which leaves the slope of the prey nullcline."""
-    for rate in system.model.equations.values():
-        for term in map(system.read, summands(system, rate)):
-            if term.symbols.issuperset(system.states):
-                moving = system.field.one
-                for factor, multiplicity in system.signs.factorise(term).factors:
-                    if system.field.has_states(factor):
-                        sign = system.everywhere.sign(factor)
-                        moving *= (factor if sign == POS else -factor) ** multiplicity if sign in (POS, NEG) else 1
-                return 1 / moving
-    return None
+    couplings = [
+        _signed_part(system, term)
+        for rate in system.model.equations.values()
+        for term in map(system.read, summands(system, rate))
+        if term.symbols.issuperset(system.states)
+    ]
+    return 1 / max(couplings, key=couplings.count) if couplings else None
+
+
+def _signed_part(system: System, term: Frac) -> Frac:
+    """The factors that move with the states and keep one sign."""
+    result = system.field.one
+    for factor, multiplicity in system.signs.factorise(term).factors:
+        if system.field.has_states(factor) and (sign := system.everywhere.sign(factor)) in (POS, NEG):
+            result *= (factor if sign == POS else -factor) ** multiplicity
+    return result
 
 
 def divergence(system: System, origin: Origin, multiplier: sp.Expr) -> Dulac:

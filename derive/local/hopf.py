@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain
 from math import factorial
 
 import sympy as sp
@@ -25,7 +26,7 @@ from derive.local.quantities import quantity
 from derive.local.system import System
 from derive.results import Criticality, Hopf, Locus, Witness
 
-_SHORT = 70
+_SHORT_LOCUS = 22
 _SHOWN_TERMS = 110
 _DIGITS = 12
 
@@ -63,42 +64,44 @@ def hopf_loci(system: System, sheets: list[Sheet]) -> Iterator[Hopf]:
             continue
         for covering in loci(system, sheet, jacobian.trace, with_coordinates=True):
             covering.sort(key=partial(plainness, system, sheet))
-            # Where the determinant is negative, a zero trace is only a neutral saddle.
-            charts = (chart.restrict(chart.apply(jacobian.determinant), POS) for chart in covering)
-            yield from _on_locus(system, sheet, jacobian, next(charts), charts)
+            yield from _on_locus(system, sheet, jacobian, covering)
 
 
-def _on_locus(system: System, sheet: Sheet, jacobian: Jacobian, plainest: Case, others: Iterator[Case]) -> list[Hopf]:
-    """The formulas come from the chart that decides the sign with the shortest coefficient."""
+def _on_locus(system: System, sheet: Sheet, jacobian: Jacobian, covering: list[Case]) -> Iterator[Hopf]:
+    """The locus is stated in the plainest chart, and the formulas in one that decides the sign."""
     compute = partial(_attempt, system, sheet, jacobian)
-    cases = by_cases(plainest, compute) if plainest.region else []
-    found = []
-    for case, attempt in cases:
-        attempts = [attempt] if isinstance(attempt, _Attempt) else []
-        while len(cases) == 1 and not _is_enough(attempts):
-            if (other := next(others, None)) is None:
-                break
-            if other.is_empty:
-                return []
-            outcomes = by_cases(other, compute)
-            attempts += [each for _, each in outcomes if isinstance(each, _Attempt) and len(outcomes) == 1]
-        attempts.sort(key=lambda each: each.length)
+
+    def rotating(chart: Case) -> Case:
+        """Where the determinant is negative, a zero trace is only a neutral saddle."""
+        return chart.restrict(chart.apply(jacobian.determinant), POS)
+
+    plainest = rotating(covering[0])
+    # On the boundary the derivatives may depend on a parameter case.
+    cases = [case for case, _ in by_cases(plainest, compute)] if sheet.piece.face and plainest.region else [plainest]
+    for case in cases:
+        # A long closed form makes a longer coefficient than a chart that keeps the coordinates.
+        is_long = plainness(system, sheet, covering[0])[1] > _SHORT_LOCUS
+        others = map(rotating, covering[1:] if len(cases) == 1 else [])
+        attempts: list[_Attempt] = []
+        reason = Undecided("the derivatives depend on a parameter case")
+        for chart in chain(others, [case]) if is_long else chain([case], others):
+            if chart.is_empty or case.is_empty:
+                return
+            (_, outcome), *split = by_cases(chart, compute)
+            if isinstance(outcome, Undecided):
+                reason = outcome
+            elif not split:
+                attempts.append(outcome)
+                if outcome.is_decided:
+                    break
         locus = describe_locus(system, sheet, case, _names(sheet, case))
         try:
             if not attempts:
-                assert isinstance(attempt, Undecided)
-                raise attempt
-            best = next((each for each in attempts if each.is_decided), attempts[0])
-            found.append(_written(system, sheet, jacobian, locus, best))
-        except Undecided as reason:
-            found.append(Hopf(locus, "undecided", str(reason)))
-    return found
-
-
-def _is_enough(attempts: list[_Attempt]) -> bool:
-    """A long coefficient is worth one more chart, and an undecided sign is worth them all."""
-    shortest_first = sorted(attempts, key=lambda each: each.length)
-    return any(each.is_decided for each in shortest_first if each.length <= _SHORT or len(attempts) > 1)
+                raise reason
+            best = min(attempts, key=lambda each: (not each.is_decided, each.length))
+            yield _written(system, sheet, jacobian, locus, best)
+        except Undecided as failure:
+            yield Hopf(locus, "undecided", str(failure))
 
 
 def _attempt(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> _Attempt:

@@ -18,7 +18,7 @@ from derive.local.system import System
 from derive.results import Locus
 
 _CHARTS = 2
-_SOLUTIONS = 4
+_SOLUTIONS = 3
 
 
 def loci(system: System, sheet: Sheet, value: Frac, with_coordinates: bool = False) -> Iterator[list[Case]]:
@@ -68,15 +68,20 @@ def _coordinates(system: System, sheet: Sheet) -> list[Case]:
 def _solved(system: System, sheet: Sheet, chart: Case, equation: Frac) -> list[Case]:
     """The plainest solution, and the plainest of the other kind: with or without a coordinate left."""
     unknowns = [index for index in sorted(equation.symbols) if index in system.field.states]
-    solutions = islice(solved_for_any(chart, equation, [*unknowns, *_preferred(system)]), _SOLUTIONS)
+    solutions = islice(solved_for_any(chart, equation, [*unknowns, *_preferred(system, equation)]), _SOLUTIONS)
     kinds: dict[bool, Case] = {}
     for each in sorted(solutions, key=lambda each: plainness(system, sheet, each)):
         kinds.setdefault(plainness(system, sheet, each)[0], each)
     return list(kinds.values())
 
 
-def _preferred(system: System) -> list[int]:
-    return sorted(system.parameters, key=lambda index: index not in system.field.groups)
+def _preferred(system: System, equation: Frac) -> list[int]:
+    """Named groups first, then the parameters whose solutions will be shortest."""
+
+    def length(index: int) -> int:
+        return sum(map(system.display.length, equation.coefficients(index))) if is_linear_in(equation, index) else 0
+
+    return sorted(system.parameters, key=lambda index: (index not in system.field.groups, length(index)))
 
 
 def plainness(system: System, sheet: Sheet, chart: Case) -> tuple[bool, int]:

@@ -145,7 +145,7 @@ class Layout:
         elif isinstance(right, tuple):
             bodies = self._tuple(right, room)
         elif not self.is_printable(right := self._with_names(right, keep=is_definition)):
-            bodies = [Math(r"\text{a formula too long to print here; see \texttt{derive show}}", LINE - 10)]
+            bodies = [Math(r"\text{a formula too long to print here; see \texttt{derive show -{}-json}}", LINE - 10)]
         else:
             bodies = self._lines(right, room)
         first, *others = bodies
