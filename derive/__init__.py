@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from derive.model import Model
     from derive.point.summary import PointAnalysis, at
     from derive.results import Analysis
+    from derive.tools.constraints import constrained
+    from derive.tools.limits import limit
+    from derive.tools.sensitivities import sensitivity
+    from derive.tools.shapes import shape
+    from derive.tools.substitution import substitute
 
 __all__ = [
     "Analysis",
@@ -28,9 +33,14 @@ __all__ = [
     "at",
     "audit_papers",
     "build",
+    "constrained",
     "dulac_divergence",
+    "limit",
     "list_models",
     "load",
+    "sensitivity",
+    "shape",
+    "substitute",
 ]
 
 _MODULES = {
@@ -42,6 +52,11 @@ _MODULES = {
     "model": ("Model",),
     "point.summary": ("PointAnalysis", "at"),
     "results": ("Analysis",),
+    "tools.constraints": ("constrained",),
+    "tools.limits": ("limit",),
+    "tools.sensitivities": ("sensitivity",),
+    "tools.shapes": ("shape",),
+    "tools.substitution": ("substitute",),
 }
 
 

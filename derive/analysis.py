@@ -9,97 +9,146 @@ import sympy as sp
 
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.logic import simplified
+from derive.algebra.regions import conjunction, union
 from derive.errors import InputError
 from derive.expressions import parse_formula, supported
 from derive.loading import load
 from derive.local import dulac, general
+from derive.local.blow_up import blow_ups
+from derive.local.borders import collisions, equilibria_of_piece
+from derive.local.codimension_two import codimension_two
 from derive.local.elimination import Solutions, solve
 from derive.local.equilibria import describe, describe_continuum
-from derive.local.families import families
+from derive.local.families import Family, families
 from derive.local.hopf import hopf_loci
 from derive.local.linearisation import sheets
+from derive.local.loci import Crossing
 from derive.local.regimes import regimes
 from derive.local.system import System
 from derive.local.zero_eigenvalue import bifurcations
-from derive.results import Analysis, Dulac, Face
+from derive.results import Analysis, Dulac, Face, Piece
 
 T = TypeVar("T")
 
 
-def analyse(model: Any) -> Analysis:
-    """Derives all results for a `Model`, a catalogue name or the path of a model file."""
-    model = load(model)
-    planar = len(model.states) == 2
-    undecided: list[str] = []
+class _Stages:
+    """Runs each stage under its budget. What a stage has found is kept, and the rest is recorded as undecided."""
 
-    def stage(subject: str, run: Callable[..., Iterable[T]], *arguments: Any) -> list[T]:
-        """Keeps what a stage has found before it passed its budget, and records the rest as undecided."""
+    def __init__(self) -> None:
+        self.undecided: list[str] = []
+
+    def many(self, subject: str, run: Callable[..., Iterable[T]], *arguments: Any) -> list[T]:
         found: list[T] = []
         try:
             with guarded():
                 for each in run(*arguments):
                     found.append(each)
         except Undecided as reason:
-            undecided.append(f"{subject}: undecided, because {reason}")
+            self.undecided.append(f"{subject}: undecided, because {reason}")
         return found
 
-    # 1. At a general point, in the model's own parameters.
+    def one(self, subject: str, run: Callable[..., T], *arguments: Any) -> list[T]:
+        return self.many(subject, lambda: [run(*arguments)])
+
+
+def analyse(model: Any) -> Analysis:
+    """Derives all results for a `Model`, a catalogue name or the path of a model file."""
+    model = load(model)
+    planar = len(model.states) == 2
+    stages = _Stages()
+
+    # 1. Each smooth piece at a general point, in the model's own parameters.
     plain = System(model, use_groups=False)
-    taylor = general.taylor_coefficients(plain)
-    extensions = stage("The limits on the boundary", general.extensions, plain)
-    nullclines = stage("The nullclines", lambda: general.nullclines(plain).items()) if planar else []
+    smooth = [_at_a_general_point(piece, stages) for piece in plain.pieces]
+    whole = general.joined(plain, smooth)
 
     # 2. Equilibria, in the named groups.
     system = System(model) if model.groups else plain
     with guarded():
         solutions = solve(system)
         isolated, curves = families(system, solutions)
-    undecided += _gaps(system, solutions)
-    continua = stage("The continua", lambda: (describe_continuum(system, f"L{k}", c) for k, c in enumerate(curves, 1)))
+    stages.undecided += _gaps(system, solutions)
+    continua = [
+        each for k, curve in enumerate(curves, 1) for each in stages.one(f"L{k}", describe_continuum, system, k, curve)
+    ]
 
     # 3. Jacobians and types.
-    by_family = [stage("A Jacobian", sheets, system, family) for family in isolated]
+    by_family = [stages.many("A Jacobian", sheets, system, family) for family in isolated]
     classified = [
         each
         for family, own in zip(isolated, by_family)
         for member in family.members
-        for each in stage(f"The formula for {member.name}", lambda *a: [describe(*a)], system, family, member, own)
+        for each in stages.one(member.name, describe, system, family, member, own)
     ]
     listed = len(classified) == sum(len(family.members) for family in isolated) and len(continua) == len(curves)
-    table = stage("The table of regimes", regimes, system, classified) if classified else []
+    table = stages.many("The table of regimes", regimes, system, classified) if classified else []
 
     # 4. Bifurcations.
-    every_sheet = [sheet for own in by_family for sheet in own]
-    zero = stage("Folds and transcritical points", bifurcations, system, every_sheet, isolated)
-    hopf = stage("Hopf points", hopf_loci, system, every_sheet) if planar else []
+    regular = [sheet for own in by_family for sheet in own if not sheet.is_on_switch]
+    crossings: list[Crossing] = []
+    zero = stages.many("Folds and transcritical points", bifurcations, system, regular, isolated, crossings)
+    hopf = stages.many("Hopf points", hopf_loci, system, regular, crossings) if planar else []
+    degenerate = stages.many("Points of codimension two", codimension_two, system, crossings)
 
-    # 5. Dulac divergences.
-    divergences = [
-        each
-        for origin, multiplier in (dulac.multipliers(plain) if planar else ())
-        for each in stage(
-            f"The {origin} Dulac divergence", lambda *a: [dulac.divergence(*a)], plain, origin, multiplier
-        )
-    ]
+    taylor = whole.taylor
+    if any(each.kind == "bautin" for each in degenerate):
+        taylor = general.joined_taylor(plain, [general.taylor_coefficients(piece, 5) for piece in plain.pieces])
 
-    orders = [(1, 0), (0, 1)][: len(model.states)]
+    # 5. A singular origin, and switches.
+    corner = [each for each in classified if len(each.family.branch.face) == 2]
+    singular = union(*(conjunction(e.exists, e.regions.get(k, ())) for e in corner for k in ("singular", "switch")))
+    origin = stages.many("The sectors of the origin", blow_ups, system, singular) if singular else []
+    pieces = [_piece(system, piece, smooth, isolated, stages) for piece in system.pieces if system.is_switching]
+    borders = stages.many("Border collisions", collisions, system, isolated) if pieces else []
+
     return Analysis(
         model=model,
         replaced={symbol: system.display.expr(value) for symbol, value in system.bound.items()},
-        jacobian=sp.ImmutableMatrix([[taylor[row, j, k] for j, k in orders] for row in range(len(orders))]),
+        jacobian=whole.jacobian,
         taylor=taylor,
-        extensions=tuple(extensions),
-        nullclines=dict(nullclines),
-        faces=tuple(stage("The equations on the boundary", _faces, system, solutions)),
+        extensions=whole.extensions,
+        nullclines=whole.nullclines,
+        faces=tuple(stages.many("The equations on the boundary", _faces, system, solutions)),
         equilibria=tuple(each.equilibrium for each in classified),
         continua=tuple(continua),
         complete=listed and not solutions.gaps,
         regimes=tuple(table),
         bifurcations=tuple(zero),
         hopf=tuple(hopf),
-        dulac=tuple(divergences),
-        undecided=tuple(dict.fromkeys(undecided)),
+        dulac=whole.dulac,
+        undecided=tuple(dict.fromkeys(stages.undecided)),
+        rates=whole.rates,
+        pieces=tuple(pieces),
+        continuous=system.is_continuous,
+        borders=tuple(borders),
+        codimension_two=tuple(degenerate),
+        origin=tuple(origin),
     )
+
+
+def _at_a_general_point(piece: System, stages: _Stages) -> general.General:
+    planar = len(piece.states) == 2
+    divergences = [
+        each
+        for origin, multiplier in (dulac.multipliers(piece) if planar else ())
+        for each in stages.one(f"The {origin} Dulac divergence", dulac.divergence, piece, origin, multiplier)
+    ]
+    return general.General(
+        piece.equations,
+        general.taylor_coefficients(piece),
+        tuple(stages.many("The limits on the boundary", general.extensions, piece)),
+        dict(stages.many("The nullclines", lambda: general.nullclines(piece).items()) if planar else ()),
+        tuple(divergences),
+    )
+
+
+def _piece(
+    system: System, piece: System, smooth: list[general.General], listed: list[Family], stages: _Stages
+) -> Piece:
+    own = next(each for each in smooth if each.rates == piece.equations)
+    region = system.display.condition(simplified(system.signs, piece.region, system.signs.assumed))
+    equilibria = stages.many("The virtual equilibria", equilibria_of_piece, system, piece, listed)
+    return Piece(piece.number, region, own.rates, own.jacobian, own.nullclines, tuple(equilibria), own.dulac)
 
 
 def dulac_divergence(model: Any, multiplier: sp.Expr | str) -> Dulac:
@@ -111,7 +160,8 @@ def dulac_divergence(model: Any, multiplier: sp.Expr | str) -> Dulac:
         multiplier = parse_formula(multiplier, (*model.states, *model.parameters, *model.groups))
     try:
         with guarded():
-            return dulac.divergence(System(model, use_groups=False), "given", supported(multiplier, "the multiplier"))
+            system, multiplier = System(model, use_groups=False), supported(multiplier, "the multiplier")
+            return general.joined_dulac(system, [dulac.divergence(p, "given", multiplier) for p in system.pieces])
     except Undecided as reason:
         raise InputError(f"the divergence cannot be derived, because {reason}: try a simpler multiplier") from None
 
@@ -119,11 +169,11 @@ def dulac_divergence(model: Any, multiplier: sp.Expr | str) -> Dulac:
 def _faces(system: System, solutions: Solutions) -> Iterable[Face]:
     merged: dict[tuple[Any, ...], Any] = {}
     for branch, defined in solutions.faces:
-        key = (branch.face, branch.equations if defined else None)
+        key = (branch.piece.number if system.is_switching else None, branch.face, branch.equations if defined else None)
         merged[key] = (*merged.get(key, ()), *system.plain(branch.case))
-    for (zeros, rates), region in merged.items():
+    for (piece, zeros, rates), region in merged.items():
         when = system.display.condition(simplified(system.signs, region, system.signs.assumed))
-        yield Face(tuple(map(system.symbol, zeros)), when, rates and tuple(map(system.display.expr, rates)))
+        yield Face(tuple(map(system.symbol, zeros)), when, rates and tuple(map(system.display.expr, rates)), piece)
 
 
 def _gaps(system: System, solutions: Solutions) -> list[str]:

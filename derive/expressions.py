@@ -16,8 +16,9 @@ from derive.errors import InputError
 
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.asinh, sp.acosh, sp.atanh)
 _FUNCTIONS = {function.__name__: function for function in (sp.exp, sp.log, sp.sqrt, *_HYPERBOLIC)}
+SWITCHES = (sp.Min, sp.Max, sp.Abs, sp.Piecewise)
 _SUPPORTED = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Rational, sp.exp, sp.log, *_HYPERBOLIC)
-_SWITCHES = (sp.Min, sp.Max, sp.Abs, sp.Piecewise, sp.Heaviside, sp.sign)
+_IN_SWITCHES = (*SWITCHES, sp.functions.elementary.piecewise.ExprCondPair, sp.Rel, sp.And, sp.Or, type(sp.true))
 _DECIMAL = r"(\d{1,400}\.?\d{0,400}|\.\d{1,400})([eE][-+]?\d{1,3})?"
 _NUMBER = re.compile(rf"[-+]?{_DECIMAL}(/{_DECIMAL})?")
 _OPERATORS = {
@@ -44,26 +45,30 @@ def exact_number(value: Any, name: str) -> sp.Rational:
     return sp.Rational(Fraction(top) / Fraction(bottom or 1))
 
 
-def supported(value: Any, where: str) -> sp.Expr:
+def supported(value: Any, where: str, may_switch: bool = False) -> sp.Expr:
     """The formula with exact numbers, if it is made of functions that the engine knows."""
     if isinstance(value, numbers.Real):
         return exact_number(value, where)
     if not isinstance(value, sp.Expr):
         raise InputError(f"{where} is {value!r}, not a SymPy expression: build it from sympy.symbols")
     expr = value.xreplace({each: exact_number(each, where) for each in value.atoms(sp.Float)})
+    if may_switch:
+        expr = expr.replace(lambda part: isinstance(part, sp.Heaviside | sp.sign), _as_piecewise)
+        expr = expr.replace(lambda part: isinstance(part, sp.ITE | sp.Not), lambda part: part.to_nnf())
     for part in sp.preorder_traversal(expr):
-        if isinstance(part, _SWITCHES):
-            raise InputError(
-                f"{where} uses the unsupported function {type(part).__name__}, which is not smooth: "
-                "write one model for each smooth piece, or smooth the switch with tanh or a Hill term"
-            )
-        if not isinstance(part, _SUPPORTED) and part not in (sp.E, sp.pi):
+        if not isinstance(part, _SUPPORTED + _IN_SWITCHES * may_switch) and part not in (sp.E, sp.pi):
             what = f"function {type(part).__name__}" if part.args else f"value {part}"
             raise InputError(
                 f"{where} uses the unsupported {what}: write it with + - * /, powers, roots, "
-                "exp, log and the hyperbolic functions"
+                "exp, log and the hyperbolic functions" + ", or Min, Max, Abs and Piecewise" * may_switch
             )
     return expr
+
+
+def _as_piecewise(step: sp.Expr) -> sp.Expr:
+    argument = step.args[0]
+    below, on = (-1, 0) if isinstance(step, sp.sign) else (0, step.args[1])
+    return sp.Piecewise((below, argument < 0), (1, argument > 0), (on, True))
 
 
 def parse_formula(text: str, symbols: Iterable[sp.Symbol]) -> sp.Expr:

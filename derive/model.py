@@ -214,7 +214,9 @@ def _checked_equations(equations: Any) -> dict[sp.Symbol, sp.Expr]:
             raise InputError(f"the state {state!r} is not a SymPy symbol: create it with sympy.symbols")
         if state.is_nonpositive:
             raise InputError(f"the state {state} is negative: declare it positive or real")
-    checked = {state: supported(rate, f"the equation for {state}") for state, rate in equations.items()}
+    checked = {
+        state: supported(rate, f"the equation for {state}", may_switch=True) for state, rate in equations.items()
+    }
     _one_symbol_per_name([*checked, *checked.values()])
     return checked
 

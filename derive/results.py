@@ -19,6 +19,7 @@ Sign: TypeAlias = Literal["positive", "negative", "zero", "nonnegative", "nonpos
 Criticality: TypeAlias = Literal["supercritical", "subcritical", "both", "degenerate", "undecided"]
 
 TYPES = ("saddle", "stable node", "stable focus", "unstable node", "unstable focus", "nonhyperbolic", "singular")
+POINT_NAMES = {"cusp": "cusp", "bt": "Bogdanov-Takens", "bautin": "Bautin"}
 
 
 @dataclass(frozen=True)
@@ -90,11 +91,12 @@ class Linearisation:
     """The Jacobian at an equilibrium, for the parameters that meet `when`.
 
     `eliminated` lists parameters that the equilibrium equation has removed from the formulas.
-    `eigenvalues` are given where the Jacobian is triangular.
+    `eigenvalues` are given where the Jacobian is triangular. In a switching model it is that of one `piece`; on a
+    switch there is one for each side, with the `types` that the side alone would give.
     """
 
     when: Condition
-    status: Literal["regular", "singular", "undecided"]
+    status: Literal["regular", "singular", "switch", "undecided"]
     reason: str = ""
     jacobian: sp.ImmutableMatrix | None = None
     trace: Quantity | None = None
@@ -102,6 +104,8 @@ class Linearisation:
     discriminant: Quantity | None = None
     eigenvalues: tuple[Quantity, ...] = ()
     eliminated: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    piece: int | None = None
+    types: tuple[tuple[str, Condition], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -121,6 +125,7 @@ class Equilibrium:
     types: Mapping[str, Condition]
     stable: Condition | None
     unstable: Condition | None
+    pieces: tuple[int, ...] = ()
 
     @property
     def is_implicit(self) -> bool:
@@ -145,6 +150,7 @@ class Face:
     zeros: tuple[sp.Symbol, ...]
     when: Condition
     rates: tuple[sp.Expr, ...] | None
+    piece: int | None = None
 
 
 @dataclass(frozen=True)
@@ -171,10 +177,11 @@ class Bifurcation:
 
     On the centre manifold a fold is `u' = transversality * (p - p0) + quadratic * u**2`, and a transcritical
     point is `u' = transversality * (p - p0) * u + quadratic * u**2`, to leading order, with `p` the
-    `parameter`. `generic` is the condition under which the theorem applies.
+    `parameter`. A pitchfork has `cubic * u**3` in place of the square. `generic` is the condition under which the
+    theorem applies.
     """
 
-    kind: Literal["fold", "transcritical", "degenerate", "undecided"]
+    kind: Literal["fold", "transcritical", "pitchfork", "degenerate", "undecided"]
     locus: Locus
     reason: str = ""
     parameter: sp.Symbol | None = None
@@ -183,6 +190,64 @@ class Bifurcation:
     right: tuple[sp.Expr, ...] = ()
     left: tuple[sp.Expr, ...] = ()
     generic: Condition = sp.false
+    cubic: Quantity | None = None
+
+
+@dataclass(frozen=True)
+class CodimensionTwo:
+    """A "cusp", with `u' = cubic * u**3`; a "bt" point, with `u'' = a*u**2 + b*u*u'`; or a "bautin" point.
+
+    The point is nondegenerate in its coefficients where none of them vanishes. They are missing, for `reason`,
+    where they could not be derived.
+    """
+
+    kind: str
+    locus: Locus
+    coefficients: Mapping[str, Quantity]
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Direction:
+    """A direction along which orbits reach or leave the origin; `slope` is 0 and infinity on the two axes.
+
+    `radial` is the rate away from the origin, and `angular` the rate away from this direction. Where both are
+    negative it `attracts` an open sector, and where both are positive it `repels` one.
+    """
+
+    slope: sp.Expr
+    radial: Quantity
+    angular: Quantity
+    attracts: Condition
+    repels: Condition
+    exists: Condition = sp.true
+    root: Root | None = None
+
+
+@dataclass(frozen=True)
+class Sectors:
+    """From the first state's axis to the second's: "hyperbolic", "elliptic", "attracting" or "repelling"."""
+
+    when: Condition
+    kinds: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class BlowUp:
+    """A singular origin in the coordinate `slope = y / x**weight`, with the `reason` for what is undecided.
+
+    `sectors`, `attracting` (an open set of orbits tends to the origin) and `elliptic` (an open set of orbits leaves it
+    and returns) hold where no radial or angular rate is zero. They are given where all directions have closed forms.
+    """
+
+    when: Condition
+    reason: str = ""
+    weight: sp.Expr | None = None
+    slope: sp.Symbol | None = None
+    directions: tuple[Direction, ...] = ()
+    sectors: tuple[Sectors, ...] = ()
+    attracting: Condition | None = None
+    elliptic: Condition | None = None
 
 
 @dataclass(frozen=True)
@@ -222,6 +287,7 @@ class Hopf:
     supercritical: Condition | None = None
     subcritical: Condition | None = None
     witnesses: tuple[Witness, ...] = ()
+    first_integral: sp.Expr | None = None
 
 
 @dataclass(frozen=True)
@@ -251,11 +317,54 @@ class Extension:
 
 
 @dataclass(frozen=True)
+class PieceEquilibrium:
+    """An equilibrium of one piece's equations. Given that it `exists`, it is one of the model, listed under `names`,
+    where it is `real`; elsewhere it is virtual. `state` is in terms of the root's symbol.
+    """
+
+    names: tuple[str, ...]
+    state: tuple[sp.Expr, ...]
+    root: Root | None
+    exists: Condition
+    real: Condition
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A smooth piece of a switching model. Its nullclines and divergences count within its `region`."""
+
+    number: int
+    region: Condition
+    rates: tuple[sp.Expr, ...]
+    jacobian: sp.ImmutableMatrix
+    nullclines: Mapping[sp.Symbol, tuple[sp.Eq, ...]]
+    equilibria: tuple[PieceEquilibrium, ...]
+    dulac: tuple[Dulac, ...]
+
+
+@dataclass(frozen=True)
+class BorderCollision:
+    """An equilibrium reaches the curve `switch = 0`.
+
+    Generically it goes on as an equilibrium of the other piece where it `persists`, and meets one and vanishes with
+    it where it `folds`. Both are None unless the field is continuous and two pieces with Jacobians meet there.
+    """
+
+    switch: sp.Expr
+    locus: Locus
+    sides: tuple[Linearisation, ...]
+    persists: Condition | None
+    folds: Condition | None
+
+
+@dataclass(frozen=True)
 class Analysis:
     """Everything derived from one model. Results at equilibria are stated in the model's named groups.
 
-    `taylor[i, j, k]` is the coefficient of `dx**j * dy**k` in rate `i` at a general point.
+    `taylor[i, j, k]` is the coefficient of `dx**j * dy**k` in rate `i` at a general point, up to order 3, or 5
+    where there is a Bautin point.
     `complete` is true where `equilibria` and `continua` are proved to hold every equilibrium.
+    A switching model has `pieces`; its `rates`, Jacobian and divergences are `Piecewise` over them.
     """
 
     model: Model
@@ -273,6 +382,12 @@ class Analysis:
     hopf: tuple[Hopf, ...]
     dulac: tuple[Dulac, ...]
     undecided: tuple[str, ...]
+    rates: tuple[sp.Expr, ...]
+    pieces: tuple[Piece, ...]
+    continuous: bool | None
+    borders: tuple[BorderCollision, ...]
+    codimension_two: tuple[CodimensionTwo, ...]
+    origin: tuple[BlowUp, ...]
 
     def equilibrium(self, name: str) -> Equilibrium:
         named = {each.name: each for each in self.equilibria}

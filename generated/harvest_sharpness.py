@@ -85,6 +85,59 @@ def equilibria(r, K, H, A, n):
     return found
 
 
+@np.errstate(all="ignore")
+def centre_manifold(state, r, K, H, A, n):
+    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
+
+    It is meaningful only at an equilibrium whose determinant is zero.
+    """
+    return _centre_manifold(_tables(_taylor(state, r, K, H, A, n)), [1], [1])
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _centre_manifold(tables, right, left):
+    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
+    if len(tables) == 1:
+        return tables[0][2, 0], tables[0].get((3, 0), 0)
+    x, y = right
+    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
+    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
+    quadratic = left[0] * second[0] + left[1] * second[1]
+    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
+    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
+    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
+    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
+
+
+@np.errstate(all="ignore")
+def _taylor(state, r, K, H, A, n):
+    """For each rate, the coefficients of orders 1, 2 and 3."""
+    shape, (x, r, K, H, A, n) = _inputs(state, r, K, H, A, n)
+    out = np.empty((1, 3, *shape))
+    t1 = 1/K
+    t2 = n*_log(A)
+    t3 = 1 + n
+    t4 = _log(np.maximum(x, 0))
+    t5 = t4*n
+    t6 = np.logaddexp(t2, t5)/n
+    t7 = t3*H
+    t8 = np.maximum(t2, t5)
+    t9 = np.maximum(np.maximum(t2, t8), t5)
+    t10 = -t9
+    out[0, 0] = t1*r*(K - 2*x) - H*np.exp(t2 - t3*t6)
+    out[0, 1] = t7*np.exp(t2 + t4*(n - 1) - t6*(1 + 2*n))/2 - t1*r
+    out[0, 2] = (
+        t7*(n*_gap(t2 - t5)*np.exp(t8 + t10) - np.exp(t2 + t10) - 2*np.exp(t5 + t10))*np.exp(t2 + t9
+        + t4*(n - 2) - t6*(1 + 3*n))/6
+    )
+    return out
+
+
 def _e0(r, K, H, A, n):
     """(0)."""
     return True, 0
@@ -154,6 +207,11 @@ def _point(shape, positive, exists, *coordinates):
 def _log(value):
     """The logarithm, with log(0) finite, so that 0*log(0) is 0 as in 0**0 = 1."""
     return np.maximum(np.log(value), -1e200)
+
+
+def _gap(difference):
+    """(exp(u) - exp(v))/exp(max(u, v)) from u - v, without cancellation."""
+    return -np.sign(difference)*np.expm1(-np.abs(difference))
 
 
 def _points(name, shape, positive, *values):

@@ -85,6 +85,49 @@ def equilibria(r, K, H, A):
     return found
 
 
+@np.errstate(all="ignore")
+def centre_manifold(state, r, K, H, A):
+    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
+
+    It is meaningful only at an equilibrium whose determinant is zero.
+    """
+    return _centre_manifold(_tables(_taylor(state, r, K, H, A)), [1], [1])
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _centre_manifold(tables, right, left):
+    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
+    if len(tables) == 1:
+        return tables[0][2, 0], tables[0].get((3, 0), 0)
+    x, y = right
+    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
+    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
+    quadratic = left[0] * second[0] + left[1] * second[1]
+    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
+    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
+    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
+    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
+
+
+@np.errstate(all="ignore")
+def _taylor(state, r, K, H, A):
+    """For each rate, the coefficients of orders 1, 2 and 3."""
+    shape, (x, r, K, H, A) = _inputs(state, r, K, H, A)
+    out = np.empty((1, 3, *shape))
+    t1 = A + x
+    t2 = A*H
+    t3 = 1/K
+    out[0, 0] = t3*r*(K - 2*x) - t2/t1**2
+    out[0, 1] = t2/t1**3 - t3*r
+    out[0, 2] = -t2/t1**4
+    return out
+
+
 def _e0(r, K, H, A):
     """(0)."""
     return True, 0

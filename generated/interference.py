@@ -186,6 +186,290 @@ def dulac_divergence_natural(state, r, K, alpha, h, m, e, q):
 
 
 @np.errstate(all="ignore")
+def centre_manifold(state, r, K, alpha, h, m, e, q):
+    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
+
+    It is meaningful only at an equilibrium whose determinant is zero.
+    The coordinate u runs along the null vector whose entry of larger size is 1.
+    """
+    return _along_null_vector(_tables(_taylor(state, r, K, alpha, h, m, e, q)))
+
+
+@np.errstate(all="ignore")
+def bogdanov_takens(state, r, K, alpha, h, m, e, q):
+    """The pair (a, b) in u'' = a*u**2 + b*u*u', at an equilibrium with a double zero eigenvalue.
+
+    To leading order u is the first state, or the second where entry [0, 1] of the Jacobian is zero.
+    """
+    return _double_zero(_tables(_taylor(state, r, K, alpha, h, m, e, q)))
+
+
+def lyapunov2(state, r, K, alpha, h, m, e, q):
+    """The second Lyapunov coefficient l2, in the normalisation of `lyapunov1`; meaningful where that is zero."""
+    return _lyapunov2(_tables(_taylor(state, r, K, alpha, h, m, e, q), _high_taylor(state, r, K, alpha, h, m, e, q)))
+
+
+@np.errstate(all="ignore")
+def _high_taylor(state, r, K, alpha, h, m, e, q):
+    """For each rate, the coefficients of orders 40, 31, ..., 05."""
+    shape, (N, P, r, K, alpha, h, m, e, q) = _inputs(state, r, K, alpha, h, m, e, q)
+    out = np.empty((2, 11, *shape))
+    t1 = 1 + m
+    t2 = _log(np.maximum(P, 0))
+    t3 = t1*t2
+    t4 = t2*m
+    t5 = np.logaddexp(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t4)
+    t6 = -5*t5
+    t7 = h**3
+    t8 = alpha**4
+    t9 = t7*t8
+    t10 = t9*np.exp(t3 + t6)
+    t11 = np.maximum(0, t4)
+    t12 = -t11
+    t13 = N*alpha
+    t14 = t13*h
+    t15 = t14*np.exp(t12)
+    t16 = t1*t15
+    t17 = 3*m
+    t18 = t17 - 1
+    t19 = np.exp(t4 + t12)
+    t20 = t4 + t11
+    t21 = h**2
+    t22 = alpha**3
+    t23 = t21*t22
+    t24 = t23*np.exp(t6 + t20)
+    t25 = 2*t4
+    t26 = np.maximum(t11, t25)
+    t27 = -t26
+    t28 = alpha**2
+    t29 = t21*t28*N**2
+    t30 = t29*np.exp(t27)
+    t31 = t1*t30
+    t32 = 4*m
+    t33 = t32 - 2
+    t34 = np.exp(t25 + t27)
+    t35 = 7*m
+    t36 = np.exp(t4 + t27)
+    t37 = t14*t36
+    t38 = t37*(1 + t35)
+    t39 = m - 1
+    t40 = t26 + t2*t39
+    t41 = m/2
+    t42 = t28*h
+    t43 = t41*t42*np.exp(t6 + t40)
+    t44 = 2*t5
+    t45 = np.maximum(t26, t44)
+    t46 = -t45
+    t47 = np.exp(t44 + t46)
+    t48 = t30 + t34 - 10*t36*N*alpha*h
+    t49 = m**2
+    t50 = t49*np.exp(t26 + t46)
+    t51 = m - 2
+    t52 = t2*t51
+    t53 = alpha*m
+    t54 = t53*(t15 - t19)*np.exp(t6 + t11 + t45 + t52)/6
+    t55 = 3*t4
+    t56 = np.maximum(t26, t55)
+    t57 = -t56
+    t58 = t7*t22*N**3
+    t59 = t58*np.exp(t57)
+    t60 = t1*t39
+    t61 = t59*t60
+    t62 = np.exp(t55 + t57)
+    t63 = -t39
+    t64 = t1*(2 + m)
+    t65 = t63*t64
+    t66 = 5*m
+    t67 = 11*t49
+    t68 = 6 + t67
+    t69 = t14*np.exp(t25 + t57)
+    t70 = t1*t69*(t68 - t66)
+    t71 = t29*np.exp(t4 + t57)
+    t72 = t71*(t66 + t68)
+    t73 = m - 3
+    t74 = t2*t73
+    t75 = t13*m
+    t76 = t75*np.exp(t6 + t56 + t74)/24
+    t77 = h**4
+    t78 = -6*t5
+    t79 = t77*alpha**5*np.exp(t3 + t78)
+    t80 = t32 - 1
+    t81 = t9*np.exp(t20 + t78)
+    t82 = 9*m - 3
+    t83 = -t31
+    t84 = 2*t37*(1 + t66)
+    t85 = t23*t41*np.exp(t40 + t78)
+    t86 = t15 - 2*t19
+    t87 = t11 + t44
+    t88 = np.maximum(t56, t87)
+    t89 = -t88
+    t90 = np.exp(t87 + t89)
+    t91 = t59 + 33*t69 - 8*t62 - 18*t71
+    t92 = t49*np.exp(t56 + t89)
+    t93 = t42*m*np.exp(t52 + t78 + t88)/6
+    t94 = 4*t4
+    t95 = np.maximum(t56, t94)
+    t96 = -t95
+    t97 = np.exp(t94 + t96)
+    t98 = t65*t97
+    t99 = -t51
+    t100 = t8*t60*t77*N**4*np.exp(t96)
+    t101 = 2 + 13*t49
+    t102 = 2*t1*t14*np.exp(t55 + t96)
+    t103 = t102*(t101 - t17)
+    t104 = 6*t29*np.exp(t25 + t96)
+    t105 = t104*m*(1 + t67)
+    t106 = t17 + t101
+    t107 = np.exp(t4 + t96)
+    t108 = 2*t39*t58*t107
+    t109 = t78 + t95
+    t110 = t53*np.exp(t74 + t109)/24
+    t111 = 3 + m
+    t112 = t39*t64
+    t113 = t97*t112
+    t114 = t51*t100
+    t115 = 13*m**3
+    t116 = 12 + 12*t49
+    t117 = t102*(t115 + t116 - t35)
+    t118 = t68*t104
+    t119 = t35 + t116 - t115
+    t120 = t75*np.exp(t109 + t2*(m - 4))/120
+    out[0, 0] = t10
+    out[0, 1] = t24*(t18*t19 - t16)
+    out[0, 2] = t43*(t31 + t33*t34 - t38)
+    out[0, 3] = t54*(t47 - t48*t50)
+    out[0, 4] = t76*(t70 + t51*t61 + t62*t65 + t63*t72)
+    out[0, 5] = -t79
+    out[0, 6] = t81*(t16 - t19*t80)
+    out[0, 7] = t85*(t83 + t84 - t34*t82)
+    out[0, 8] = t93*(t91*t92 - t86*t90)
+    out[0, 9] = t110*(t98 + t103 + t99*t100 + t106*t108 - t105)
+    out[0, 10] = t120*(t60*t118 + t73*t114 + t108*t119 + t111*t113 - t117)
+    out[1, 0] = -t10*e
+    out[1, 1] = t24*e*(t16 - t18*t19)
+    out[1, 2] = t43*e*(t38 + t83 - t33*t34)
+    out[1, 3] = t54*e*(t48*t50 - t47)
+    out[1, 4] = t76*e*(t39*t72 + t61*t99 + t62*t112 - t70)
+    out[1, 5] = t79*e
+    out[1, 6] = t81*e*(t19*t80 - t16)
+    out[1, 7] = t85*e*(t31 + t34*t82 - t84)
+    out[1, 8] = t93*e*(t86*t90 - t91*t92)
+    out[1, 9] = t110*e*(t105 + t113 + t114 + 2*t58*t63*t106*t107 - t103)
+    out[1, 10] = t120*e*(t117 + t98*t111 + t1*t63*t118 - t73*t114 - t108*t119)
+    return out
+
+
+@np.errstate(all="ignore")
+def _lyapunov2(tables):
+    f, g = tables
+    return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
+
+
+def _along_null_vector(tables):
+    """The null vectors are a column and a row of the adjugate of the Jacobian."""
+    (a, b), (c, d) = ((table[1, 0], table[0, 1]) for table in tables)
+    first = abs(d) >= abs(a)
+    x, y = np.where(first, d, -b), np.where(first, -c, a)
+    p, q = np.where(first, d, -c), np.where(first, -b, a)
+    larger = np.where(abs(x) >= abs(y), x, y)
+    scale = larger/(p*x + q*y)
+    return _centre_manifold(tables, [x/larger, y/larger], [p*scale, q*scale])
+
+
+def _double_zero(tables):
+    both = zip(_bogdanov_takens(tables), _bogdanov_takens(_with_states_swapped(tables)))
+    return tuple(np.where(tables[0][0, 1] != 0, first, second)[()] for first, second in both)
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _centre_manifold(tables, right, left):
+    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
+    if len(tables) == 1:
+        return tables[0][2, 0], tables[0].get((3, 0), 0)
+    x, y = right
+    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
+    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
+    quadratic = left[0] * second[0] + left[1] * second[1]
+    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
+    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
+    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
+    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
+
+
+def _bogdanov_takens(tables):
+    """`u'' = a*u**2 + b*u*u'` at a double zero eigenvalue, where `u` is the first state to leading order."""
+    f, g = tables
+    slope = -f[1, 0] / f[0, 1]
+    along = [t[2, 0] + t[1, 1] * slope + t[0, 2] * slope * slope for t in tables]
+    across = [t[1, 1] + 2 * t[0, 2] * slope for t in tables]
+    return f[0, 1] * (along[1] - slope * along[0]), across[1] - slope * across[0] + 2 * along[0]
+
+
+def _with_states_swapped(tables):
+    return [{(k, j): value for (j, k), value in table.items()} for table in reversed(tables)]
+
+
+def _focal_values(tables, count):
+    """`omega*l1`, `omega*l2`, ... at a Hopf point; each is meaningful where those before it vanish.
+
+    With `z` the linear part of `x'` and `H = z**2 + omega**2*x**2`, a function `V = H + ...` is built degree by
+    degree so that `V'` is a series in `H` alone.
+    """
+    f, g = tables
+    half_gap = (f[1, 0] - g[0, 1]) / 2
+    squared = -(half_gap * half_gap + f[0, 1] * g[1, 0])
+    zero, top = 0 * squared, 2 * count + 2
+
+    def times(first, second):
+        """Homogeneous polynomials, as their coefficients by rising powers of z."""
+        result = [zero] * (len(first) + len(second) - 1)
+        for i, a in enumerate(first):
+            for j, b in enumerate(second):
+                result[i + j] = result[i + j] + a * b
+        return result
+
+    y_powers, h_powers = [[zero + 1]], [[zero + 1]]
+    for _ in range(top):
+        y_powers.append(times(y_powers[-1], [-half_gap / f[0, 1], 1 / f[0, 1]]))
+    for _ in range(count + 1):
+        h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
+    x_rate, z_rate = {}, {}
+    for n in range(2, top):
+        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
+        x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
+    parts, values = {2: h_powers[1]}, []
+    for n in range(3, top + 1):
+        known = [zero] * (n + 1)
+        for m, part in parts.items():
+            by_x = times([(m - k) * part[k] for k in range(m)], x_rate[n + 1 - m])
+            by_z = times([k * part[k] for k in range(1, m + 1)], z_rate[n + 1 - m])
+            known = [total + a + b for total, a, b in zip(known, by_x, by_z)]
+        if n % 2 == 0:
+            # What cannot be removed is the mean of `known` over the ellipse H = 1.
+            weights = [zero + 1]
+            for k in range(2, n + 1, 2):
+                weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
+            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
+                w * c for w, c in zip(weights, h_powers[n // 2][::2])
+            )
+            known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
+            values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
+        # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].
+        part = [zero] * (n + 2)
+        for k in range(0, n, 2):
+            part[k + 1] = (known[k] + (n - k + 1) * part[k - 1]) / (squared * (k + 1))
+        for k in range(n - 1 + n % 2, 0, -2):
+            part[k - 1] = (squared * (k + 1) * part[k + 1] - known[k]) / (n - k + 1)
+        parts[n] = part[: n + 1]
+    return values
+
+
+@np.errstate(all="ignore")
 def _taylor(state, r, K, alpha, h, m, e, q):
     """For each rate, the coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12 and 03."""
     shape, (N, P, r, K, alpha, h, m, e, q) = _inputs(state, r, K, alpha, h, m, e, q)

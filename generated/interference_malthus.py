@@ -173,6 +173,47 @@ def dulac_divergence_natural(state, r, alpha, h, m, e, q):
 
 
 @np.errstate(all="ignore")
+def centre_manifold(state, r, alpha, h, m, e, q):
+    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
+
+    It is meaningful only at an equilibrium whose determinant is zero.
+    The coordinate u runs along the null vector whose entry of larger size is 1.
+    """
+    return _along_null_vector(_tables(_taylor(state, r, alpha, h, m, e, q)))
+
+
+def _along_null_vector(tables):
+    """The null vectors are a column and a row of the adjugate of the Jacobian."""
+    (a, b), (c, d) = ((table[1, 0], table[0, 1]) for table in tables)
+    first = abs(d) >= abs(a)
+    x, y = np.where(first, d, -b), np.where(first, -c, a)
+    p, q = np.where(first, d, -c), np.where(first, -b, a)
+    larger = np.where(abs(x) >= abs(y), x, y)
+    scale = larger/(p*x + q*y)
+    return _centre_manifold(tables, [x/larger, y/larger], [p*scale, q*scale])
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _centre_manifold(tables, right, left):
+    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
+    if len(tables) == 1:
+        return tables[0][2, 0], tables[0].get((3, 0), 0)
+    x, y = right
+    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
+    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
+    quadratic = left[0] * second[0] + left[1] * second[1]
+    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
+    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
+    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
+    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
+
+
+@np.errstate(all="ignore")
 def _taylor(state, r, alpha, h, m, e, q):
     """For each rate, the coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12 and 03."""
     shape, (N, P, r, alpha, h, m, e, q) = _inputs(state, r, alpha, h, m, e, q)

@@ -134,6 +134,116 @@ def dulac_divergence_natural(state, r, K, a, b, s, h):
     return out[()]
 
 
+def lyapunov2(state, r, K, a, b, s, h):
+    """The second Lyapunov coefficient l2, in the normalisation of `lyapunov1`; meaningful where that is zero."""
+    return _lyapunov2(_tables(_taylor(state, r, K, a, b, s, h), _high_taylor(state, r, K, a, b, s, h)))
+
+
+@np.errstate(all="ignore")
+def _high_taylor(state, r, K, a, b, s, h):
+    """For each rate, the coefficients of orders 40, 31, ..., 05."""
+    shape, (x, y, r, K, a, b, s, h) = _inputs(state, r, K, a, b, s, h)
+    out = np.empty((2, 11, *shape))
+    t1 = b + x
+    t2 = a*b
+    t3 = t2/t1**5
+    t4 = x**(-5)
+    t5 = s/h
+    t6 = t5*y**2
+    t7 = t5/x**4
+    t8 = 2*y
+    out[0, 0] = t3*y
+    out[0, 1] = -t2/t1**4
+    out[0, 2] = 0
+    out[0, 3] = 0
+    out[0, 4] = 0
+    out[0, 5] = -t2*y/t1**6
+    out[0, 6] = t3
+    out[0, 7] = 0
+    out[0, 8] = 0
+    out[0, 9] = 0
+    out[0, 10] = 0
+    out[1, 0] = -t4*t6
+    out[1, 1] = t7*t8
+    out[1, 2] = -t5/x**3
+    out[1, 3] = 0
+    out[1, 4] = 0
+    out[1, 5] = t6/x**6
+    out[1, 6] = -t4*t5*t8
+    out[1, 7] = t7
+    out[1, 8] = 0
+    out[1, 9] = 0
+    out[1, 10] = 0
+    return out
+
+
+@np.errstate(all="ignore")
+def _lyapunov2(tables):
+    f, g = tables
+    return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _focal_values(tables, count):
+    """`omega*l1`, `omega*l2`, ... at a Hopf point; each is meaningful where those before it vanish.
+
+    With `z` the linear part of `x'` and `H = z**2 + omega**2*x**2`, a function `V = H + ...` is built degree by
+    degree so that `V'` is a series in `H` alone.
+    """
+    f, g = tables
+    half_gap = (f[1, 0] - g[0, 1]) / 2
+    squared = -(half_gap * half_gap + f[0, 1] * g[1, 0])
+    zero, top = 0 * squared, 2 * count + 2
+
+    def times(first, second):
+        """Homogeneous polynomials, as their coefficients by rising powers of z."""
+        result = [zero] * (len(first) + len(second) - 1)
+        for i, a in enumerate(first):
+            for j, b in enumerate(second):
+                result[i + j] = result[i + j] + a * b
+        return result
+
+    y_powers, h_powers = [[zero + 1]], [[zero + 1]]
+    for _ in range(top):
+        y_powers.append(times(y_powers[-1], [-half_gap / f[0, 1], 1 / f[0, 1]]))
+    for _ in range(count + 1):
+        h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
+    x_rate, z_rate = {}, {}
+    for n in range(2, top):
+        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
+        x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
+    parts, values = {2: h_powers[1]}, []
+    for n in range(3, top + 1):
+        known = [zero] * (n + 1)
+        for m, part in parts.items():
+            by_x = times([(m - k) * part[k] for k in range(m)], x_rate[n + 1 - m])
+            by_z = times([k * part[k] for k in range(1, m + 1)], z_rate[n + 1 - m])
+            known = [total + a + b for total, a, b in zip(known, by_x, by_z)]
+        if n % 2 == 0:
+            # What cannot be removed is the mean of `known` over the ellipse H = 1.
+            weights = [zero + 1]
+            for k in range(2, n + 1, 2):
+                weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
+            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
+                w * c for w, c in zip(weights, h_powers[n // 2][::2])
+            )
+            known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
+            values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
+        # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].
+        part = [zero] * (n + 2)
+        for k in range(0, n, 2):
+            part[k + 1] = (known[k] + (n - k + 1) * part[k - 1]) / (squared * (k + 1))
+        for k in range(n - 1 + n % 2, 0, -2):
+            part[k - 1] = (squared * (k + 1) * part[k + 1] - known[k]) / (n - k + 1)
+        parts[n] = part[: n + 1]
+    return values
+
+
 @np.errstate(all="ignore")
 def _taylor(state, r, K, a, b, s, h):
     """For each rate, the coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12 and 03."""

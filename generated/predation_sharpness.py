@@ -150,6 +150,184 @@ def dulac_divergence_natural(state, r, K, c, b, d, A, n):
 
 
 @np.errstate(all="ignore")
+def centre_manifold(state, r, K, c, b, d, A, n):
+    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
+
+    It is meaningful only at an equilibrium whose determinant is zero.
+    The coordinate u runs along the null vector whose entry of larger size is 1.
+    """
+    return _along_null_vector(_tables(_taylor(state, r, K, c, b, d, A, n)))
+
+
+def lyapunov2(state, r, K, c, b, d, A, n):
+    """The second Lyapunov coefficient l2, in the normalisation of `lyapunov1`; meaningful where that is zero."""
+    return _lyapunov2(_tables(_taylor(state, r, K, c, b, d, A, n), _high_taylor(state, r, K, c, b, d, A, n)))
+
+
+@np.errstate(all="ignore")
+def _high_taylor(state, r, K, c, b, d, A, n):
+    """For each rate, the coefficients of orders 40, 31, ..., 05."""
+    shape, (x, y, r, K, c, b, d, A, n) = _inputs(state, r, K, c, b, d, A, n)
+    out = np.empty((2, 11, *shape))
+    t1 = n - 2
+    t2 = n - 1
+    t3 = n*_log(A)
+    t4 = 2*t3
+    t5 = _log(np.maximum(x, 0))
+    t6 = t5*n
+    t7 = t3 + t6
+    t8 = 2*t6
+    t9 = np.maximum(np.maximum(t4, t7), t8)
+    t10 = -t9
+    t11 = t2*np.exp(t4 + t10)
+    t12 = 2 + n
+    t13 = t12*(3 + n)
+    t14 = t13*np.exp(t8 + t10)
+    t15 = -t2
+    t16 = 4*n
+    t17 = (7 + t16)*np.exp(t7 + t10)
+    t18 = 1 + n
+    t19 = t18*c
+    t20 = n - 3
+    t21 = np.logaddexp(t3, t6)/n
+    t22 = np.exp(t3 + t9 + t5*t20 - t21*(1 + t16))/24
+    t23 = t19*t22*(t14 + t1*t11 + t15*t17)
+    t24 = np.maximum(t3, t6)
+    t25 = np.maximum(np.maximum(t3, t24), t6)
+    t26 = -t25
+    t27 = np.exp(t3 + t26) + 2*np.exp(t6 + t26) - n*_gap(t3 - t6)*np.exp(t24 + t26)
+    t28 = np.exp(t3 + t25 + t1*t5 - t21*(1 + 3*n))/6
+    t29 = 3*t3
+    t30 = t4 + t6
+    t31 = t3 + t8
+    t32 = 3*t6
+    t33 = np.maximum(np.maximum(np.maximum(t29, t30), t31), t32)
+    t34 = -t33
+    t35 = t1*t2*np.exp(t29 + t34)
+    t36 = t13*(4 + n)*np.exp(t32 + t34)
+    t37 = t12*(23 + 11*n)*np.exp(t31 + t34)
+    t38 = (11*n**2 - 29)*np.exp(t30 + t34)
+    t39 = y*np.exp(t3 + t33 + t5*(n - 4) - t21*(1 + 5*n))/120
+    t40 = t18*b
+    t41 = t22*t40*(t2*t17 - t14 - t1*t11)
+    out[0, 0] = t23*y
+    out[0, 1] = -t19*t27*t28
+    out[0, 2] = 0
+    out[0, 3] = 0
+    out[0, 4] = 0
+    out[0, 5] = t19*t39*(t2*t37 + t15*t38 + t20*t35 - t36)
+    out[0, 6] = t23
+    out[0, 7] = 0
+    out[0, 8] = 0
+    out[0, 9] = 0
+    out[0, 10] = 0
+    out[1, 0] = t41*y
+    out[1, 1] = t27*t28*t40
+    out[1, 2] = 0
+    out[1, 3] = 0
+    out[1, 4] = 0
+    out[1, 5] = t39*t40*(t36 + t2*t38 + t15*t37 - t20*t35)
+    out[1, 6] = t41
+    out[1, 7] = 0
+    out[1, 8] = 0
+    out[1, 9] = 0
+    out[1, 10] = 0
+    return out
+
+
+@np.errstate(all="ignore")
+def _lyapunov2(tables):
+    f, g = tables
+    return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
+
+
+def _along_null_vector(tables):
+    """The null vectors are a column and a row of the adjugate of the Jacobian."""
+    (a, b), (c, d) = ((table[1, 0], table[0, 1]) for table in tables)
+    first = abs(d) >= abs(a)
+    x, y = np.where(first, d, -b), np.where(first, -c, a)
+    p, q = np.where(first, d, -c), np.where(first, -b, a)
+    larger = np.where(abs(x) >= abs(y), x, y)
+    scale = larger/(p*x + q*y)
+    return _centre_manifold(tables, [x/larger, y/larger], [p*scale, q*scale])
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _centre_manifold(tables, right, left):
+    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
+    if len(tables) == 1:
+        return tables[0][2, 0], tables[0].get((3, 0), 0)
+    x, y = right
+    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
+    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
+    quadratic = left[0] * second[0] + left[1] * second[1]
+    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
+    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
+    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
+    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
+
+
+def _focal_values(tables, count):
+    """`omega*l1`, `omega*l2`, ... at a Hopf point; each is meaningful where those before it vanish.
+
+    With `z` the linear part of `x'` and `H = z**2 + omega**2*x**2`, a function `V = H + ...` is built degree by
+    degree so that `V'` is a series in `H` alone.
+    """
+    f, g = tables
+    half_gap = (f[1, 0] - g[0, 1]) / 2
+    squared = -(half_gap * half_gap + f[0, 1] * g[1, 0])
+    zero, top = 0 * squared, 2 * count + 2
+
+    def times(first, second):
+        """Homogeneous polynomials, as their coefficients by rising powers of z."""
+        result = [zero] * (len(first) + len(second) - 1)
+        for i, a in enumerate(first):
+            for j, b in enumerate(second):
+                result[i + j] = result[i + j] + a * b
+        return result
+
+    y_powers, h_powers = [[zero + 1]], [[zero + 1]]
+    for _ in range(top):
+        y_powers.append(times(y_powers[-1], [-half_gap / f[0, 1], 1 / f[0, 1]]))
+    for _ in range(count + 1):
+        h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
+    x_rate, z_rate = {}, {}
+    for n in range(2, top):
+        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
+        x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
+    parts, values = {2: h_powers[1]}, []
+    for n in range(3, top + 1):
+        known = [zero] * (n + 1)
+        for m, part in parts.items():
+            by_x = times([(m - k) * part[k] for k in range(m)], x_rate[n + 1 - m])
+            by_z = times([k * part[k] for k in range(1, m + 1)], z_rate[n + 1 - m])
+            known = [total + a + b for total, a, b in zip(known, by_x, by_z)]
+        if n % 2 == 0:
+            # What cannot be removed is the mean of `known` over the ellipse H = 1.
+            weights = [zero + 1]
+            for k in range(2, n + 1, 2):
+                weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
+            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
+                w * c for w, c in zip(weights, h_powers[n // 2][::2])
+            )
+            known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
+            values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
+        # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].
+        part = [zero] * (n + 2)
+        for k in range(0, n, 2):
+            part[k + 1] = (known[k] + (n - k + 1) * part[k - 1]) / (squared * (k + 1))
+        for k in range(n - 1 + n % 2, 0, -2):
+            part[k - 1] = (squared * (k + 1) * part[k + 1] - known[k]) / (n - k + 1)
+        parts[n] = part[: n + 1]
+    return values
+
+
+@np.errstate(all="ignore")
 def _taylor(state, r, K, c, b, d, A, n):
     """For each rate, the coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12 and 03."""
     shape, (x, y, r, K, c, b, d, A, n) = _inputs(state, r, K, c, b, d, A, n)

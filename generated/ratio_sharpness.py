@@ -166,6 +166,233 @@ def dulac_divergence_natural(state, r, K, c, b, d, m, n):
     return out[()]
 
 
+def lyapunov2(state, r, K, c, b, d, m, n):
+    """The second Lyapunov coefficient l2, in the normalisation of `lyapunov1`; meaningful where that is zero."""
+    return _lyapunov2(_tables(_taylor(state, r, K, c, b, d, m, n), _high_taylor(state, r, K, c, b, d, m, n)))
+
+
+@np.errstate(all="ignore")
+def _high_taylor(state, r, K, c, b, d, m, n):
+    """For each rate, the coefficients of orders 40, 31, ..., 05."""
+    shape, (x, y, r, K, c, b, d, m, n) = _inputs(state, r, K, c, b, d, m, n)
+    out = np.empty((2, 11, *shape))
+    t1 = 3 + n
+    t2 = 2 + n
+    t3 = _log(np.maximum(x, 0))
+    t4 = t3*n
+    t5 = 2*t4
+    t6 = n*_log(m)
+    t7 = _log(np.maximum(y, 0))
+    t8 = t7*n
+    t9 = 2*t6 + 2*t8
+    t10 = t6 + t8
+    t11 = t4 + t10
+    t12 = np.maximum(np.maximum(t9, t11), t5)
+    t13 = -t12
+    t14 = np.exp(t5 + t13)
+    t15 = t2*t14
+    t16 = t1*t15
+    t17 = np.exp(t9 + t13)
+    t18 = n - 2
+    t19 = n - 1
+    t20 = t18*t19
+    t21 = -t19
+    t22 = np.exp(t11 + t13)
+    t23 = 4*n
+    t24 = t22*(7 + t23)
+    t25 = t21*t24
+    t26 = n - 3
+    t27 = t3*t26
+    t28 = np.logaddexp(t10, t4)/n
+    t29 = t12 - t28*(1 + t23)
+    t30 = 1 + n
+    t31 = t6 + t7*t30
+    t32 = np.exp(t27 + t29 + t31)
+    t33 = t30*c
+    t34 = t33/24
+    t35 = t15*t30
+    t36 = t17*n
+    t37 = t23 - 1
+    t38 = t22*t30
+    t39 = t37*t38
+    t40 = t3*t18
+    t41 = np.exp(t10 + t29 + t40)
+    t42 = t33/6
+    t43 = n**2
+    t44 = 1 + 4*t43 + 3*n
+    t45 = t14*n
+    t46 = t30*t36 + t30*t45
+    t47 = t3*t19
+    t48 = t7*t19
+    t49 = t6 + t29
+    t50 = np.exp(t47 + t48 + t49)/4
+    t51 = t2*t17
+    t52 = t30*t51
+    t53 = t7*t18
+    t54 = np.exp(t4 + t49 + t53)
+    t55 = t1*t51
+    t56 = t3*t30
+    t57 = t7*t26
+    t58 = np.exp(t49 + t56 + t57)
+    t59 = 4 + n
+    t60 = 3*t4
+    t61 = 3*t6 + 3*t8
+    t62 = t4 + t9
+    t63 = t5 + t10
+    t64 = np.maximum(np.maximum(np.maximum(t61, t62), t63), t60)
+    t65 = -t64
+    t66 = np.exp(t60 + t65)
+    t67 = t2*t66
+    t68 = t1*t67
+    t69 = t59*t68
+    t70 = np.exp(t61 + t65)
+    t71 = t20*t26
+    t72 = np.exp(t63 + t65)
+    t73 = 11*n
+    t74 = t2*(23 + t73)
+    t75 = t19*t74
+    t76 = np.exp(t62 + t65)
+    t77 = 11*t43
+    t78 = t77 - 29
+    t79 = t21*t78
+    t80 = n - 4
+    t81 = 5*n
+    t82 = t64 - t28*(1 + t81)
+    t83 = np.exp(t31 + t82 + t3*t80)
+    t84 = t33/120
+    t85 = t30*t68
+    t86 = -t18*t19
+    t87 = t70*n
+    t88 = t30*t76
+    t89 = t73 - 2
+    t90 = t19*t89
+    t91 = t77 + 14*n - 7
+    t92 = -t91
+    t93 = t30*t72
+    t94 = np.exp(t10 + t27 + t82)
+    t95 = t30*n
+    t96 = t67*t95
+    t97 = t19*t30
+    t98 = 2 + t77 + t81
+    t99 = t93*t98
+    t100 = t19 + 7*t43 + 11*n**3
+    t101 = -t100
+    t102 = t6 + t82
+    t103 = np.exp(t40 + t48 + t102)
+    t104 = t33/12
+    t105 = t66*n
+    t106 = t2*t30
+    t107 = t87*t106
+    t108 = t88*t98
+    t109 = np.exp(t47 + t53 + t102)
+    t110 = t1*t70
+    t111 = t106*t110
+    t112 = np.exp(t4 + t57 + t102)
+    t113 = t2*t59*t110
+    t114 = np.exp(t56 + t102 + t7*t80)
+    t115 = t19*t24
+    t116 = t30*b
+    t117 = t116/24
+    t118 = -t37*t38
+    t119 = t116/6
+    t120 = -t20*t26
+    t121 = t19*t78
+    t122 = t21*t74
+    t123 = t116/120
+    t124 = t21*t89
+    t125 = t116/12
+    out[0, 0] = t32*t34*(t16 + t25 + t17*t20)
+    out[0, 1] = t41*t42*(t39 + t21*t36 - t35)
+    out[0, 2] = t33*t50*(t46 - t22*t44)
+    out[0, 3] = t42*t54*(t39 + t21*t45 - t52)
+    out[0, 4] = t34*t58*(t25 + t55 + t14*t20)
+    out[0, 5] = t83*t84*(t70*t71 + t72*t75 + t76*t79 - t69)
+    out[0, 6] = t34*t94*(t85 + t86*t87 + t88*t90 + t92*t93)
+    out[0, 7] = t103*t104*(t99 + t76*t101 + t87*t97 - t96)
+    out[0, 8] = t104*t109*(t108 + t72*t101 + t97*t105 - t107)
+    out[0, 9] = t34*t112*(t111 + t86*t105 + t88*t92 + t90*t93)
+    out[0, 10] = t84*t114*(t66*t71 + t72*t79 + t75*t76 - t113)
+    out[1, 0] = t32*t117*(t115 + t17*t86 - t16)
+    out[1, 1] = t41*t119*(t35 + t118 + t19*t36)
+    out[1, 2] = t50*t116*(t22*t44 - t46)
+    out[1, 3] = t54*t119*(t52 + t118 + t19*t45)
+    out[1, 4] = t58*t117*(t115 + t14*t86 - t55)
+    out[1, 5] = t83*t123*(t69 + t70*t120 + t72*t122 + t76*t121)
+    out[1, 6] = t94*t117*(t20*t87 + t88*t124 + t91*t93 - t85)
+    out[1, 7] = t103*t125*(t96 + t76*t100 + t21*t30*t87 - t99)
+    out[1, 8] = t109*t125*(t107 + t72*t100 + t21*t66*t95 - t108)
+    out[1, 9] = t112*t117*(t20*t105 + t88*t91 + t93*t124 - t111)
+    out[1, 10] = t114*t123*(t113 + t66*t120 + t72*t121 + t76*t122)
+    return out
+
+
+@np.errstate(all="ignore")
+def _lyapunov2(tables):
+    f, g = tables
+    return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _focal_values(tables, count):
+    """`omega*l1`, `omega*l2`, ... at a Hopf point; each is meaningful where those before it vanish.
+
+    With `z` the linear part of `x'` and `H = z**2 + omega**2*x**2`, a function `V = H + ...` is built degree by
+    degree so that `V'` is a series in `H` alone.
+    """
+    f, g = tables
+    half_gap = (f[1, 0] - g[0, 1]) / 2
+    squared = -(half_gap * half_gap + f[0, 1] * g[1, 0])
+    zero, top = 0 * squared, 2 * count + 2
+
+    def times(first, second):
+        """Homogeneous polynomials, as their coefficients by rising powers of z."""
+        result = [zero] * (len(first) + len(second) - 1)
+        for i, a in enumerate(first):
+            for j, b in enumerate(second):
+                result[i + j] = result[i + j] + a * b
+        return result
+
+    y_powers, h_powers = [[zero + 1]], [[zero + 1]]
+    for _ in range(top):
+        y_powers.append(times(y_powers[-1], [-half_gap / f[0, 1], 1 / f[0, 1]]))
+    for _ in range(count + 1):
+        h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
+    x_rate, z_rate = {}, {}
+    for n in range(2, top):
+        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
+        x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
+    parts, values = {2: h_powers[1]}, []
+    for n in range(3, top + 1):
+        known = [zero] * (n + 1)
+        for m, part in parts.items():
+            by_x = times([(m - k) * part[k] for k in range(m)], x_rate[n + 1 - m])
+            by_z = times([k * part[k] for k in range(1, m + 1)], z_rate[n + 1 - m])
+            known = [total + a + b for total, a, b in zip(known, by_x, by_z)]
+        if n % 2 == 0:
+            # What cannot be removed is the mean of `known` over the ellipse H = 1.
+            weights = [zero + 1]
+            for k in range(2, n + 1, 2):
+                weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
+            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
+                w * c for w, c in zip(weights, h_powers[n // 2][::2])
+            )
+            known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
+            values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
+        # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].
+        part = [zero] * (n + 2)
+        for k in range(0, n, 2):
+            part[k + 1] = (known[k] + (n - k + 1) * part[k - 1]) / (squared * (k + 1))
+        for k in range(n - 1 + n % 2, 0, -2):
+            part[k - 1] = (squared * (k + 1) * part[k + 1] - known[k]) / (n - k + 1)
+        parts[n] = part[: n + 1]
+    return values
+
+
 @np.errstate(all="ignore")
 def _taylor(state, r, K, c, b, d, m, n):
     """For each rate, the coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12 and 03."""

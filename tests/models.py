@@ -8,7 +8,7 @@ import sympy as sp
 import derive
 from derive.kernels.module import imported, module_source
 
-FUNCTIONS = {"exp", "log", "tanh", "cosh", "sinh", "sqrt", "asinh"}
+FUNCTIONS = {"exp", "log", "tanh", "cosh", "sinh", "sqrt", "asinh", "Min", "Max", "Abs", "Piecewise", "True"}
 
 
 def model(equations, positive="all", name="m", **options):
@@ -45,6 +45,10 @@ OTHERS = {
     "fitzhugh_nagumo": ({"v": "v-v**3/3-w+I", "w": "eps*(v+a-b*w)"}, "eps b"),
     "selkov": ({"x": "-x+a*y+x**2*y", "y": "b-a*y-x**2*y"}, "all"),
     "toggle": ({"u": "a/(1+v**n)-u", "v": "b/(1+u**m)-v"}, "all"),
+    "ramp_response": ({"x": "r*x*(1-x/K)-y*Min(a*x, c)", "y": "y*(e*Min(a*x, c)-d)"}, "all"),
+    "refuge": ({"x": "r*x*(1-x/K)-a*Max(x-R, 0)*y", "y": "y*(b*Max(x-R, 0)-d)"}, "all"),
+    "stommel": ({"x": "mu-x*Abs(1-x)"}, "mu"),
+    "bogdanov_takens": ({"x": "y", "y": "b1+b2*x+x**2-x*y"}, ""),
     "cusp": ({"x": "a+b*x-x**3"}, ""),
 }
 

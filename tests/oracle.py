@@ -149,7 +149,15 @@ def verify_point(analysis, point):
             numeric = twins[0]
             matched.add(numeric)
             kinds = [kind for kind, when in each.types.items() if holds(when, here)]
-            assert kinds in ([numeric.type], ["undecided"]), (point, each.name, kinds, numeric)
+            assert kinds in (["switch" if numeric.sides else numeric.type], [numeric.type], ["undecided"]), (
+                point,
+                each.name,
+                kinds,
+                numeric,
+            )
+            if numeric.sides:
+                characters.setdefault(each.name, []).append("nonhyperbolic")
+                continue
             assert each.stable is None or holds(each.stable, here) == numeric.type.startswith("stable")
             characters.setdefault(each.name, []).append(numeric.type.split()[0])
             everything |= here

@@ -174,7 +174,7 @@ class Display:
         result = sp.Mul(*pieces, *(self._sum(factor, region) ** multiplicity for factor, multiplicity in whole.items()))
         if result.is_Add and abs(constant) != 1:
             return sp.Mul(_rational(constant), result, evaluate=False)
-        return _rational(constant) * result
+        return result if constant == 1 else _rational(constant) * result
 
     def _exponent(self, exponent: Frac) -> sp.Expr:
         return self._sum(exponent) if exponent.den.is_one() else self.expr(exponent)
@@ -194,6 +194,8 @@ class Display:
     def _summand(self, part: Frac, region: Region) -> sp.Expr:
         if len(part.num) == 1:
             ((powers, coefficient),) = part.num_terms
+            if all(self._field.variables[index].kind == "symbol" for index, _ in powers):  # The same, but faster.
+                return sp.Mul(_rational(coefficient), *(self.variable(index) ** power for index, power in powers))
             return self._product(coefficient, [(self._field[index], power) for index, power in powers], region)
         return self.expr(part, region)
 

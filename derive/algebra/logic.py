@@ -34,12 +34,23 @@ def simplified(signs: Signs, region: Region, given: Region) -> Region:
             others = tuple(clauses[:position] + clauses[position + 1 :])
             if implies(signs, outside, others):
                 clauses[position] = wider
-    clauses = list(union(tuple(clauses)))
+    clauses = list(union(tuple(_with_borders(signs, clause, tuple(clauses), given) for clause in clauses)))
     for clause in sorted(clauses, key=lambda clause: -_length(clause)):
         others = tuple(other for other in clauses if other is not clause)
         if others and implies(signs, signs.both(given, (clause,)), others):
             clauses = list(others)
     return EVERYWHERE if () in clauses else tuple(clauses)
+
+
+def _with_borders(signs: Signs, clause: Clause, region: Region, given: Region) -> Clause:
+    """`>` becomes `>=` where another clause, an equality, supplies the border."""
+    equalities = {poly for other in region for poly, allowed in other if allowed == ZERO}
+    atoms = dict(clause)
+    for poly, allowed in clause:
+        if poly in equalities and not allowed & ZERO:
+            border = signs.both(given, (tuple({**atoms, poly: ZERO}.items()),))
+            atoms[poly] |= ZERO if implies(signs, border, region) else 0
+    return tuple((poly, allowed) for poly, allowed in atoms.items() if allowed != ANY)
 
 
 def _tightened(signs: Signs, clause: Clause, given: Region) -> Clause:

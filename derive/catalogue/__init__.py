@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from derive.catalogue import harvesting, interference, leslie, prey_dependent, ratio_dependent
+from derive.catalogue import harvesting, interference, leslie, prey_dependent, ratio_dependent, threshold
 from derive.model import Model
 
 MODELS: dict[str, Model] = {
     model.name: model
-    for family in (harvesting, prey_dependent, ratio_dependent, leslie, interference)
+    for family in (harvesting, prey_dependent, ratio_dependent, threshold, leslie, interference)
     for model in family.MODELS
 }

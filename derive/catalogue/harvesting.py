@@ -1,6 +1,6 @@
 """A logistic population under harvesting that saturates."""
 
-from sympy import Expr, symbols
+from sympy import Expr, Min, symbols
 
 from derive.model import Model
 
@@ -31,6 +31,9 @@ def _harvested(name: str, harvest: Expr, title: str, source: str, example: dict[
 
 
 MODELS = [
+    _harvested(
+        "harvest_sharp", H * Min(x / A, 1), "Harvesting with sharp saturation", "equation (1)", {H: 0.2, A: 0.25}
+    ),
     _harvested(
         "harvest_smooth", H * x / (x + A), "Harvesting with smooth saturation", "equation (2)", {H: 0.25, A: 0.1}
     ),

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from sympy import symbols
+from sympy import Expr, Min, symbols
 
 from derive.model import Model
 
@@ -14,11 +14,41 @@ KRIBS = "Kribs-Zaleta, Sharpness of saturation in harvesting and predation"
 GROWTH, CAPACITY = "prey growth rate", "prey carrying capacity"
 ATTACK, HANDLING, EFFICIENCY = "attack rate", "handling time", "conversion efficiency"
 DEATH = "predator death rate"
+SATURATING = {
+    x: "prey",
+    y: "predators",
+    r: GROWTH,
+    K: CAPACITY,
+    c: "largest predation rate of one predator",
+    b: "largest predator birth rate",
+    d: DEATH,
+    delta: "predator death-to-birth ratio",
+}
 
 _holling = a * N * P / (1 + a * h * N)
 _eaten = a * x * y / (1 + a * h * x)
 _saturation = x / (x**n + A**n) ** (1 / n)
 _search = a * N**2 / (a * h * N**2 + N + g)
+
+
+def _saturating(name: str, response: Expr, title: str, source: str, more: dict[Expr, float]) -> Model:
+    return Model(
+        name,
+        {x: r * x * (1 - x / K) - c * y * response, y: b * y * response - d * y},
+        assume=[b > d],
+        title=title,
+        description=f"Source: {KRIBS}, system {source}.",
+        meanings={
+            **SATURATING,
+            A: "prey density at which predation saturates",
+            **dict.fromkeys(more, "sharpness of the saturation"),
+            a: "relative saturation point",
+        },
+        example={r: 1, K: 1, c: 1, b: 1, d: 0.8, A: 0.2, **more},
+        groups={delta: d / b, a: A / K},
+        parameters=[r, K, c, b, d, A, *more],
+    )
+
 
 MODELS = [
     Model(
@@ -50,29 +80,8 @@ MODELS = [
         example={r: 1, K: 7, a: 1, h: 1, e: 1, d: 0.5},
         parameters=[r, K, a, h, e, d],
     ),
-    Model(
-        "predation_sharpness",
-        {x: r * x * (1 - x / K) - c * y * _saturation, y: b * y * _saturation - d * y},
-        assume=[b > d],
-        title="Predation with saturation of any sharpness",
-        description=f"Source: {KRIBS}, system (7).",
-        meanings={
-            x: "prey",
-            y: "predators",
-            r: GROWTH,
-            K: CAPACITY,
-            c: "largest predation rate of one predator",
-            b: "largest predator birth rate",
-            d: DEATH,
-            A: "prey density at which predation saturates",
-            n: "sharpness of the saturation",
-            a: "relative saturation point",
-            delta: "predator death-to-birth ratio",
-        },
-        example={r: 1, K: 1, c: 1, b: 1, d: 0.8, A: 0.2, n: 10},
-        groups={delta: d / b, a: A / K},
-        parameters=[r, K, c, b, d, A, n],
-    ),
+    _saturating("predation_sharp", Min(x / A, 1), "Predation with sharp saturation", "(6)", {}),
+    _saturating("predation_sharpness", _saturation, "Predation with saturation of any sharpness", "(7)", {n: 10}),
     Model(
         "variable_search",
         {N: r * N * (1 - N / K) - _search * P, P: P * (_search - m)},

@@ -1,8 +1,8 @@
 """Predator and prey, with a functional response that depends on the prey per predator."""
 
-from sympy import symbols
+from sympy import Expr, Min, symbols
 
-from derive.catalogue.prey_dependent import CAPACITY, DEATH, EFFICIENCY, GROWTH, KRIBS
+from derive.catalogue.prey_dependent import CAPACITY, DEATH, EFFICIENCY, GROWTH, KRIBS, SATURATING
 from derive.model import Model
 
 x, y, r, K, a, b, c, d, e, m, n = symbols("x y r K a b c d e m n", positive=True)
@@ -13,31 +13,36 @@ GRAGNANI = "Gragnani, Bifurcation analysis of two predator-prey models"
 _saturation = x / (x**n + (m * y) ** n) ** (1 / n)
 _eaten = a * x * y / (beta * y + x)
 
-MODELS = [
-    Model(
-        "ratio_sharpness",
-        {x: r * x * (1 - x / K) - c * y * _saturation, y: b * y * _saturation - d * y},
+
+def _saturating(name: str, eaten: Expr, title: str, source: str, more: dict[Expr, float]) -> Model:
+    return Model(
+        name,
+        {x: r * x * (1 - x / K) - c * eaten, y: b * eaten - d * y},
         assume=[b > d],
-        title="Ratio-dependent predation with saturation of any sharpness",
-        description=f"Source: {KRIBS}, system (8). With r = K = m = 1 it is the rescaled system (11).",
+        title=title,
+        description=f"Source: {KRIBS}, system {source}.",
         meanings={
-            x: "prey",
-            y: "predators",
-            r: GROWTH,
-            K: CAPACITY,
-            c: "largest predation rate of one predator",
-            b: "largest predator birth rate",
-            d: DEATH,
+            **SATURATING,
             m: "prey per predator at which predation saturates",
-            n: "sharpness of the saturation",
+            **dict.fromkeys(more, "sharpness of the saturation"),
             alpha: "relative intensity of predation",
             beta: "predator birth rate relative to prey growth",
-            delta: "predator death-to-birth ratio",
         },
-        example={r: 1, K: 1, c: 0.95, b: 0.25, d: 0.1, m: 1, n: 2},
+        example={r: 1, K: 1, c: 0.95, b: 0.25, d: 0.1, m: 1, **more},
         groups={delta: d / b, beta: b / r, alpha: c / (m * r)},
-        parameters=[r, K, c, b, d, m, n],
+        parameters=[r, K, c, b, d, m, *more],
+    )
+
+
+MODELS = [
+    _saturating(
+        "ratio_sharpness",
+        y * _saturation,
+        "Ratio-dependent predation with saturation of any sharpness",
+        "(8). With r = K = m = 1 it is the rescaled system (11)",
+        {n: 2},
     ),
+    _saturating("ratio_sharp", Min(x, m * y) / m, "Ratio-dependent predation with sharp saturation", "(9)", {}),
     Model(
         "hassell_varley",
         {x: r * x * (1 - x / K) - _eaten, y: e * _eaten - d * y},

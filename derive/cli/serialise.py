@@ -13,11 +13,12 @@ import sympy as sp
 
 from derive.model import Model
 from derive.point.summary import PointAnalysis
-from derive.results import Analysis
+from derive.results import Analysis, Root
 from derive.text import TextPrinter
 
 # Workings that the proofs and the kernels need, and that are no part of the JSON interface.
-_INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends", "coefficients", "slope"}
+_INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends"}
+_INTERNAL_TO_A_ROOT = {"coefficients", "slope"}
 
 
 def dumps(value: Any) -> str:
@@ -43,7 +44,8 @@ def _plain(value: Any) -> Any:
         names = ("name", "title", "states", "parameters", "equations", "assume", "groups", "example")
         return {name: _plain(getattr(value, name)) for name in names}
     if is_dataclass(value):
-        return {each.name: _plain(getattr(value, each.name)) for each in fields(value) if each.name not in _INTERNAL}
+        hidden = _INTERNAL | _INTERNAL_TO_A_ROOT if isinstance(value, Root) else _INTERNAL
+        return {each.name: _plain(getattr(value, each.name)) for each in fields(value) if each.name not in hidden}
     if isinstance(value, sp.MatrixBase):
         return _plain(value.tolist())
     if isinstance(value, sp.Basic):

@@ -3,14 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derive.model import Model, is_positive_state
-from derive.results import Analysis, Bifurcation, Continuum, Equilibrium, Hopf, Locus, Quantity
+from derive.results import (
+    POINT_NAMES,
+    Analysis,
+    Bifurcation,
+    BlowUp,
+    BorderCollision,
+    CodimensionTwo,
+    Continuum,
+    Equilibrium,
+    Hopf,
+    Linearisation,
+    Locus,
+    Piece,
+    Quantity,
+)
 from derive.text import printable, text
 
 if TYPE_CHECKING:
@@ -70,12 +84,37 @@ def point(result: PointAnalysis) -> str:
     lines.append(
         _table(rows, (*map(text, model.states), "type", "eigenvalues")) if rows else "No isolated equilibrium."
     )
-    lines += ["", *map(_continuum, result.continua), *result.undecided]
+    lines += ["", *map(_continuum, result.continua), *result.undecided, *_continuity(result.continuous)]
+    for each in result.equilibria:
+        sides = "; ".join(f"piece {s.piece} gives {s.type} ({_eigenvalues(s.eigenvalues)})" for s in each.sides)
+        lines += [f"{_numbers(each.state)} lies on a switch: {sides}"] if sides else []
+        if each.sectors:
+            lines.append(f"The sectors of the origin, from the {text(model.states[0])}-axis: {', '.join(each.sectors)}")
+        if form := each.normal_form:
+            values = "".join(f", {name} = {value:.12g}" for name, value in form.coefficients.items())
+            lines.append(f"Normal form at {_numbers(each.state)}: {form.kind}{values}")
+    lines += [
+        f"{_numbers(each.state)} is virtual: a {each.type} of piece {each.sides[0].piece}, outside it"
+        for each in result.virtual
+    ]
     if result.complete:
         lines.append("Proved complete: there is no other equilibrium.")
     elif result.undecided:
         lines.append("This list is not proved complete.")
     return "\n".join(lines)
+
+
+def _numbers(state: Sequence[float]) -> str:
+    return f"({', '.join(f'{x:.12g}' for x in state)})"
+
+
+def _continuity(continuous: bool | None) -> list[str]:
+    how = "is discontinuous" if continuous is False else "is not proved continuous"
+    return (
+        []
+        if continuous
+        else [f"Warning: the field {how}. Each piece is analysed alone; sliding motion is not covered."]
+    )
 
 
 _STATUS = {"proved": "", "undecided": "", "numerical": " (checked numerically)"}
@@ -88,7 +127,9 @@ def analysis(result: Analysis) -> str:
     lines.append(f"  on {', '.join(domain)}" + (f"; assuming {text(sp.And(*model.assume))}" if model.assume else ""))
     if model.groups:
         lines.append("  with " + ", ".join(f"{text(group)} = {text(value)}" for group, value in model.groups.items()))
+    lines += [f"  {line}" for line in _continuity(result.continuous)]
     sections = {
+        "Smooth pieces": [line for each in result.pieces for line in _piece(each)],
         f"Equilibria ({'proved' if result.complete else 'not proved'} complete)": [
             *(line for each in result.equilibria for line in _equilibrium(each)),
             *map(_continuum, result.continua),
@@ -102,11 +143,12 @@ def analysis(result: Analysis) -> str:
         "Bifurcations": [
             *(line for each in result.bifurcations for line in _bifurcation(each)),
             *(line for each in result.hopf for line in _hopf(each)),
+            *(line for each in result.codimension_two for line in _codimension_two(each)),
+            *(line for each in result.borders for line in _collision(each)),
         ],
-        "Nullclines": [
-            f"{text(x)}' = 0: {'; '.join(map(_short, curves)) or 'none'}" for x, curves in result.nullclines.items()
-        ],
-        "Jacobian": [_short(row) for row in result.jacobian.tolist()],
+        "The singular origin (away from zero rates)": [line for each in result.origin for line in _origin(each)],
+        "Nullclines": _nullclines(result.nullclines),
+        "Jacobian": [_short(row) for row in result.jacobian.tolist() if not result.pieces],
         "Dulac divergences": [
             f"B = {text(each.multiplier)}: {_quantity(each.divergence)}"
             + "; so no cycle lies in the interior" * each.excludes_cycles
@@ -117,6 +159,35 @@ def analysis(result: Analysis) -> str:
     for heading, body in sections.items():
         lines += ["", heading, *(f"  {line}" for line in body)] if body else []
     return "\n".join(lines)
+
+
+def _piece(piece: Piece) -> Iterator[str]:
+    yield f"piece {piece.number}, where {_short(piece.region)}: rates {_state(piece.rates)}"
+    yield f"    Jacobian: {_short(piece.jacobian)}"
+    yield from (f"    {line}" for line in _nullclines(piece.nullclines))
+    for each in piece.equilibria:
+        root = each.root
+        which = f" with {text(root.symbol)} = {_short(root.value)}" if root and root.value is not None else ""
+        which = which or (f" for each root of {_short(root.equation)}" if root else "")
+        fate = "always virtual" if each.real is sp.false else f"is {' or '.join(each.names) or 'real'}{_if(each.real)}"
+        otherwise = "" if each.real in (sp.true, sp.false) else ", and virtual otherwise"
+        yield f"    equilibrium {_state(each.state)}{which}{_if(each.exists)}: {fate}{otherwise}"
+
+
+def _nullclines(nullclines: Mapping[sp.Symbol, Sequence[sp.Eq]]) -> list[str]:
+    return [f"{text(x)}' = 0: {'; '.join(map(_short, curves)) or 'none'}" for x, curves in nullclines.items()]
+
+
+def _side(local: Linearisation) -> str:
+    types = "; ".join(f"{kind}{_if(when)}" for kind, when in local.types)
+    return f"    from piece {local.piece}: {types or local.reason or local.status}"
+
+
+def _collision(each: BorderCollision) -> Iterator[str]:
+    yield f"border collision with {_short(each.switch)} = 0: {_locus(each.locus)}"
+    for outcome, when in (("persists", each.persists), ("nonsmooth fold", each.folds)):
+        yield from [f"    {outcome}{_if(when)}"] if when not in (None, sp.false) else []
+    yield from map(_side, each.sides)
 
 
 def _equilibrium(each: Equilibrium) -> Iterator[str]:
@@ -132,7 +203,9 @@ def _equilibrium(each: Equilibrium) -> Iterator[str]:
     if each.exists is not sp.true:
         yield f"    exists if {_short(each.exists)}"
     for local in each.linearisations:
-        if local.status == "undecided":
+        if local.status == "switch":
+            yield _side(local)
+        elif local.status == "undecided":
             yield f"    Jacobian{_if(local.when)}: undecided, because {local.reason}"
         elif local.jacobian is not None:
             yield f"    Jacobian{_if(local.when)}: {_short(local.jacobian)}"
@@ -143,7 +216,7 @@ def _equilibrium(each: Equilibrium) -> Iterator[str]:
         if {f"{stability} node", f"{stability} focus"} <= set(shown) and getattr(each, stability) is not None:
             del shown[f"{stability} node"], shown[f"{stability} focus"]
             shown = {f"{stability} (a focus where the discriminant is negative)": getattr(each, stability), **shown}
-    yield from (f"    {kind}{_if(when)}" for kind, when in shown.items())
+    yield from (f"    {kind.replace('switch', 'on a switch')}{_if(when)}" for kind, when in shown.items())
 
 
 def _continuum(each: Continuum) -> str:
@@ -160,6 +233,7 @@ def _bifurcation(each: Bifurcation) -> Iterator[str]:
     if each.transversality and each.quadratic:
         yield f"    transversality in {text(each.parameter)}: {_quantity(each.transversality)}"
         yield f"    quadratic coefficient: {_quantity(each.quadratic)}"
+        yield from [f"    cubic coefficient: {_quantity(each.cubic)}"] if each.cubic else []
         if each.generic is not sp.true:
             yield f"    nondegenerate{_if(each.generic)}"
     else:
@@ -174,6 +248,8 @@ def _hopf(each: Hopf) -> Iterator[str]:
         yield f"    both criticalities occur (proved); subcritical{_if(each.subcritical)}"
     else:
         yield f"    {each.criticality} on the whole locus (proved)"
+    if each.first_integral is not None:
+        yield f"    a centre, with the first integral {_short(each.first_integral)}"
     if each.chart and each.chart != each.locus:
         yield f"    the formulas below describe the locus as {_locus(each.chart)}"
     if each.lyapunov:
@@ -182,6 +258,29 @@ def _hopf(each: Hopf) -> Iterator[str]:
             yield f"    d Re(eigenvalue)/d {text(each.parameter)}: {_quantity(each.transversality)}"
         yield f"    omega*l1 (Kuznetsov; this product is MatCont's value) = {_short(each.matcont)}"
         yield f"    omega*L1/pi (Bautin; Perko's sigma is 6*L1) = {_short(each.lyapunov.value)}"
+
+
+def _codimension_two(each: CodimensionTwo) -> Iterator[str]:
+    yield f"{POINT_NAMES[each.kind]} point: {_locus(each.locus)}"
+    yield from (f"    {name}: {_quantity(value)}" for name, value in each.coefficients.items())
+    yield from [f"    coefficients undecided, because {each.reason}"] if each.reason else []
+
+
+def _origin(each: BlowUp) -> Iterator[str]:
+    yield "for all parameter values:" if each.when is sp.true else f"if {_short(each.when)}:"
+    for words, when in (("attracts an open set of orbits", each.attracting), ("has an elliptic sector", each.elliptic)):
+        yield from [f"    {words}{_if(when)}"] if when not in (None, sp.false) else []
+    for arrangement in each.sectors:
+        yield f"    sectors {', '.join(arrangement.kinds)}{_if(arrangement.when)}"
+    for way in each.directions:
+        root = way.root
+        which = f" for each root of {_short(root.equation)}" if root else ""
+        which = f" with {text(root.symbol)} = {_short(root.value)}" if root and root.value is not None else which
+        yield f"    direction of slope {_short(way.slope)}{which}{_if(way.exists)}, at the weight {text(each.weight)}"
+        yield f"        radial rate {_quantity(way.radial)}, angular rate {_quantity(way.angular)}"
+        for verb, when in (("attracts", way.attracts), ("repels", way.repels)):
+            yield from [f"        {verb} an open sector{_if(when)}"] if when is not sp.false else []
+    yield from [f"    sectors undecided, because {each.reason}"] if each.reason else []
 
 
 def _quantity(each: Quantity) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 
 from derive.errors import CheckError, InputError
+from derive.kernels.degenerate import NORMAL_FORMS
 from derive.kernels.module import dulac_kernels
 from derive.kernels.reference import DIGITS, Rounded, evaluate, first_lyapunov, rounded, taylor_table
 from derive.local import lyapunov
@@ -35,7 +36,8 @@ def check(analysis: Analysis, module: ModuleType) -> None:
         for parameters in _parameter_points(analysis, draw):
             point = _Point(analysis, module, parameters)
             foci = point.check_equilibria()
-            for state in [*foci[:1], *_states(model, parameters, draw)]:
+            anywhere = [s for _ in range(1 + 2 * len(analysis.pieces)) for s in _states(model, parameters, draw)]
+            for state in foci[:1] + anywhere:
                 checked += point.check_at(state)
     if not checked:
         raise CheckError(
@@ -85,16 +87,23 @@ def _states(model: Model, parameters: Mapping[sp.Symbol, Any], draw: random.Rand
     for attempt in range(60):
         state = [float(_random_value(symbol, 1, 1 + attempt / 15, draw)) for symbol in model.states]
         here = {**values, **dict(zip(model.states, map(mp.mpf, state)))}
-        parts = [part for rate in model.equations.values() for part in (rate, *rate.atoms(sp.Pow, sp.Function))]
+        parts = [
+            part for rate in model.equations.values() for part in (rate, *_unswitched(rate).atoms(sp.Pow, sp.Function))
+        ]
         if all(_is_real(lambda part=part, here=here: evaluate(part, here)) for part in parts):
             yield state
             return
 
 
+def _unswitched(rate: sp.Expr) -> sp.Expr:
+    """A branch that is not taken need not be real."""
+    return sp.S.Zero if rate.has(sp.Piecewise) else rate
+
+
 def _is_real(compute: Callable[..., Any]) -> bool:
     try:
         value = compute()
-    except (ZeroDivisionError, OverflowError):
+    except (ZeroDivisionError, OverflowError, TypeError):
         return False
     return isinstance(value, mp.mpf) and bool(mp.isfinite(value))
 
@@ -136,7 +145,8 @@ class _Point:
             self._compare(f"rhs[{k}]", state, got, exact.value, exact.error)
         # The errors come from our formulas, and the values from differentiating the equations numerically.
         point, taylor = list(map(mp.mpf, state)), {}
-        tables = [taylor_table(self._function(rate), point, 3 if len(state) == 2 else 1) for rate in rates]
+        order = max(j + k for _, j, k in analysis.taylor)
+        tables = [taylor_table(self._function(rate), point, order) for rate in rates]
         known: dict[sp.Expr, Rounded] = {}
         for (row, j, k), formula in analysis.taylor.items():
             error = rounded(formula, values, known).error + 1e-30 * rounded(rates[row], values, known).error
@@ -156,8 +166,19 @@ class _Point:
             self._check_planar(state, taylor)
         expected["trace"] = module.trace(state, *p), trace
         expected["determinant"] = module.determinant(state, *p), determinant
+        if all(each.error < 1e30 for each in taylor.values()):
+            expected.update(self._normal_forms(state, taylor))
         for what, (got, exact) in expected.items():
             self._compare(what, state, got, exact.value, exact.error)
+
+    def _normal_forms(
+        self, state: list[float], taylor: dict[tuple[int, int, int], Rounded]
+    ) -> Iterator[tuple[str, tuple[Any, Rounded]]]:
+        tables = [{key[1:]: value for key, value in taylor.items() if key[0] == row} for row in range(len(state))]
+        for name, reference in NORMAL_FORMS.items():
+            if hasattr(self._module, name):
+                got = np.atleast_1d(getattr(self._module, name)(state, *self._floats))
+                yield from ((f"{name}[{k}]", pair) for k, pair in enumerate(zip(got, reference(tables))))
 
     def _check_planar(self, state: list[float], taylor: dict[tuple[int, int, int], Rounded]) -> None:
         model, p = self._model, self._floats

@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 import textwrap
 import types
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
+from derive.kernels.embedding import embedded
 from derive.kernels.names import Names
 from derive.kernels.overflow import Size, Stabiliser
 from derive.kernels.printer import WIDTH, NumpyPrinter, assignment
-from derive.local import lyapunov
+from derive.local import lyapunov, normal_forms
 from derive.model import is_positive_state
 from derive.rendering import render
 from derive.results import Analysis, Dulac, Equilibrium, Separation
@@ -75,10 +77,12 @@ class _Module:
         analysis, model, names = self._analysis, self._model, self._names
         size = range(len(model.states))
         planar = len(model.states) == 2
+        forms = {function.__name__: embedded(function) for function in _normal_forms(analysis)}
         context = {
-            "rhs": self._filled({(i,): rate for i, rate in enumerate(model.equations.values())}),
+            "rhs": self._filled({(i,): rate for i, rate in enumerate(analysis.rates)}),
             "jacobian": self._filled({(i, j): analysis.jacobian[i, j] for i in size for j in size}),
-            "taylor": self._taylor() if planar else [],
+            "taylor": self._taylor((1, 2, 3)) if planar or forms else [],
+            "high_taylor": self._taylor((4, 5)) if "focal_values" in forms else [],
             "dulac": [self._dulac(name, each) for name, each in dulac_kernels(analysis).items()],
             "equilibria": [self._equilibrium(each) for each in analysis.equilibria],
         }
@@ -88,6 +92,7 @@ class _Module:
             **self._own,
             **context,
             private=self._private,
+            forms=forms,
             analysis=analysis,
             model=model,
             planar=planar,
@@ -130,11 +135,11 @@ class _Module:
             body += [*block.statements, assignment(target, f"{numpy}.where({', '.join(block.values)}, {target})")]
         return body
 
-    def _taylor(self) -> list[str]:
+    def _taylor(self, degrees: Sequence[int]) -> list[str]:
         table, out = self._analysis.taylor, self._own["out"]
-        return self._statements(
-            {f"{out}[{i}, {k}]": table[i, *order] for i in (0, 1) for k, order in enumerate(lyapunov.ORDERS)}
-        )
+        orders = [(j, k) for row, j, k in table if row == 0 and j + k in degrees]
+        rows = range(len(self._model.states))
+        return self._statements({f"{out}[{i}, {k}]": table[i, *order] for i in rows for k, order in enumerate(orders)})
 
     def _bracket(self) -> str:
         tables = [{(j, k): sp.Symbol(f"{letter}{j}{k}") for j, k in lyapunov.ORDERS} for letter in "ab"]
@@ -152,7 +157,7 @@ class _Module:
         if equilibrium.is_implicit or any(step.method != "linear" for step in equilibrium.steps):
             conditions += self._model.assume  # Only a linear elimination is valid beyond them.
         if root and any(each.has(root.symbol) for each in equilibrium.exists.atoms(sp.Ne)):
-            conditions += self._small_residuals(state)
+            conditions += self._small_residuals(state, equilibrium.pieces)
         positive = [is_positive_state(x) and x not in equilibrium.face for x in self._model.states]
         found = [] if root is None else self._root(equilibrium, name)
         block = self._printer.block([self._stable(each) for each in (sp.And(*conditions), *state)])
@@ -165,13 +170,11 @@ class _Module:
         )
         return {"name": equilibrium.name, "function": name, "doc": doc, "several": several, "positive": positive}
 
-    def _small_residuals(self, state: Sequence[sp.Expr]) -> list[sp.Basic]:
+    def _small_residuals(self, state: Sequence[sp.Expr], pieces: Sequence[int]) -> list[sp.Basic]:
         """Rounding hides that a divisor is exactly zero at a root, so there the equations are tested instead."""
         point = dict(zip(self._model.states, state))
-        terms = [
-            [term.xreplace(point) for term in sp.Add.make_args(sp.expand_mul(rate))]
-            for rate in self._model.equations.values()
-        ]
+        rates = self._analysis.pieces[pieces[0] - 1].rates if pieces else self._analysis.rates
+        terms = [[term.xreplace(point) for term in sp.Add.make_args(sp.expand_mul(rate))] for rate in rates]
         return [
             sp.Le(10**7 * Size(sp.Add(*each)), sp.Add(*map(Size, each)), evaluate=False)
             for each in terms
@@ -206,6 +209,17 @@ class _Module:
             self._private.append((Function(name, doc, body), [self._names[symbol], *self._parameters]))
         links = [self._chain(each, symbol, prefix, known) for each in separation.separators]
         return f"[{', '.join([known[function], *links])}]"
+
+
+def _normal_forms(analysis: Analysis) -> Iterator[Callable[..., Any]]:
+    """A module holds those that the model's bifurcations call for."""
+    kinds = {each.kind for each in analysis.codimension_two}
+    if analysis.bifurcations:
+        yield normal_forms.centre_manifold
+    if "bt" in kinds:
+        yield from (normal_forms.bogdanov_takens, normal_forms.with_states_swapped)
+    if "bautin" in kinds:
+        yield normal_forms.focal_values
 
 
 def _symbols(formulas: Iterable[sp.Basic]) -> set[sp.Symbol]:

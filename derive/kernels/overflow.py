@@ -37,6 +37,8 @@ class Stabiliser:
             return expr
         if isinstance(expr, sp.Rel):
             return self._comparison(expr)
+        if isinstance(expr, sp.Piecewise):
+            return sp.Piecewise(*((self(value), self(where)) for value, where in expr.args), evaluate=False)
         if type(expr) in _RECIPROCALS:
             return 1 / self(_RECIPROCALS[type(expr)](*expr.args))
         if (expr.is_Mul or expr.is_Pow) and self._needs_scaling(expr):

@@ -50,6 +50,12 @@ class NumpyPrinter(TextPrinter):
     def _assembled(self, formula: sp.Basic, sides: Iterator[sp.Expr]) -> str:
         if formula in (sp.true, sp.false):
             return str(bool(formula))
+        if isinstance(formula, sp.Piecewise):
+            branches = [[self._assembled(part, sides) for part in pair.args] for pair in formula.args]
+            code = branches.pop()[0] if formula.args[-1].cond is sp.true else f"{self._numpy}.nan"
+            for value, condition in reversed(branches):
+                code = f"{self._numpy}.where({condition}, {value}, {code})"
+            return code
         if isinstance(formula, sp.Rel):
             return f"{self.doprint(next(sides))} {formula.rel_op} {self.doprint(next(sides))}"
         if isinstance(formula, sp.And | sp.Or):
@@ -100,6 +106,8 @@ class NumpyPrinter(TextPrinter):
 
 
 def _sides(formula: sp.Basic) -> list[sp.Expr]:
+    if isinstance(formula, sp.Piecewise):
+        return [side for pair in formula.args for part in pair.args for side in _sides(part)]
     if isinstance(formula, sp.Rel):
         return list(formula.args)
     if isinstance(formula, sp.And | sp.Or):

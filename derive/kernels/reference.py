@@ -15,6 +15,20 @@ import sympy as sp
 
 DIGITS = 50
 
+_PLAIN: dict[type, Callable[..., Any]] = {
+    sp.Abs: abs,
+    sp.Min: min,
+    sp.Max: max,
+    sp.And: lambda *parts: all(parts),
+    sp.Or: lambda *parts: any(parts),
+    sp.Lt: operator.lt,
+    sp.Le: operator.le,
+    sp.Gt: operator.gt,
+    sp.Ge: operator.ge,
+    sp.Eq: operator.eq,
+    sp.Ne: operator.ne,
+}
+
 
 def evaluate(expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:
     """The value at mpmath's current precision."""
@@ -27,6 +41,10 @@ def _compiled(expr: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
         return lambda values: values[expr]
     if expr.is_Rational:
         return lambda _: mp.mpf(expr.p) / expr.q if expr.q != 1 else mp.mpf(expr.p)
+    if expr in (sp.true, sp.false):
+        return lambda _: bool(expr)
+    if isinstance(expr, sp.Piecewise):
+        return lambda values: evaluate(_taken(expr, values), values)
     if not expr.args:
         return lambda _: +{sp.E: mp.e, sp.pi: mp.pi}[expr]
     parts = list(map(_compiled, expr.args))
@@ -34,11 +52,18 @@ def _compiled(expr: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
         operation = operator.add if expr.is_Add else operator.mul if expr.is_Mul else operator.pow
         return lambda values: reduce(operation, [part(values) for part in parts])
     function = _function(expr)
-    return lambda values: function(parts[0](values))
+    return lambda values: function(*(part(values) for part in parts))
 
 
-def _function(call: sp.Expr) -> Callable[[Any], Any]:
-    return abs if isinstance(call, sp.Abs) else getattr(mp, type(call).__name__)
+def _taken(switch: sp.Piecewise, values: Mapping[sp.Symbol, Any]) -> sp.Expr:
+    for value, condition in switch.args:
+        if evaluate(condition, values):
+            return value
+    raise ZeroDivisionError("no piece holds here")
+
+
+def _function(call: sp.Basic) -> Callable[..., Any]:
+    return _PLAIN.get(type(call)) or getattr(mp, type(call).__name__)
 
 
 @dataclass(frozen=True)
@@ -62,6 +87,18 @@ class Rounded:
     def __sub__(self, other: Any) -> Rounded:
         return self + -1 * other
 
+    def __rsub__(self, other: Any) -> Rounded:
+        return -self + other
+
+    def __neg__(self) -> Rounded:
+        return Rounded(-self.value, self.error)
+
+    def __truediv__(self, other: Any) -> Rounded:
+        return self * (1 / other if isinstance(other, Rounded) else mp.mpf(1) / other)
+
+    def __rtruediv__(self, other: Any) -> Rounded:
+        return Rounded(1 / self.value, self.error / self.value**2 + 1 / abs(self.value)) * other
+
     def __pow__(self, exponent: Any) -> Rounded:
         exponent = _lifted(exponent)
         value = self.value**exponent.value
@@ -78,6 +115,8 @@ def _lifted(value: Any) -> Rounded:
 def rounded(expr: sp.Expr, values: Mapping[sp.Symbol, Any], known: dict[sp.Expr, Rounded] | None = None) -> Rounded:
     """`known` remembers subexpressions between calls with the same values."""
     known = {} if known is None else known
+    if isinstance(expr, sp.Piecewise):
+        return rounded(_taken(expr, values), values, known)
     if expr not in known:
         known[expr] = _from_parts(expr, [rounded(part, values, known) for part in expr.args], values)
     return known[expr]
@@ -90,6 +129,8 @@ def _from_parts(expr: sp.Expr, parts: list[Rounded], values: Mapping[sp.Symbol, 
     if expr.is_Add or expr.is_Mul or expr.is_Pow:
         return reduce(operator.add if expr.is_Add else operator.mul if expr.is_Mul else operator.pow, parts)
     function = _function(expr)
+    if isinstance(expr, sp.Min | sp.Max):
+        return function(parts, key=lambda part: part.value)
     value = function(parts[0].value)
     return Rounded(value, abs(value) + abs(mp.diff(function, parts[0].value)) * parts[0].error)
 

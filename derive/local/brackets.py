@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided
-from derive.algebra.calculus import in_exponentials
+from derive.algebra.calculus import diff, in_exponentials
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import is_linear_in
@@ -14,6 +15,7 @@ from derive.algebra.limits import sign_near
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
 from derive.algebra.regions import Region, union, without
 from derive.algebra.rolle import Chain, chain, is_never_null
+from derive.local.charts import solved_for_any
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +41,17 @@ class Bracket:
 
 @dataclass(frozen=True, eq=False)
 class Count:
-    """`odd` and `even` are where the number of roots, with multiplicity, is proved to be so."""
+    """`odd` and `even` are where the number of roots, with multiplicity, is proved to be so.
+
+    `slope` is the sign that the function's derivative has at every root, if it has one; then there is one at most.
+    """
 
     chain: Chain
+    at_most: int
     ends: tuple[Frac, ...] = ()
     odd: Region = ()
     even: Region = ()
+    slope: int = pl.ANY
 
 
 def with_consequences(case: Case, equation: Frac, unknown: int) -> Case:
@@ -101,11 +108,21 @@ def count(where: Bracket, equation: Frac) -> Count:
     never_null = is_never_null(case, function, where.unknown)
     if not never_null and not (ends and any(not case.vanishing_factors(v) and not v.is_zero for v, _ in ends)):
         raise Undecided("the equation may hold on a whole interval for special parameter values")
+    slope = pl.ANY if monotone else _slope_at_roots(case, function, where.unknown)
+    at_most = 1 if slope in (POS, NEG) else links.at_most
     if ends is None:
-        return Count(links)
+        return Count(links, at_most, slope=slope)
     (first, _), (second, _) = ends
     even = signs.where(first * second, POS)
     if monotone:  # A strictly monotone function that tends to zero at an end has no root inside.
         for value, is_limit in ends:
             even = union(even, signs.where(value, ZERO)) if is_limit else even
-    return Count(links, (first, second), signs.where(first * second, NEG), even)
+    return Count(links, at_most, (first, second), signs.where(first * second, NEG), even, slope)
+
+
+def _slope_at_roots(case: Case, function: Frac, unknown: int) -> int:
+    linear = [index for index in sorted(function.symbols - {unknown}) if is_linear_in(function, index)]
+    for chart in islice(solved_for_any(case, function, linear), 2):
+        if (sign := chart.sign(chart.apply(diff(function, unknown)))) in (POS, NEG):
+            return sign
+    return pl.ANY

@@ -36,7 +36,7 @@ def _natural(system: System) -> Frac | None:
     """For `x' = F(x) - y*f(x)` this is `1/(y*f(x))`, which leaves the slope of the prey nullcline."""
     couplings = [
         _signed_part(system, term)
-        for rate in system.model.equations.values()
+        for rate in system.equations
         for term in map(system.read, summands(system, rate))
         if term.symbols.issuperset(system.states)
     ]

@@ -7,6 +7,7 @@ ends in a solution, in a contradiction or in a recorded gap.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import lcm
@@ -20,6 +21,7 @@ from derive.algebra.cases import Case
 from derive.algebra.corners import boundary_value
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import Isolation, by_cases, is_linear_in, is_polynomial_in, isolate
+from derive.algebra.logic import complement
 from derive.algebra.polynomials import ANY, NONNEG, NONPOS, NONZERO, POS, ZERO
 from derive.local.system import System
 
@@ -40,6 +42,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Branch:
+    piece: System
     face: tuple[int, ...]
     case: Case
     equations: tuple[Frac, ...]
@@ -67,12 +70,38 @@ class Solutions:
     faces: list[tuple[Branch, bool]] = field(default_factory=list)  # with: is the field defined there?
 
 
-def solve(system: System) -> Solutions:
+def solve(system: System, virtual: bool = False) -> Solutions:
+    """The equilibria that lie in their own piece's region; or, if `virtual`, those that do not."""
+    result = Solutions()
+
+    def confined(branch: Branch) -> Branch:
+        own = branch.piece.at(branch.piece.own_region, branch.face, branch.case)
+        region = complement(system.signs, own, branch.case.region) if virtual else own
+        return replace(branch, case=branch.case.within(region))
+
+    for piece in system.pieces:
+        found = solve_piece(piece)
+        for branch, reason in [*((each, "") for each in found.solved), *found.gaps]:
+            try:
+                branch = confined(branch)
+            except Undecided as failure:
+                reason = str(failure)
+            if branch.case.region and reason:
+                result.gaps.append((branch, reason))
+            elif branch.case.region:
+                result.solved.append(branch)
+        for branch, defined in found.faces:
+            with suppress(Undecided):
+                result.faces += [(branch, defined)] if confined(branch).case.region else []
+    return result
+
+
+def solve_piece(system: System) -> Solutions:
     solutions = Solutions()
     for face in system.faces:
         unknowns = tuple(index for index in system.states if index not in face)
         for case, rates in by_cases(system.everywhere, partial(_rates_on, system, face)):
-            branch = Branch(face, case, (), unknowns)
+            branch = Branch(system, face, case, (), unknowns)
             try:
                 if isinstance(rates, Undecided):
                     raise rates
@@ -85,7 +114,7 @@ def solve(system: System) -> Solutions:
             defined = rates is not None and not case.is_empty
             solutions.faces.append((branch.with_equations(*rates or ()), defined))
             if rates is not None:
-                Eliminator(system, solutions).run(Branch(face, case, tuple(rates), unknowns))
+                Eliminator(system, solutions).run(Branch(system, face, case, tuple(rates), unknowns))
     return solutions
 
 
@@ -229,7 +258,7 @@ class Eliminator:
         except Undefined:
             return []
         unknowns = tuple(index for index in branch.unknowns if index != step.unknown)
-        return [Branch(branch.face, case, equations, unknowns, (*branch.steps, step))]
+        return [Branch(branch.piece, branch.face, case, equations, unknowns, (*branch.steps, step))]
 
     def _lower_a_degree(self, branch: Branch) -> list[Branch] | None:
         """One step of Euclid's algorithm on two equations, which ends in their resultant."""

@@ -44,20 +44,26 @@ def describe(system: System, family: Family, member: Member, sheets: list[Sheet]
     regions: dict[str, Region] = defaultdict(tuple)
     linearisations: dict[Linearisation, Region] = {}
     for sheet in sheets:
-        when = EVERYWHERE if len(sheets) == 1 else simplified(signs, _sheet_region(system, sheet), given)
+        when = EVERYWHERE if len(sheets) == 1 else _sheet_region(system, sheet)
+        when = simplified(signs, conjunction(when, _off_switch(system, sheet, member)), given)
         try:
             linearisation, types = _linearised(system, sheet, member, given)
         except Undecided as reason:
             linearisation, types = Linearisation(sp.true, "undecided", str(reason)), {"undecided": EVERYWHERE}
         if when and types:
+            linearisation = replace(linearisation, piece=sheet.branch.piece.number if system.is_switching else None)
             linearisations[linearisation] = union(linearisations.get(linearisation, ()), when)
             for kind, region in types.items():
                 regions[kind] = union(regions[kind], conjunction(when, region))
+    if system.is_switching:
+        closed = signs.both(given, branch.case.region) if family.bracket else given
+        regions["switch"] = union(regions["switch"], complement(signs, union(*linearisations.values()), closed))
+        regions["switch"] = simplified(signs, regions["switch"], closed)
     if len(sheets) > 1:
         regions = defaultdict(tuple, {kind: simplified(signs, region, given) for kind, region in regions.items()})
     shown = signs.both(given, sheets[0].charts[0].region) if len(sheets) == 1 and family.root else given
     conditions = {kind: display.condition(region, shown) for kind, region in regions.items() if region}
-    root = _root(system, family, member)
+    root = describe_root(system, family, member)
     state = tuple(display.expr(value, branch.case.region) for value in branch.state(system))
     decided = "undecided" not in conditions
     equilibrium = Equilibrium(
@@ -71,22 +77,23 @@ def describe(system: System, family: Family, member: Member, sheets: list[Sheet]
             replace(each, when=display.condition(simplified(signs, when, given)))
             for each, when in linearisations.items()
         ),
-        types={kind: conditions[kind] for kind in (*TYPES, "undecided") if kind in conditions},
+        types={kind: conditions[kind] for kind in (*TYPES, "switch", "undecided") if kind in conditions},
         stable=conditions.get("stable", sp.false) if decided else None,
         unstable=conditions.get("unstable", sp.false) if decided else None,
+        pieces=tuple(sorted({each.piece.number for each in family.branches})) if system.is_switching else (),
     )
     cases = [clause for sheet in sheets for clause in system.plain(sheet.case, EVERYWHERE)]
     special = frozenset(poly for clause in cases for poly, _ in clause)
     return Classified(equilibrium, family, member, exists, dict(regions), shown, special)
 
 
-def describe_continuum(system: System, name: str, branch: Branch) -> Continuum:
+def describe_continuum(system: System, number: int, branch: Branch) -> Continuum:
     signs, display = system.signs, system.display
     region = simplified(signs, system.plain(branch.case), signs.assumed)
     for equation in branch.equations:
         region = conjunction(signs.where(equation, ZERO), region)
     return Continuum(
-        name,
+        f"L{number}",
         tuple(map(system.symbol, branch.face)),
         tuple(display.expr(value, branch.case.region) for value in branch.state(system)),
         tuple(map(system.symbol, branch.unknowns)),
@@ -99,6 +106,25 @@ def _sheet_region(system: System, sheet: Sheet) -> Region:
     return system.plain(sheet.case, without(region, sheet.family.root[1]) if sheet.family.root else region)
 
 
+def _off_switch(system: System, sheet: Sheet, member: Member) -> Region:
+    if member.quadratic and system.is_switching and not sheet.is_on_switch:
+        return member.quadratic.meets(sheet.case)
+    return sheet.inside
+
+
+def one_sided(
+    system: System, piece: System, display: Display, chart: Case, jacobian: Jacobian | Undecided | None
+) -> Linearisation:
+    """The Jacobian of one piece at a point of a switch, and the types that it would give."""
+    if not isinstance(jacobian, Jacobian):
+        return Linearisation(sp.true, "undecided" if jacobian else "singular", str(jacobian or ""), piece=piece.number)
+    types = classified(chart, jacobian, with_shapes=False)
+    kinds = ("stable", "unstable", "saddle", "nonhyperbolic")
+    shown = tuple((kind, display.condition(types[kind], chart.region)) for kind in kinds if types.get(kind))
+    written = _written(system, display, chart, chart, jacobian, with_discriminant=False)
+    return replace(written, status="switch", piece=piece.number, types=shown)
+
+
 def _linearised(system: System, sheet: Sheet, member: Member, given: Region) -> tuple[Linearisation, dict[str, Region]]:
     if isinstance(sheet.jacobian, Undecided):
         raise sheet.jacobian
@@ -106,6 +132,8 @@ def _linearised(system: System, sheet: Sheet, member: Member, given: Region) -> 
         return Linearisation(sp.true, "singular"), {"singular": EVERYWHERE}
     signs, display = system.signs, member.display
     chart = sheet.charts[0]
+    if sheet.is_on_switch:
+        return one_sided(system, sheet.branch.piece, display, chart, sheet.jacobian.on(chart)), {"switch": EVERYWHERE}
     chart = chart.within(signs.mapped(member.side, chart.apply))
     jacobian = sheet.jacobian.on(chart) if not chart.is_empty else sheet.jacobian
     types = classified(chart, jacobian) if not chart.is_empty else {}
@@ -121,7 +149,9 @@ def _linearised(system: System, sheet: Sheet, member: Member, given: Region) -> 
     return _written(system, display, chart, sheet.case, jacobian), types
 
 
-def _written(system: System, display: Display, chart: Case, case: Case, jacobian: Jacobian) -> Linearisation:
+def _written(
+    system: System, display: Display, chart: Case, case: Case, jacobian: Jacobian, with_discriminant: bool = True
+) -> Linearisation:
     eigenvalues = [quantity(chart, display, rate) for rate in jacobian.diagonal if jacobian.is_triangular]
     return Linearisation(
         sp.true,
@@ -129,7 +159,9 @@ def _written(system: System, display: Display, chart: Case, case: Case, jacobian
         jacobian=sp.ImmutableMatrix([[display.expr(entry, chart.region) for entry in row] for row in jacobian.rows]),
         trace=quantity(chart, display, jacobian.trace),
         determinant=quantity(chart, display, jacobian.determinant),
-        discriminant=quantity(chart, display, jacobian.discriminant) if len(jacobian.rows) > 1 else None,
+        discriminant=quantity(chart, display, jacobian.discriminant)
+        if len(jacobian.rows) > 1 and with_discriminant
+        else None,
         eigenvalues=tuple(eigenvalues),
         eliminated=tuple(
             (system.symbol(index), display.expr(value, chart.region))
@@ -147,7 +179,7 @@ def _steps(system: System, branch: Branch) -> tuple[Step, ...]:
     )
 
 
-def _root(system: System, family: Family, member: Member) -> Root | None:
+def describe_root(system: System, family: Family, member: Member) -> Root | None:
     if family.root is None:
         return None
     (equation, unknown), display, case = family.root, member.display, family.branch.case
@@ -166,7 +198,7 @@ def _root(system: System, family: Family, member: Member) -> Root | None:
     if count is None:
         return root
     given = signs.both(signs.assumed, without(where.interval.region, unknown))
-    numbers = range(count.chain.at_most + 1)
+    numbers = range(count.at_most + 1)
     options = (
         (count.odd, numbers[1::2]),
         (count.even, numbers[::2]),
@@ -174,7 +206,7 @@ def _root(system: System, family: Family, member: Member) -> Root | None:
     )
     return replace(
         root,
-        separation=_separation(display, count.chain),
+        separation=replace(_separation(display, count.chain), at_most=count.at_most),
         ends=tuple(display.expr(end, given) for end in count.ends),
         counts=tuple(
             (display.condition(short, given), tuple(allowed))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy as sp
@@ -15,7 +15,7 @@ from derive.algebra.display import Display
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import by_cases, is_polynomial_in
 from derive.algebra.logic import complement, implies, simplified
-from derive.algebra.polynomials import ANY, NEG, NONZERO, POS
+from derive.algebra.polynomials import NEG, NONZERO, POS
 from derive.algebra.regions import EVERYWHERE, Region, union, without
 from derive.local import brackets, quadratics
 from derive.local.brackets import Bracket, Count
@@ -32,21 +32,21 @@ class Member:
     side: Region = EVERYWHERE
     quadratic: QuadraticRoot | None = None
     name: str = ""
-    display: Display = field(init=False)
+    display: Display = None  # type: ignore[assignment]  # given with the name
 
 
 @dataclass(eq=False)
 class Family:
-    """Equilibria with one formula, or the roots of one equation. Further pieces are special parameter cases."""
+    """Equilibria with one formula, or the roots of one equation. Further branches are special cases or pieces."""
 
-    pieces: list[Branch]
+    branches: list[Branch]
     members: list[Member]
     bracket: Bracket | None = None
     count: Count | None = None
 
     @property
     def branch(self) -> Branch:
-        return self.pieces[0]
+        return self.branches[0]
 
     @property
     def root(self) -> tuple[Frac, int] | None:
@@ -72,7 +72,7 @@ def families(system: System, solutions: Solutions) -> tuple[list[Family], list[B
     found = [
         f
         for f in found
-        if f.members and not any(all(lies_on(system, p, curve) for p in f.pieces) for curve in continua)
+        if f.members and not any(all(lies_on(system, p, curve) for p in f.branches) for curve in continua)
     ]
     found.sort(key=lambda family: system.faces.index(family.branch.face))
     _name(system, found)
@@ -83,11 +83,12 @@ def _add_explicit(system: System, found: list[Family], branch: Branch) -> None:
     region = system.plain(branch.case)
     for family in found:
         if family.root is None and family.branch.face == branch.face:
-            pieces = sorted([*family.pieces, branch], key=lambda piece: len(piece.case.values))
-            if all(_specialises(system, pieces[0], piece) for piece in pieces[1:]):
+            branches = sorted([*family.branches, branch], key=lambda each: len(each.case.values))
+            if all(_specialises(system, branches[0], each) for each in branches[1:]):
                 (member,) = family.members
-                if not implies(system.signs, region, member.exists):
-                    family.pieces, member.exists = pieces, union(member.exists, region)
+                is_new_side = all(each.piece is not branch.piece for each in family.branches)
+                if is_new_side or not implies(system.signs, region, member.exists):
+                    family.branches, member.exists = branches, union(member.exists, region)
                 return
     found.append(Family([branch], [Member(region)]))
 
@@ -131,7 +132,7 @@ def _quadratic(system: System, solutions: Solutions, branch: Branch) -> list[Fam
                 value = (root.outside * fn.sqrt(root.radicand) - c1) / (2 * c2)
                 steps = (*branch.steps, Step("quadratic", equation, unknown, value))
                 if not (solved := case.assign(unknown, value)).is_empty:
-                    solutions.solved.append(Branch(branch.face, solved, (), (), steps))
+                    solutions.solved.append(Branch(branch.piece, branch.face, solved, (), (), steps))
         elif region := root.meets(case):
             members.append(Member(system.plain(case, region), case.signs.where(root.side, POS), root))
     return [Family([replace(branch, case=case)], members)]
@@ -155,16 +156,16 @@ def _implicit(system: System, solutions: Solutions, branch: Branch) -> list[Fami
         return []
     found = []
     for case, counted in by_cases(whole, partial(_counted, whole, equation, unknown)):
-        piece = replace(branch, case=case)
+        part = replace(branch, case=case)
         if counted is None:
-            Eliminator(system, solutions).run(piece.with_equations(case.apply(equation)))
+            Eliminator(system, solutions).run(part.with_equations(case.apply(equation)))
             continue
         where = brackets.bracket(case, unknown)[0]
         if isinstance(counted, Undecided):
-            solutions.gaps.append((piece, f"the number of roots is not bounded: {counted}"))
+            solutions.gaps.append((part, f"the number of roots is not bounded: {counted}"))
         count = None if isinstance(counted, Undecided) else counted
         if exists := _existence(system, case, where, count):
-            simple = replace(piece, case=case.within(_slope_at_root(where, count)) if count else case)
+            simple = replace(part, case=case.within(_slope_at_root(where, count)) if count else case)
             found.append(Family([simple], [Member(exists)], where, count))
     return found
 
@@ -180,7 +181,7 @@ def _existence(system: System, case: Case, where: Bracket, count: Count | None) 
     signs = system.signs
     beyond = simplified(signs, case.region, where.interval.region)
     region = signs.both(without(where.interval.region, where.unknown), beyond)
-    if count and count.chain.at_most == 1:
+    if count and count.at_most == 1:
         region = complement(signs, count.even, region)
     return system.plain(case, region)
 
@@ -188,7 +189,7 @@ def _existence(system: System, case: Case, where: Bracket, count: Count | None) 
 def _slope_at_root(where: Bracket, count: Count) -> Region:
     """A root that is alone, counted with multiplicity, is simple, and the slope there has a known sign."""
     case, links = where.interval, count.chain
-    slope = ANY
+    slope = count.slope
     if links.at_most == 1:
         slope = case.sign(diff(links.function / links.divisor, where.unknown) * links.divisor)
     elif links.at_most == 2 and count.ends and implies(case.signs, case.region, count.odd):

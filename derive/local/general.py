@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from math import factorial
 
@@ -14,12 +15,79 @@ from derive.algebra.cases import Case
 from derive.algebra.field import Frac
 from derive.algebra.isolation import by_cases, is_linear_in, isolate
 from derive.algebra.limits import continuous_value
-from derive.algebra.logic import simplified
+from derive.algebra.logic import complement, simplified
 from derive.algebra.regions import Region, union
 from derive.local.linearisation import values_at
-from derive.local.lyapunov import ORDERS
 from derive.local.system import System
-from derive.results import Extension
+from derive.results import Dulac, Extension, Quantity
+
+Taylor = Mapping[tuple[int, int, int], sp.Expr]
+
+
+@dataclass(frozen=True)
+class General:
+    rates: tuple[sp.Expr, ...]
+    taylor: Taylor
+    extensions: tuple[Extension, ...]
+    nullclines: Mapping[sp.Symbol, tuple[sp.Eq, ...]]
+    dulac: tuple[Dulac, ...]
+
+    @property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        size = range(len(self.rates))
+        return sp.ImmutableMatrix([[self.taylor[i, 1 - j, j] for j in size] for i in size])
+
+
+def joined(system: System, pieces: list[General]) -> General:
+    """The whole model, from the results of its pieces."""
+    if not system.is_switching:
+        return pieces[0]
+    shared = [[each for each in piece.dulac if each.origin != "natural"] for piece in pieces]
+    limits = [
+        replace(each, when=sp.And(each.when, _where(system, piece.at(piece.own_region, face, system.everywhere))))
+        for piece, own in zip(system.pieces, pieces)
+        for each in own.extensions
+        for face in [tuple(system.field.index_of[state] for state in each.zeros)]
+    ]
+    return General(
+        tuple(_piecewise(system, values) for values in zip(*(piece.rates for piece in pieces))),
+        joined_taylor(system, [piece.taylor for piece in pieces]),
+        tuple(each for each in limits if each.when is not sp.false),
+        {},
+        tuple(joined_dulac(system, same) for same in zip(*shared) if len({each.multiplier for each in same}) == 1),
+    )
+
+
+def joined_taylor(system: System, tables: Sequence[Taylor]) -> Taylor:
+    if not system.is_switching:
+        return tables[0]
+    return {key: _piecewise(system, [table[key] for table in tables]) for key in tables[0]}
+
+
+def joined_dulac(system: System, pieces: Sequence[Dulac]) -> Dulac:
+    """Across a switch the theorem needs a continuous field, and one sign on both sides."""
+    if not system.is_switching:
+        return pieces[0]
+    value = _piecewise(system, [each.divergence.value for each in pieces])
+    signs = {each.divergence.sign for each in pieces}
+    sign = signs.pop() if len(signs) == 1 else None
+    covers = not complement(system.signs, union(*(piece.region for piece in system.pieces)), system.signs.assumed)
+    excludes = bool(sign and covers and system.is_continuous) and all(each.excludes_cycles for each in pieces)
+    return replace(pieces[0], divergence=Quantity(value, sign, value), excludes_cycles=excludes)
+
+
+def _where(system: System, region: Region) -> sp.Basic:
+    return system.display.condition(simplified(system.signs, region, system.signs.assumed))
+
+
+def _piecewise(system: System, values: Sequence[sp.Expr]) -> sp.Expr:
+    regions = [piece.region for piece in system.pieces]
+    covers = not complement(system.signs, union(*regions), system.signs.assumed)
+    if covers and len(set(values)) == 1:
+        return values[0]
+    conditions = [system.display.condition(region) for region in regions]
+    conditions[-1] = sp.true if covers else conditions[-1]
+    return sp.Piecewise(*zip(values, conditions), evaluate=False)
 
 
 def summands(system: System, rate: sp.Expr) -> list[sp.Expr]:
@@ -36,11 +104,12 @@ def summands(system: System, rate: sp.Expr) -> list[sp.Expr]:
     return result
 
 
-def taylor_coefficients(system: System) -> dict[tuple[int, int, int], sp.Expr]:
+def taylor_coefficients(system: System, order: int = 3) -> dict[tuple[int, int, int], sp.Expr]:
     """Term by term, each factorised: such sums are short, and do not cancel when they are evaluated."""
-    orders = ORDERS if len(system.states) == 2 else ((1, 0),)
+    planar = len(system.states) == 2
+    orders = [(total - k, k) for total in range(1, order + 1) for k in range(total + 1 if planar else 1)]
     table = {}
-    for row, rate in enumerate(system.model.equations.values()):
+    for row, rate in enumerate(system.equations):
         derivatives = {(0, 0): [system.read(term) for term in summands(system, rate)]}
         for j, k in orders:
             below, symbol = ((j - 1, k), system.states[0]) if j else ((j, k - 1), system.states[1])
@@ -58,7 +127,7 @@ def extensions(system: System) -> Iterator[Extension]:
     size = range(len(system.states))
     entries = [(i,) for i in size] + [(i, j) for i in size for j in size]
     for entry in entries:
-        rate = system.model.equations[system.model.states[entry[0]]]
+        rate = system.equations[entry[0]]
         terms = [system.read(term) for term in summands(system, rate)]
         by = [system.states[j] for j in entry[1:]]
         for face in reversed(system.faces[:-1]):

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain
-from math import factorial
 
 import sympy as sp
 from flint import ctx, fmpq
@@ -20,8 +19,9 @@ from derive.algebra.isolation import by_cases
 from derive.algebra.logic import simplified
 from derive.algebra.polynomials import NEG, POS
 from derive.local import lyapunov
-from derive.local.linearisation import Jacobian, Sheet, values_at
-from derive.local.loci import along_family, describe_locus, loci, plainness, point, varied_parameters
+from derive.local.first_integral import first_integral
+from derive.local.linearisation import Jacobian, Sheet, taylor_tables
+from derive.local.loci import Crossing, along_family, describe_locus, loci, plainness, point, varied_parameters
 from derive.local.quantities import quantity
 from derive.local.system import System
 from derive.results import Criticality, Hopf, Locus, Witness
@@ -57,17 +57,20 @@ class _Attempt:
         return self.value.is_zero or bool(self.witnesses)
 
 
-def hopf_loci(system: System, sheets: list[Sheet]) -> Iterator[Hopf]:
+def hopf_loci(system: System, sheets: list[Sheet], crossings: list[Crossing]) -> Iterator[Hopf]:
+    """Adds to `crossings` the loci on which the criticality changes."""
     for sheet in sheets:
         jacobian = sheet.jacobian
         if not isinstance(jacobian, Jacobian) or jacobian.is_triangular:
             continue
         for covering in loci(system, sheet, jacobian.trace, with_coordinates=True):
             covering.sort(key=partial(plainness, system, sheet))
-            yield from _on_locus(system, sheet, jacobian, covering)
+            yield from _on_locus(system, sheet, jacobian, covering, crossings)
 
 
-def _on_locus(system: System, sheet: Sheet, jacobian: Jacobian, covering: list[Case]) -> Iterator[Hopf]:
+def _on_locus(
+    system: System, sheet: Sheet, jacobian: Jacobian, covering: list[Case], crossings: list[Crossing]
+) -> Iterator[Hopf]:
     """The locus is stated in the plainest chart, and the formulas in one that decides the sign."""
     compute = partial(_attempt, system, sheet, jacobian)
 
@@ -77,7 +80,7 @@ def _on_locus(system: System, sheet: Sheet, jacobian: Jacobian, covering: list[C
 
     plainest = rotating(covering[0])
     # On the boundary the derivatives may depend on a parameter case.
-    cases = [case for case, _ in by_cases(plainest, compute)] if sheet.piece.face and plainest.region else [plainest]
+    cases = [case for case, _ in by_cases(plainest, compute)] if sheet.branch.face and plainest.region else [plainest]
     for case in cases:
         # A long closed form makes a longer coefficient than a chart that keeps the coordinates.
         is_long = plainness(system, sheet, covering[0])[1] > _SHORT_LOCUS
@@ -100,18 +103,14 @@ def _on_locus(system: System, sheet: Sheet, jacobian: Jacobian, covering: list[C
                 raise reason
             best = min(attempts, key=lambda each: (not each.is_decided, each.length))
             yield _written(system, sheet, jacobian, locus, best)
+            if len(best.witnesses) == 2:
+                crossings.append(Crossing("bautin", sheet, best.chart, list(locus.equilibria), best.value))
         except Undecided as failure:
             yield Hopf(locus, "undecided", str(failure))
 
 
 def _attempt(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> _Attempt:
-    x, y = system.states
-    tables = []
-    for row in (0, 1):
-        derivatives = [system.derivative(row, *[x] * j, *[y] * k) for j, k in lyapunov.ORDERS]
-        if (values := values_at(chart, derivatives, sheet.piece.face)) is None:
-            raise Undecided("the equations are not three times differentiable there")
-        tables.append({(j, k): v / (factorial(j) * factorial(k)) for (j, k), v in zip(lyapunov.ORDERS, values)})
+    tables = taylor_tables(sheet.branch, chart, 3)
     jacobian = general.on(chart)
     value = -lyapunov.bracket(*tables) / (4 * jacobian.rows[0][1] * jacobian.determinant)
     named = {f"{letter}{j}{k}": v for letter, table in zip("ab", tables) for (j, k), v in table.items()}
@@ -158,6 +157,7 @@ def _written(system: System, sheet: Sheet, general: Jacobian, locus: Locus, atte
         bautin=sp.pi * coefficient.value / omega,
         perko=6 * sp.pi * coefficient.value / omega,
         matcont=printed,
+        first_integral=first_integral(sheet.branch.piece, chart) if value.is_zero else None,
         supercritical=where(NEG),
         subcritical=where(POS),
         witnesses=tuple(_witness(system, sheet, attempt, matcont, at) for at in attempt.witnesses.values()),
@@ -192,6 +192,8 @@ def _crossing(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> t
             if chart.sign(speed) in (POS, NEG):
                 return parameter, speed
             speeds.append((parameter, speed))
+            if speed.size > _SHOWN_TERMS:  # The others will be as long, and are costly.
+                break
     return speeds[0] if speeds else None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
+from math import factorial
 
 from derive.algebra.budget import Undecided
 from derive.algebra.cases import Case
@@ -18,6 +19,8 @@ from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.local.charts import solved_for_any
 from derive.local.elimination import Branch
 from derive.local.families import Family
+from derive.local.normal_forms import Table
+from derive.local.switching import interior
 from derive.local.system import System
 
 _CHARTS = 6
@@ -69,19 +72,25 @@ class Sheet:
     """
 
     family: Family
-    piece: Branch
+    branch: Branch
     case: Case
     jacobian: Jacobian | Undecided | None
     charts: list[Case] = field(default_factory=list)
+    inside: Region = EVERYWHERE  # keeps the point off the switches
+    is_on_switch: bool = False  # always, so that this is the Jacobian of one side
 
 
 def sheets(system: System, family: Family) -> list[Sheet]:
     result = []
-    for piece in family.pieces:
-        for case, jacobian in by_cases(piece.case, partial(jacobian_at, system, piece.face)):
-            sheet = Sheet(family, piece, case, jacobian, [case])
+    for branch in family.branches:
+        piece = branch.piece
+        inside = piece.at(interior(system.field, piece.region), branch.face, branch.case)
+        off_switch = branch.case.within(inside)
+        whole = branch.case if off_switch.is_empty else off_switch
+        for case, jacobian in by_cases(whole, partial(jacobian_at, piece, branch.face)):
+            sheet = Sheet(family, branch, case, jacobian, [case], inside or EVERYWHERE, off_switch.is_empty)
             if isinstance(jacobian, Jacobian) and family.root:
-                sheet.charts = _charts(system, case, case.apply(family.root[0]), jacobian)
+                sheet.charts = _ranked(system, charts_of(system, case, family.root[0]), jacobian)
             result.append(sheet)
     return result
 
@@ -105,17 +114,38 @@ def values_at(case: Case, fracs: Sequence[Frac], face: tuple[int, ...]) -> list[
     return values
 
 
+def taylor_tables(branch: Branch, chart: Case, order: int) -> list[Table]:
+    """For each rate, the Taylor coefficients at the equilibrium up to this order."""
+    piece = branch.piece
+    keys = [(total - k, k) for total in range(1, order + 1) for k in range(total + 1 if len(piece.states) > 1 else 1)]
+    tables: list[Table] = []
+    for row in range(len(piece.states)):
+        derivatives = [piece.derivative(row, *[piece.states[0]] * j, *[piece.states[-1]] * k) for j, k in keys]
+        if (values := values_at(chart, derivatives, branch.face)) is None:
+            raise Undecided(f"the equations have no derivatives of order {order} there")
+        tables.append({(j, k): value / (factorial(j) * factorial(k)) for (j, k), value in zip(keys, values)})
+    return tables
+
+
 def jacobian_at(system: System, face: tuple[int, ...], case: Case) -> Jacobian | None:
     size = len(system.states)
     entries = values_at(case, [system.derivative(i, j) for i in range(size) for j in system.states], face)
     return None if entries is None else Jacobian(tuple(tuple(entries[k * size : (k + 1) * size]) for k in range(size)))
 
 
-def _charts(system: System, case: Case, equation: Frac, jacobian: Jacobian) -> list[Case]:
-    sized = []
+def charts_of(system: System, case: Case, equation: Frac) -> list[Case]:
+    """The equation solved for each parameter in turn, if possible linearly; failing that, as a bare equality."""
+    equation = case.apply(equation)
     linear = [index for index in system.parameters if is_linear_in(equation, index)]
     found = list(islice(solved_for_any(case, equation, linear), _CHARTS))
-    for chart in found or islice(solved_for_any(case, equation, system.parameters), 1):
+    return (
+        found or list(islice(solved_for_any(case, equation, system.parameters), 1)) or [case.restrict(equation, ZERO)]
+    )
+
+
+def _ranked(system: System, charts: list[Case], jacobian: Jacobian) -> list[Case]:
+    sized = []
+    for chart in charts:
         if chart.is_empty:
             return [chart]
         try:
@@ -130,10 +160,10 @@ def _charts(system: System, case: Case, equation: Frac, jacobian: Jacobian) -> l
         sized[:_COMPARED_CHARTS],
         key=lambda each: sum(each[1].sign(value) not in (POS, NEG) for value in (each[2].trace, each[2].determinant)),
     )
-    return [chart for _, chart, _ in best + sized[_COMPARED_CHARTS:]] or [case.restrict(equation, ZERO)]
+    return [chart for _, chart, _ in best + sized[_COMPARED_CHARTS:]] or charts
 
 
-def classified(case: Case, jacobian: Jacobian) -> dict[str, Region]:
+def classified(case: Case, jacobian: Jacobian, with_shapes: bool = True) -> dict[str, Region]:
     """The trace-determinant classification; each region is short, given the case's own."""
     signs = case.signs
 
@@ -165,7 +195,7 @@ def classified(case: Case, jacobian: Jacobian) -> dict[str, Region]:
         "saddle": short(has(determinant, NEG)),
         "nonhyperbolic": short(union(has(determinant, ZERO), conjunction(has(trace, ZERO), has(determinant, POS)))),
     }
-    for stability in ("stable", "unstable"):
+    for stability in ("stable", "unstable") if with_shapes else ():
         for shape, allowed in (("node", NONNEG), ("focus", NEG)):
             given = signs.both(case.region, types[stability])
             own = short(has(discriminant, allowed), given=given) if given else ()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from derive.algebra.budget import Undecided
@@ -12,13 +12,26 @@ from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import is_linear_in
 from derive.algebra.logic import simplified
+from derive.algebra.polynomials import ZERO
 from derive.local.charts import parts_of_locus, solved_for_any
 from derive.local.linearisation import Sheet
 from derive.local.system import System
 from derive.results import Locus
 
 _CHARTS = 2
-_SOLUTIONS = 3
+_SOLUTIONS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """A fold or Hopf locus, and the value on it whose zeros are points of codimension two of this `kind`."""
+
+    kind: str
+    sheet: Sheet
+    chart: Case
+    names: list[str]
+    value: Frac
+    vectors: tuple[list[Frac], ...] = ()
 
 
 def loci(system: System, sheet: Sheet, value: Frac, with_coordinates: bool = False) -> Iterator[list[Case]]:
@@ -32,12 +45,12 @@ def loci(system: System, sheet: Sheet, value: Frac, with_coordinates: bool = Fal
         return
     factors = first.vanishing_factors(local) if system.parameters else []
     for factor in factors:
-        charts = _solved(system, sheet, first, factor)
+        charts = solved_within(system, sheet, first, factor)
         others = sheet.charts[1:_CHARTS] + (_coordinates(system, sheet) if with_coordinates else [])
         for other in others if len(factors) == 1 else ():
             try:
                 if len(same := other.vanishing_factors(other.apply(value))) == 1:
-                    charts += _solved(system, sheet, other, same[0])
+                    charts += solved_within(system, sheet, other, same[0])
             except (Undecided, Undefined):
                 continue
         if not charts:
@@ -52,7 +65,7 @@ def _coordinates(system: System, sheet: Sheet) -> list[Case]:
     rest = {index: value for index, value in sheet.case.values.items() if index not in states}
     chart = replace(sheet.case, values=rest)
     equations = [system.field[index] - sheet.case.values[index] for index in states]
-    for equation in [*equations, *sheet.piece.equations]:
+    for equation in [*equations, *sheet.branch.equations]:
         try:
             factors = chart.vanishing_factors(chart.apply(equation))
         except (Undecided, Undefined):
@@ -65,14 +78,25 @@ def _coordinates(system: System, sheet: Sheet) -> list[Case]:
     return [chart] if states else []
 
 
-def _solved(system: System, sheet: Sheet, chart: Case, equation: Frac) -> list[Case]:
+def solved_within(system: System, sheet: Sheet, chart: Case, equation: Frac) -> list[Case]:
     """The plainest solution, and the plainest of the other kind: with or without a coordinate left."""
     unknowns = [index for index in sorted(equation.symbols) if index in system.field.states]
-    solutions = islice(solved_for_any(chart, equation, [*unknowns, *_preferred(system, equation)]), _SOLUTIONS)
+    found = [*islice(solved_for_any(chart, equation, unknowns), 2)]
+    found += islice(solved_for_any(chart, equation, _preferred(system, equation)), _SOLUTIONS)
+    solutions = [_with_equalities_solved(system, each) for each in found]
     kinds: dict[bool, Case] = {}
     for each in sorted(solutions, key=lambda each: plainness(system, sheet, each)):
         kinds.setdefault(plainness(system, sheet, each)[0], each)
     return list(kinds.values())
+
+
+def _with_equalities_solved(system: System, chart: Case) -> Case:
+    """A root's equation that no parameter could absorb often becomes linear once the root has a value."""
+    for atom in chart.region[0] if len(chart.region) == 1 else ():
+        if atom[1] == ZERO:
+            loose = replace(chart, region=(tuple(other for other in chart.region[0] if other is not atom),))
+            return next(solved_for_any(loose, atom[0], _preferred(system, atom[0])), chart)
+    return chart
 
 
 def _preferred(system: System, equation: Frac) -> list[int]:
@@ -109,7 +133,20 @@ def along_family(sheet: Sheet, value: Frac, parameter: int) -> Frac:
 
 
 def point(system: System, sheet: Sheet, chart: Case) -> tuple[Frac, ...]:
-    return tuple(map(chart.apply, sheet.piece.state(system)))
+    return tuple(map(chart.apply, sheet.branch.state(system)))
+
+
+def is_same(system: System, sheet: Sheet, chart: Case, other_sheet: Sheet, other: Case) -> bool:
+    """Whether two families that cross have led to one locus."""
+    if sheet.branch is other_sheet.branch or any(map(system.field.has_states, other.values.values())):
+        return False
+    try:
+        fixed = system.fixed_parameters(other)
+        agree = all(chart.apply(system.field[index] - value).is_zero for index, value in fixed.items())
+        same_point = tuple(map(chart.apply, point(system, other_sheet, other))) == point(system, sheet, chart)
+    except Undefined:
+        return False
+    return agree and same_point and len(fixed) == len(system.fixed_parameters(chart)) > 0
 
 
 def describe_locus(system: System, sheet: Sheet, chart: Case, names: list[str]) -> Locus:

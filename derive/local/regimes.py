@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from derive.algebra.budget import require
 from derive.algebra.field import Frac
 from derive.algebra.logic import implies, simplified
 from derive.algebra.polynomials import ANY, NEG, POS, ZERO
@@ -17,8 +16,9 @@ from derive.local.system import System
 from derive.results import Regime
 from derive.text import listed
 
-_CHARACTERS = ("stable", "unstable", "saddle", "singular", "undecided")
-_LEAVES = 40
+_CHARACTERS = ("stable", "unstable", "saddle", "singular", "switch", "undecided")
+_LEAVES = 30
+_EQUILIBRIA = 6
 _ROWS = 14
 
 
@@ -31,7 +31,12 @@ class _Cell:
 
 
 def regimes(system: System, equilibria: list[Classified]) -> tuple[Regime, ...]:
-    """The borders between regimes are left out, unless an equilibrium has a formula of its own there."""
+    """The borders between regimes are left out, unless an equilibrium has a formula of its own there.
+
+    Empty where there are too many to read; each equilibrium still has its own conditions.
+    """
+    if len(equilibria) > _EQUILIBRIA:
+        return ()
     signs = system.signs
     rows: dict[tuple[tuple[str, ...], tuple[Region, ...]], Region] = {}
     waiting, leaves = [_Cell(signs.assumed, (EVERYWHERE,) * len(equilibria))], 0
@@ -41,12 +46,12 @@ def regimes(system: System, equilibria: list[Classified]) -> tuple[Regime, ...]:
             waiting += reversed(parts)
             continue
         leaves += 1
-        require(leaves <= _LEAVES, f"there are more than {_LEAVES} regimes")
+        if leaves > _LEAVES or len(rows) > _ROWS:
+            return ()
         characters = tuple(
             _character(system, each, signs.both(cell.region, own)) for each, own in zip(equilibria, cell.own)
         )
         rows[characters, cell.own] = union(rows.get((characters, cell.own), ()), cell.region)
-    require(len(rows) <= _ROWS, f"there are more than {_ROWS} regimes")
     return tuple(
         Regime(
             sp.And(
@@ -81,7 +86,7 @@ def _split(system: System, equilibria: list[Classified], cell: _Cell) -> Iterato
 
 def _is_single(system: System, each: Classified, region: Region) -> bool:
     count = each.family.count
-    lone = each.member.quadratic is not None or (count is not None and count.chain.at_most == 1)
+    lone = each.member.quadratic is not None or (count is not None and count.at_most == 1)
     return lone and implies(system.signs, region, each.exists)
 
 
@@ -108,17 +113,19 @@ def _character(system: System, each: Classified, region: Region) -> str:
     if not present:
         return "absent"
     kinds = [kind for kind in _CHARACTERS if signs.both(present, each.regions.get(kind, ()))] or ["nonhyperbolic"]
+    kinds = ["on a switch" if kind == "switch" else kind for kind in kinds]
     count = each.family.count
-    if each.family.bracket and not (count and count.chain.at_most == 1):
+    if each.family.bracket and not (count and count.at_most == 1):
         return f"{_numbers(system, each, present)} points ({listed(kinds, 'or')})"
-    return listed(kinds if implies(signs, region, each.exists) else ["absent", *kinds], "or")
+    is_sure = implies(signs, region, each.exists) and (count is None or implies(signs, region, count.odd))
+    return listed(kinds if is_sure else ["absent", *kinds], "or")
 
 
 def _numbers(system: System, each: Classified, region: Region) -> str:
     count = each.family.count
     if count is None:
         return "an undecided number of"
-    numbers = range(count.chain.at_most + 1)
+    numbers = range(count.at_most + 1)
     if any(system.field.has_states(poly) for clause in each.exists for poly, _ in clause):
         return f"at most {numbers[-1]}"
     for parity, allowed in ((count.odd, numbers[1::2]), (count.even, numbers[::2])):

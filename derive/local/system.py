@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from copy import copy
 from functools import cached_property
 from itertools import combinations
 
@@ -18,6 +20,7 @@ from derive.algebra.isolation import is_linear_in
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, Region, Signs, conjunction, union
 from derive.errors import InputError
+from derive.local import switching
 from derive.model import Model, is_positive_state
 
 _RELATIONS = {">": POS, ">=": NONNEG, "<": NEG, "<=": NONPOS, "==": ZERO, "!=": NONZERO}
@@ -33,8 +36,16 @@ _DECLARED = (
 class System:
     """With `values`, the parameters are those numbers. Otherwise each named group replaces one parameter.
 
-    A positive state is a positive symbol here. Its boundary is reached by limits.
+    A positive state is a positive symbol here. Its boundary is reached by limits. Rates and derivatives belong to
+    the smooth `pieces`, which are systems that share this one's field.
     """
+
+    pieces: list[System]
+    number: int
+    region: Region
+    equations: tuple[sp.Expr, ...]
+    rates: tuple[Frac, ...]
+    limits_of_domain: list[tuple[Frac, int]]
 
     def __init__(
         self, model: Model, values: Mapping[sp.Symbol, sp.Rational] | None = None, use_groups: bool = True
@@ -52,8 +63,15 @@ class System:
                 self._declare_parameters(model.groups if use_groups else {})
             else:
                 self.bound = {symbol: self.read(value) for symbol, value in values.items()}
-            self.rates = tuple(self.read(rate) for rate in model.equations.values())
-            self.limits_of_domain = [atom for rate in model.equations.values() for atom in self.restrictions(rate)]
+            self.parameters = tuple(
+                i for s, i in field.index_of.items() if i not in self.states and s not in self.bound
+            )
+            self.pieces = []
+            for equations, region in switching.smooth_pieces(self).items():
+                with suppress(Undefined):
+                    self.pieces.append(self._piece(equations, region))
+            if not self.pieces:
+                raise Undefined
         except Undefined:
             raise InputError(
                 "the equations divide by zero, or take a root or logarithm of a negative number, "
@@ -61,9 +79,35 @@ class System:
             ) from None
         except Undecided as reason:
             raise InputError(f"the equations are too large to read, because {reason}: simplify them") from None
-        self.parameters = tuple(
-            index for symbol, index in field.index_of.items() if index not in self.states and symbol not in self.bound
-        )
+
+    def _piece(self, equations: tuple[sp.Expr, ...], region: Region) -> System:
+        piece = copy(self)
+        piece.number, piece.region, piece.equations, piece._derivatives = len(self.pieces) + 1, region, equations, {}
+        piece.rates = tuple(map(self.read, equations))
+        piece.limits_of_domain = [atom for rate in equations for atom in self.restrictions(rate)]
+        return piece
+
+    @property
+    def is_switching(self) -> bool:
+        return [piece.region for piece in self.pieces] != [EVERYWHERE]
+
+    @cached_property
+    def is_continuous(self) -> bool | None:
+        return switching.is_continuous(self) if self is self.pieces[0] else self.pieces[0].is_continuous
+
+    @property
+    def own_region(self) -> Region:
+        """Where this piece's equations are the model's: on its switches too, if the field is continuous."""
+        return switching.closure(self.field, self.region) if self.is_continuous else self.region
+
+    def at(self, region: Region, face: tuple[int, ...], case: Case) -> Region:
+        """What a region of states and parameters asks of the point that a face and a case describe."""
+        put = Substitution(dict.fromkeys(face, self.field.zero))
+        try:
+            images = {poly: put(poly) for clause in region for poly, _ in clause}
+        except Undefined:
+            raise Undecided("a switch is not defined on the boundary") from None
+        return self.signs.mapped(region, lambda poly: case.apply(images[poly]))
 
     def read(self, expr: sp.Expr, bound: Mapping[sp.Symbol, Frac] | None = None) -> Frac:
         return from_sympy(self.field, expr, self.bound if bound is None else bound)
@@ -92,6 +136,13 @@ class System:
         """Which states are zero: the corner first, then the axis of the first state, and the interior last."""
         positive = [index for index in reversed(self.states) if self.field.signs[index] == POS]
         return [tuple(sorted(zeros)) for size in range(len(positive), -1, -1) for zeros in combinations(positive, size)]
+
+    @cached_property
+    def slope(self) -> int:
+        """The coordinate along the blown-up origin."""
+        index = self.field.fresh_symbol("u", POS)
+        self.field.states.append(index)
+        return index
 
     def domain(self, case: Case, face: tuple[int, ...] = ()) -> Case:
         """The part of the case where the equations are defined, apart from what only a limit can tell."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -15,54 +15,48 @@ from derive.algebra.isolation import by_cases
 from derive.algebra.logic import simplified
 from derive.algebra.polynomials import NONZERO
 from derive.algebra.regions import EVERYWHERE, without
+from derive.local import normal_forms
 from derive.local.families import Family
-from derive.local.linearisation import Jacobian, Sheet, values_at
-from derive.local.loci import along_family, describe_locus, loci, plainness, point, varied_parameters
+from derive.local.linearisation import Jacobian, Sheet, taylor_tables, values_at
+from derive.local.loci import Crossing, along_family, describe_locus, is_same, loci, plainness, point, varied_parameters
 from derive.local.quantities import quantity
 from derive.local.system import System
 from derive.results import Bifurcation
 
 
-def bifurcations(system: System, sheets: list[Sheet], families: list[Family]) -> Iterator[Bifurcation]:
+def bifurcations(
+    system: System, sheets: list[Sheet], families: list[Family], crossings: list[Crossing]
+) -> Iterator[Bifurcation]:
+    """Adds to `crossings` the folds, on which cusps and Bogdanov-Takens points may lie."""
     seen: list[tuple[Sheet, Case]] = []
-    for sheet in sheets:
+    # Where families cross, the one that goes through smoothly has the plainer formula and says more.
+    for sheet in sorted(sheets, key=lambda sheet: any(member.quadratic for member in sheet.family.members)):
         jacobian = sheet.jacobian
         if not isinstance(jacobian, Jacobian) or sheet.charts[0].apply(jacobian.determinant).is_zero:
             continue
         for charts in loci(system, sheet, jacobian.determinant):
             chart = min(charts, key=partial(plainness, system, sheet))
-            if any(_is_same(system, sheet, chart, *other) for other in seen):
+            if any(is_same(system, sheet, chart, *other) for other in seen):
                 continue
             seen.append((sheet, chart))
-            for case, found in by_cases(chart, partial(_classified, system, sheet, jacobian, families)):
+            for case, found in by_cases(chart, partial(_classified, system, sheet, jacobian, families, crossings)):
                 if isinstance(found, Undecided):
                     names = [member.name for member in sheet.family.members]
                     found = Bifurcation("undecided", describe_locus(system, sheet, case, names), str(found))
                 yield found
 
 
-def _is_same(system: System, sheet: Sheet, chart: Case, other_sheet: Sheet, other: Case) -> bool:
-    """Whether two families that cross have led to one locus."""
-    if sheet.family is other_sheet.family or any(map(system.field.has_states, other.values.values())):
-        return False
-    try:
-        fixed = system.fixed_parameters(other)
-        agree = all(chart.apply(system.field[index] - value).is_zero for index, value in fixed.items())
-        same_point = tuple(map(chart.apply, point(system, other_sheet, other))) == point(system, sheet, chart)
-    except Undefined:
-        return False
-    return agree and same_point and len(fixed) == len(system.fixed_parameters(chart)) > 0
-
-
-def _classified(system: System, sheet: Sheet, general: Jacobian, families: list[Family], chart: Case) -> Bifurcation:
-    display, face = system.display, sheet.piece.face
+def _classified(
+    system: System, sheet: Sheet, general: Jacobian, families: list[Family], crossings: list[Crossing], chart: Case
+) -> Bifurcation:
+    display, face = system.display, sheet.branch.face
     names = [member.name for member in sheet.family.members]
-    locus = describe_locus(system, sheet, chart, names + _partners(system, sheet, chart, families))
+    locus = describe_locus(system, sheet, chart, names + partners(system, sheet, chart, families))
     try:
         jacobian = general.on(chart)
     except Undefined:
         raise Undecided("the Jacobian is not defined on the locus") from None
-    vectors = _null_vectors(chart, jacobian)
+    vectors = null_vectors(jacobian, lambda pivot: len(chart.vanishing_factors(pivot)))
     if vectors is None:
         return Bifurcation("degenerate", locus, "both eigenvalues are zero")
     right, left, divisor = vectors
@@ -70,7 +64,7 @@ def _classified(system: System, sheet: Sheet, general: Jacobian, families: list[
 
     def projected(*symbols: int) -> Frac:
         rows = [i for i in size if not left[i].is_zero]
-        values = values_at(chart, [system.derivative(i, *symbols) for i in rows], face)
+        values = values_at(chart, [sheet.branch.piece.derivative(i, *symbols) for i in rows], face)
         if values is None:
             raise Undecided("the equations are not twice differentiable there")
         return sum((left[i] * value for i, value in zip(rows, values)), system.field.zero)
@@ -80,7 +74,7 @@ def _classified(system: System, sheet: Sheet, general: Jacobian, families: list[
         if not (weight := right[j] * right[k]).is_zero:
             quadratic += weight * projected(system.states[j], system.states[k]) / 2
     parameters = varied_parameters(system, sheet, chart)
-    pushes = ((p, projected(p)) for p in parameters) if sheet.family.root else iter(())
+    pushes = ((p, projected(p)) for p in parameters if sheet.family.root)
     found = next(((p, push) for p, push in pushes if not push.is_zero), None)
     result = Bifurcation(
         "fold" if found else "transcritical",
@@ -89,13 +83,21 @@ def _classified(system: System, sheet: Sheet, general: Jacobian, families: list[
         right=tuple(display.expr(value, chart.region) for value in right),
         left=tuple(display.expr(value, chart.region) for value in left),
     )
+    if found and not quadratic.is_zero:
+        crossings.append(Crossing("cusp", sheet, chart, names, quadratic, (right, left)))
+        crossings += [Crossing("bt", sheet, chart, names, jacobian.trace)] if len(right) > 1 else []
+    leading = quadratic
     if quadratic.is_zero:
-        return replace(result, kind="degenerate", reason="the quadratic coefficient is zero")
+        leading = normal_forms.centre_manifold(taylor_tables(sheet.branch, chart, 3), right, left)[1]
+        result = replace(result, kind="pitchfork", cubic=quantity(chart, display, leading))
+        if found or leading.is_zero:
+            vanishing = "quadratic and cubic coefficients are" if leading.is_zero else "quadratic coefficient is"
+            return replace(result, kind="degenerate", reason=f"the {vanishing} zero")
     found = found or _crossing(sheet, general, chart, parameters)
     if not found:
         return replace(result, kind="degenerate", reason="the eigenvalue does not cross zero with nonzero speed")
     generic = EVERYWHERE
-    for value in (found[1], quadratic, divisor):
+    for value in (found[1], leading, divisor):
         for factor in chart.vanishing_factors(value):
             generic = system.signs.restrict(generic, factor, NONZERO)
     return replace(
@@ -106,9 +108,12 @@ def _classified(system: System, sheet: Sheet, general: Jacobian, families: list[
     )
 
 
-def _null_vectors(chart: Case, jacobian: Jacobian) -> tuple[list[Frac], list[Frac], Frac] | None:
-    """From the projection `I - J/trace` onto the kernel; the last value must not vanish."""
-    one = chart.field.one
+def null_vectors(jacobian: Jacobian, risk: Callable[[Frac], int]) -> tuple[list[Frac], list[Frac], Frac] | None:
+    """From the projection `I - J/trace` onto the kernel; the last value must not vanish.
+
+    `risk` ranks the entries that may be divided by.
+    """
+    one = jacobian.trace.field.one
     if len(jacobian.rows) == 1:
         return [one], [one], one
     trace = jacobian.trace
@@ -117,7 +122,7 @@ def _null_vectors(chart: Case, jacobian: Jacobian) -> tuple[list[Frac], list[Fra
     projection = [[int(i == j) - entry / trace for j, entry in enumerate(row)] for i, row in enumerate(jacobian.rows)]
     k = min(
         (k for k in (0, 1) if not projection[k][k].is_zero),
-        key=lambda k: len(chart.vanishing_factors(projection[k][k])),
+        key=lambda k: risk(projection[k][k]),
     )
     pivot = projection[k][k]
     return [row[k] / pivot for row in projection], projection[k], trace * pivot.numerator
@@ -136,7 +141,7 @@ def _crossing(sheet: Sheet, jacobian: Jacobian, chart: Case, parameters: list[in
     return None
 
 
-def _partners(system: System, sheet: Sheet, chart: Case, families: list[Family]) -> list[str]:
+def partners(system: System, sheet: Sheet, chart: Case, families: list[Family]) -> list[str]:
     """The other equilibria whose formulas give the same point on the locus."""
     here = point(system, sheet, chart)
     fixed = Substitution(system.fixed_parameters(chart))

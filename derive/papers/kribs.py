@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from sympy import Rational, sqrt, symbols
+from sympy import Ne, Rational, sqrt, symbols
 
 from derive.audit.claims import (
     Claim,
@@ -210,4 +210,27 @@ RATIO_DEPENDENT = [
     ),
 ]
 
-CLAIMS = HARVESTING + PREDATION + RATIO_DEPENDENT
+ONE = Notation("harvest_sharp", (x,), _harvest)
+SIX = Notation("predation_sharp", (x, y), {"A": A, "d": d}, (delta < 1,))
+NINE = Notation("ratio_sharp", (x, y), EIGHT.parameters, (delta < 1,))
+_border = 4 * a * (1 - a)
+# The table's inequalities are strict, so it says nothing on its borders.
+GENERIC = ONE.where(Ne(h, _border), Ne(h, 1), Ne(2 * a, 1))
+
+SWITCHING = [
+    Claim("Table 1", "E0 is stable", ONE, "E0", stable, h > 4 * a),
+    Claim("Table 1", "x at E1", ONE, "E1", coordinate(0), K * (1 - h / (4 * a))),
+    Claim("Table 1", "x at E2", ONE, "E3", coordinate(0), K * (1 + sqrt(1 - h)) / 2),
+    Claim("Table 1", "x at E3", ONE, "E2", coordinate(0), K * (1 - sqrt(1 - h)) / 2),
+    Claim("Table 1", "E1 appears", GENERIC, "E1", exists, (h < 4 * a) & (h > _border)),
+    Claim("Table 1", "E2 appears", GENERIC, "E3", exists, (h <= 1) & ((2 * a < 1) | (h < _border))),
+    Claim("Table 1", "E3 appears", GENERIC, "E2", exists, (h <= 1) & (2 * a < 1) & (h > _border)),
+    Claim("Table 1", "E1 is stable", GENERIC, "E1", stable, True),
+    Claim("Table 1", "E2 is stable", GENERIC, "E3", stable, True),
+    Claim("Table 1", "E3 is stable", GENERIC, "E2", stable, False),
+    Claim("Appendix", "x at E2 of (6)", SIX, "E2", coordinate(0), delta * A),
+    Claim("Appendix", "E1 of (6) is stable", SIX, "E1", stable, a * delta > 1),
+    Claim("Section 5", "E2 of (9) exists", NINE, "E2", exists, alpha < 1),
+]
+
+CLAIMS = HARVESTING + PREDATION + RATIO_DEPENDENT + SWITCHING

@@ -14,6 +14,7 @@ from derive.algebra.calculus import in_exponentials
 from derive.algebra.field import Frac
 from derive.algebra.isolation import NeedsCase
 from derive.algebra.polynomials import ANY, NEG, POS, ZERO
+from derive.algebra.regions import Region
 from derive.algebra.rolle import chain
 from derive.local import brackets
 from derive.local.elimination import Branch, Solutions
@@ -51,7 +52,14 @@ class Location:
             not self.sign(self.branch.case.field[index]) & signs[index] for index in self.balls if signs[index] != ANY
         ):
             return False
-        return any(all(self.sign(poly) & allowed for poly, allowed in clause) for clause in self.branch.case.region)
+        return self._meets(self.branch.case.region)
+
+    def lies_in(self, region: Region) -> bool:
+        """For a region in the model's states."""
+        return self._meets(self.branch.piece.at(region, self.branch.face, self.branch.case))
+
+    def _meets(self, region: Region) -> bool:
+        return any(all(self.sign(poly) & allowed for poly, allowed in clause) for clause in region)
 
 
 def isolated_branches(system: System, solutions: Solutions) -> list[Branch]:
@@ -88,7 +96,9 @@ def searched(system: System, solutions: Solutions, face: tuple[int, ...]) -> Ite
     for branch, defined in solutions.faces:
         equations = [equation for equation in branch.equations if not equation.is_zero]
         if defined and branch.face == face and len(equations) >= len(branch.unknowns) > 0:
-            open_branch = replace(branch, case=system.domain(branch.case, face), equations=())
+            piece = branch.piece
+            case = piece.domain(branch.case, face).within(piece.at(piece.own_region, face, branch.case))
+            open_branch = replace(branch, case=case, equations=())
             for balls in search(equations[: len(branch.unknowns)], branch.unknowns):
                 found = Location(open_branch, balls, is_proved=False)
                 if all(ball_sign(found.value(equation)) not in (POS, NEG) for equation in equations):

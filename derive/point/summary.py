@@ -10,6 +10,7 @@ import sympy as sp
 from flint import arb, ctx
 
 from derive.algebra.budget import Undecided, guarded
+from derive.algebra.field import Undefined
 from derive.algebra.isolation import NeedsCase
 from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.loading import load
@@ -17,13 +18,24 @@ from derive.local.elimination import Branch, Solutions, solve
 from derive.local.equilibria import describe_continuum
 from derive.local.families import lies_on
 from derive.local.linearisation import Jacobian, jacobian_at
+from derive.local.switching import closure, interior
 from derive.local.system import System
 from derive.model import Model
+from derive.point.degenerate import NormalForm, normal_form, number, sectors_of_origin
 from derive.point.locate import Location, isolated_branches, locations, searched
 from derive.results import Continuum
 
 _PRECISIONS = (192, 768, 2048)
 _DIGITS = 20
+
+
+@dataclass(frozen=True)
+class Side:
+    """What one piece of a switching model makes of a point that lies on a switch, or is virtual."""
+
+    piece: int
+    type: str
+    eigenvalues: tuple[complex, ...]
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,9 @@ class PointEquilibrium:
     eigenvalues: tuple[complex, ...]
     status: Literal["proved", "numerical", "undecided"]
     digits: tuple[str, ...]
+    sides: tuple[Side, ...] = ()
+    normal_form: NormalForm | None = None
+    sectors: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +64,8 @@ class PointAnalysis:
     continua: tuple[Continuum, ...]
     complete: bool
     undecided: tuple[str, ...]
+    virtual: tuple[PointEquilibrium, ...] = ()
+    continuous: bool | None = True
 
 
 def at(model: Any, values: Mapping[Any, Any] | None = None) -> PointAnalysis:
@@ -70,10 +87,21 @@ def at(model: Any, values: Mapping[Any, Any] | None = None) -> PointAnalysis:
         model,
         parameters,
         tuple(sorted(attempt.equilibria, key=lambda each: each.state)),
-        tuple(describe_continuum(system, f"L{k}", curve) for k, curve in enumerate(curves, 1)),
+        tuple(describe_continuum(system, k, curve) for k, curve in enumerate(curves, 1)),
         attempt.is_complete and not curves,
         tuple(dict.fromkeys(attempt.undecided)),
+        _virtual(system, attempt.equilibria) if system.is_switching else (),
+        system.is_continuous,
     )
+
+
+def _virtual(system: System, real: list[PointEquilibrium]) -> tuple[PointEquilibrium, ...]:
+    """Equilibria of one piece's equations that lie outside its region, and are not those of another piece."""
+    with ctx.workprec(_PRECISIONS[0]), guarded():
+        solutions = solve(system, virtual=True)
+        branches = isolated_branches(system, solutions)
+        found = _Attempt(system, Solutions(), branches, is_virtual=True).equilibria
+    return tuple(sorted((v for v in found if all(v.digits != r.digits for r in real)), key=lambda each: each.state))
 
 
 def _is_a_curve(branch: Branch, solutions: Solutions) -> bool:
@@ -88,8 +116,8 @@ def _is_a_curve(branch: Branch, solutions: Solutions) -> bool:
 class _Attempt:
     """One pass at the current working precision."""
 
-    def __init__(self, system: System, solutions: Solutions, branches: list[Branch]) -> None:
-        self._system = system
+    def __init__(self, system: System, solutions: Solutions, branches: list[Branch], is_virtual: bool = False) -> None:
+        self._system, self._is_virtual = system, is_virtual
         self.equilibria: list[PointEquilibrium] = []
         self.undecided: list[str] = []
         self.is_sharp = self.is_complete = True
@@ -126,24 +154,63 @@ class _Attempt:
                 self.is_sharp &= not location.is_proved
                 return
         self._seen.append((location.branch, state))
+        sides = dict(self._side(location, piece) for piece in self._touching(location))
+        open_piece = interior(self._system.field, location.branch.piece.region)
+        on_switch = not (self._is_virtual or location.lies_in(open_piece))
+        first = next(iter(sides))
+        kind, eigenvalues = first.type, first.eigenvalues
+        if on_switch and not (self._system.is_continuous and _agree(location, list(sides.values()))):
+            kind, eigenvalues = "singular", ()
+        form, jacobian = None, sides[first]
+        around: tuple[str, ...] = ()
         try:
-            kind, eigenvalues = _classified(
-                location, jacobian_at(self._system, location.branch.face, location.branch.case)
-            )
-        except (Undecided, NeedsCase) as reason:
-            kind, eigenvalues = "undecided", []
-            self.undecided.append(f"A type is undecided, because {reason}")
+            if kind == "nonhyperbolic" and jacobian and not on_switch and not self._is_virtual:
+                form = normal_form(location, jacobian)
+            elif kind == "singular" and len(location.branch.face) == 2 and not self._is_virtual:
+                around = sectors_of_origin(self._system)
+        except (Undecided, NeedsCase, Undefined) as reason:
+            subject = "The sectors of the origin are" if kind == "singular" else "A normal form is"
+            because = reason if isinstance(reason, Undecided) else "a limit could not be taken"
+            self.undecided.append(f"{subject} undecided, because {because}")
         self.is_sharp &= location.is_sharp or not location.is_proved
         proved = location.is_proved and location.is_sharp
         self.equilibria.append(
             PointEquilibrium(
-                tuple(map(_number, state)),
+                tuple(map(number, state)),
                 kind,
-                tuple(sorted(eigenvalues, key=lambda z: (z.real, z.imag))),
+                eigenvalues,
                 "undecided" if kind == "undecided" else "proved" if proved else "numerical",
                 tuple("0" if x.contains(0) else x.mid().str(_DIGITS, radius=False) for x in state),
+                tuple(sides) if on_switch or self._is_virtual else (),
+                form,
+                around,
             )
         )
+
+    def _touching(self, location: Location) -> list[System]:
+        own, system = location.branch.piece, self._system
+        if self._is_virtual or not system.is_continuous:
+            return [own]
+        return [p for p in system.pieces if p is own or location.lies_in(closure(system.field, p.region))]
+
+    def _side(self, location: Location, piece: System) -> tuple[Side, Jacobian | None]:
+        jacobian = None
+        try:
+            jacobian = jacobian_at(piece, location.branch.face, location.branch.case)
+            kind, eigenvalues = _classified(location, jacobian)
+        except (Undecided, NeedsCase) as reason:
+            kind, eigenvalues = "undecided", []
+            self.undecided.append(f"A type is undecided, because {reason}")
+        return Side(piece.number, kind, tuple(sorted(eigenvalues, key=lambda z: (z.real, z.imag)))), jacobian
+
+
+def _agree(location: Location, jacobians: list[Jacobian | None]) -> bool:
+    """Whether the field is differentiable across the switch at this point."""
+    first, *others = jacobians
+    return first is not None and all(
+        other is not None and all(location.sign(a - b) == ZERO for a, b in zip(first.entries, other.entries))
+        for other in others
+    )
 
 
 def _classified(location: Location, jacobian: Jacobian | None) -> tuple[str, list[complex]]:
@@ -152,12 +219,12 @@ def _classified(location: Location, jacobian: Jacobian | None) -> tuple[str, lis
     determinant, trace = location.sign(jacobian.determinant), location.sign(jacobian.trace)
     spirals = not jacobian.is_triangular and location.sign(jacobian.discriminant) == NEG
     if jacobian.is_triangular:
-        eigenvalues = [complex(_number(location.value(rate))) for rate in jacobian.diagonal]
+        eigenvalues = [complex(number(location.value(rate))) for rate in jacobian.diagonal]
     else:
         half, gap = location.value(jacobian.trace) / 2, location.value(jacobian.discriminant)
         spread = arb(0) if gap.contains(0) else abs(gap).sqrt() / 2
         eigenvalues = [
-            complex(_number(half), side * _number(spread)) if spirals else complex(_number(half + side * spread))
+            complex(number(half), side * number(spread)) if spirals else complex(number(half + side * spread))
             for side in (-1, 1)
         ]
     if determinant == NEG and len(jacobian.rows) > 1:
@@ -165,7 +232,3 @@ def _classified(location: Location, jacobian: Jacobian | None) -> tuple[str, lis
     if ZERO in (determinant, trace):
         return "nonhyperbolic", eigenvalues
     return f"{'stable' if trace == NEG else 'unstable'} {'focus' if spirals else 'node'}", eigenvalues
-
-
-def _number(ball: arb) -> float:
-    return 0.0 if ball.contains(0) else float(ball.mid())

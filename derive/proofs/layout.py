@@ -210,7 +210,9 @@ class Layout:
         counts: Counter[sp.Expr] = Counter()
         for formula in formulas:
             for part in sp.preorder_traversal(formula):
-                if part.is_Function or (part.is_Pow and not part.exp.is_Integer and not part.base.is_Symbol):
+                if (part.is_Function and not part.has(sp.Piecewise)) or (
+                    part.is_Pow and not part.exp.is_Integer and not part.base.is_Symbol
+                ):
                     counts[part] += 1
         for part, count in counts.items():
             if count >= 3 and not _is_huge(part) and count * self.print(part).width >= 5 * _WORTH_A_NAME:
@@ -240,6 +242,8 @@ def _is_huge(expr: sp.Basic) -> bool:
 
 
 def _outer_sums(expr: sp.Basic) -> list[sp.Expr]:
+    if isinstance(expr, sp.Piecewise):
+        return []
     parts = expr.args[:1] if expr.is_Pow else expr.args
     return [found for part in parts for found in ([part] if part.is_Add else _outer_sums(part))]
 

@@ -12,7 +12,7 @@ from derive.model import is_positive_state
 from derive.proofs.escaping import escaped
 from derive.proofs.layout import Layout
 from derive.rendering import render
-from derive.results import Analysis, Condition, Equilibrium, Linearisation, Separation, SignProof
+from derive.results import POINT_NAMES, Analysis, Condition, Equilibrium, Linearisation, Separation, SignProof
 from derive.text import listed
 
 _DECLARED = ("positive", "negative", "nonnegative", "nonpositive", "nonzero")
@@ -21,6 +21,7 @@ _DECLARED = ("positive", "negative", "nonnegative", "nonpositive", "nonzero")
 def paper_source(analysis: Analysis) -> str:
     model = analysis.model
     roots = [each.root.symbol for each in analysis.equilibria if each.root]
+    roots += [each.slope for each in analysis.origin if each.slope is not None]
     layout = Layout([*model.groups, *model.parameters, *model.states, *roots])
     dots = [rf"\dot{{{layout.code(state)}}}" for state in model.states]
     declared: dict[str, list[sp.Symbol]] = {}
@@ -36,19 +37,21 @@ def paper_source(analysis: Analysis) -> str:
         assumed=sp.And(*model.assume),
         dots=dots,
         rates=list(zip(dots, model.equations.values())),
-        faces={zeros: list(cases) for zeros, cases in groupby(analysis.faces, lambda face: face.zeros)},
+        faces={key: list(cases) for key, cases in groupby(analysis.faces, lambda face: (face.piece, face.zeros))},
         ts=layout,
         F=layout.own("F", r"\mathcal F"),
         J=layout.own("J", r"\mathcal J"),
         eigenvalue=layout.own(r"\lambda", r"\hat\lambda"),
         omega=sp.Symbol(layout.own("omega", "omega_H")),
         escaped=escaped,
+        point_names=POINT_NAMES,
         listed=listed,
         zip=zip,
         is_short=layout.is_short,
         is_plain=lambda value: not layout.print(value).is_tall,
         is_coordinate=lambda value: value in model.states,
         always=lambda condition: condition is sp.true,
+        never=lambda condition: condition is sp.false,
         sometimes=lambda condition: condition is not sp.true,
         over_omega=lambda value, omega, factor=1: factor * value / omega,
         pi=sp.pi,
@@ -63,6 +66,7 @@ def paper_source(analysis: Analysis) -> str:
         families=_families,
         verdicts=_verdicts,
         chain=_chain,
+        lying=lambda piece, zeros: [e for e in analysis.equilibria if e.face == zeros and piece in (None, *e.pieces)],
         is_hyperbolic=lambda formula: formula.has(sp.tanh, sp.cosh),
         sign_proofs=_sign_proofs,
     )
@@ -105,6 +109,8 @@ def _verdicts(equilibrium: Equilibrium) -> Iterator[tuple[str, Condition]]:
         yield "is a saddle", types["saddle"]
     if "nonhyperbolic" in types and set(types) <= {"nonhyperbolic", "singular", "undecided"}:
         yield "is not hyperbolic", types["nonhyperbolic"]
+    if "switch" in types:
+        yield "lies on a switch", types["switch"]
     if "singular" in types:
         yield "is a singular point", types["singular"]
     if "undecided" in types:

@@ -67,6 +67,14 @@ class Printer:
             return Math(str(expr), len(str(expr)))
         if expr.is_Add:
             return joined(self.terms(expr, inline), " ", 0)
+        if isinstance(expr, sp.Piecewise):
+            rows = [(self(value, inline=True), self._when(where)) for value, where in expr.args]
+            body = r" \\ ".join(f"{value.code}, & {where.code}" for value, where in rows)
+            width = sum(max(part.width for part in column) for column in zip(*rows)) + 6
+            return Math(rf"\left.\begin{{cases}} {body} \end{{cases}}\right\}}", width, True)
+        if isinstance(expr, sp.Min | sp.Max):
+            parts = joined([self(part, inline) for part in expr.args], ", ", 1).bracketed()
+            return Math(f"\\{type(expr).__name__.lower()}{parts.code}", parts.width + 3, parts.is_tall)
         if isinstance(expr, sp.Abs):
             inner = self(expr.args[0], inline)
             return Math(rf"\left|{inner.code}\right|", inner.width + 1, inner.is_tall)
@@ -76,6 +84,14 @@ class Printer:
             code = _FUNCTIONS.get(name, rf"\operatorname{{{name}}}") + argument.code
             return Math(code, argument.width + len(name) * 0.9, argument.is_tall)
         return self._product(expr, inline)
+
+    def _when(self, condition: sp.Basic) -> Math:
+        if isinstance(condition, sp.And | sp.Or):
+            parts = [
+                self._when(p).bracketed() if isinstance(p, sp.And | sp.Or) else self._when(p) for p in condition.args
+            ]
+            return joined(parts, rf" \text{{ {type(condition).__name__.lower()} }} ", 4)
+        return Math(r"\text{otherwise}", 8) if condition is sp.true else self(condition, inline=True)
 
     def terms(self, total: sp.Expr, inline: bool = False) -> list[Math]:
         """The terms of a sum, each with the sign that precedes it."""

@@ -42,7 +42,7 @@ def test_a_changed_claim_is_caught(claim):
     elif isinstance(printed, sp.Eq):
         wrong = sp.Eq(printed.lhs + sp.Add.make_args(printed.lhs)[0], 0)
     elif isinstance(sp.sympify(printed), sp.Expr):
-        wrong = sp.sympify(printed) * sp.Rational(1001, 1000) + sp.Rational(1, 1000)
+        wrong = sp.sympify(printed) * sp.Rational(1001, 1000) + sp.Rational(1, 700)
     else:
         wrong = sp.Not(printed).to_nnf() if isinstance(printed, sp.And | sp.Or) else sp.Not(printed)
     found = verdict(replace(claim, printed=wrong))

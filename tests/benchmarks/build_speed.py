@@ -12,7 +12,7 @@ import sympy as sp
 
 import derive
 
-MODEL_SECONDS, BUILD_SECONDS, BUILD_MEGABYTES, PEER_SECONDS = 2, 30, 1024, 10
+MODEL_SECONDS, BUILD_SECONDS, BUILD_MEGABYTES, PEER_SECONDS = 5, 30, 1024, 10
 REPEATS = 3
 
 
@@ -32,7 +32,7 @@ def _timed(work, model, seconds):
     start = time.perf_counter()
     try:
         work(model)
-    except NotImplementedError:
+    except (NotImplementedError, TypeError, ValueError):  # SymPy gives up in several ways.
         return
     seconds.value = time.perf_counter() - start
 

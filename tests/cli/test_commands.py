@@ -66,7 +66,8 @@ def test_audit(run):
     status, out, _ = run("audit bohn --json")
     assert status == 0
     assert {(c["paper"], c["where"]) for c in json.loads(out)["claims"] if c["verdict"] == "erratum"} == {
-        ("bohn", "Section II-B")
+        ("bohn", "Section II-B"),
+        ("bohn", "Section IV-B"),
     }
 
 

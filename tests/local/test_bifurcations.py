@@ -7,7 +7,7 @@ import sympy as sp
 
 import derive
 from tests import reference
-from tests.models import analysed, kernels, model, named
+from tests.models import analysed, kernels, model
 
 
 def value_at(analysis, formula, parameters, state=()):
@@ -77,7 +77,7 @@ def test_a_neutral_saddle_is_no_hopf_point():
 
 @pytest.mark.parametrize(
     ("rate", "kind", "quadratic"),
-    [("mu + 3*x**2", "fold", 3), ("mu*x - 5*x**2", "transcritical", -5), ("mu*x - x**3", "degenerate", 0)],
+    [("mu + 3*x**2", "fold", 3), ("mu*x - 5*x**2", "transcritical", -5), ("mu*x - x**5", "degenerate", 0)],
 )
 def test_normal_forms_with_a_zero_eigenvalue(rate, kind, quadratic):
     (found,) = derive.analyse(model({"x": rate, "y": "x - y"}, "")).bifurcations
@@ -124,8 +124,9 @@ def test_hassell_varley():
 
 def test_interference_has_its_fold_and_hopf_curves_in_closed_form():
     analysis = analysed("interference")
-    _, K, *_ = named("interference").parameters
-    parameters = dict(alpha=0.5, h=0.1, e=0.2, q=0.9, r=1, K=0)
+    parameters = dict(alpha=0.5, h=0.1, e=0.2, q=0.9, r=1)
     (fold,) = [each for each in analysis.bifurcations if each.kind == "fold"]
-    for locus, m, expected in ((fold.locus, 1.5, 242 / 75), (analysis.hopf[0].locus, 0.5, 399200 / 1089)):
-        assert float(value_at(analysis, dict(locus.solved)[K], {**parameters, "m": m})) == pytest.approx(expected)
+    for locus, m, K in ((fold.locus, 1.5, 242 / 75), (analysis.hopf[0].locus, 0.5, 399200 / 1089)):
+        ((parameter, value),) = locus.solved
+        point = {**parameters, "m": m, "K": K}
+        assert float(value_at(analysis, value, point)) == pytest.approx(point[parameter.name])
