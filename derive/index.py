@@ -11,7 +11,7 @@ import sympy as sp
 
 from derive.audit.papers import Verdict
 from derive.rendering import render
-from derive.results import POINT_NAMES, Analysis
+from derive.results import Analysis
 from derive.text import printable, text
 
 AUDIT = "-audit"
@@ -23,7 +23,6 @@ _LONGEST = 130
 def entry(analysis: Analysis) -> str:
     return render(
         "index/entry.md.j2",
-        point_names=POINT_NAMES,
         analysis=analysis,
         model=analysis.model,
         code=_code,

@@ -19,7 +19,7 @@ Sign: TypeAlias = Literal["positive", "negative", "zero", "nonnegative", "nonpos
 Criticality: TypeAlias = Literal["supercritical", "subcritical", "both", "degenerate", "undecided"]
 
 TYPES = ("saddle", "stable node", "stable focus", "unstable node", "unstable focus", "nonhyperbolic", "singular")
-POINT_NAMES = {"cusp": "cusp", "bt": "Bogdanov-Takens", "bautin": "Bautin"}
+_POINT_NAMES = {"cusp": "cusp", "bt": "Bogdanov-Takens", "bautin": "Bautin"}
 
 
 @dataclass(frozen=True)
@@ -205,6 +205,11 @@ class CodimensionTwo:
     locus: Locus
     coefficients: Mapping[str, Quantity]
     reason: str = ""
+
+    @property
+    def label(self) -> str:
+        is_degenerate = any(each.sign == "zero" for each in self.coefficients.values())
+        return "degenerate " * is_degenerate + _POINT_NAMES[self.kind] + " point"
 
 
 @dataclass(frozen=True)

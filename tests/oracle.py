@@ -11,6 +11,7 @@ from scipy.optimize import root as find_root
 import derive
 from derive.audit.sampled import truth
 from derive.kernels.reference import evaluate, first_lyapunov, taylor_table
+from derive.local import normal_forms
 
 SIGNS = {"positive": {1}, "negative": {-1}, "zero": {0}, "nonnegative": {0, 1}, "nonpositive": {-1, 0}}
 
@@ -192,9 +193,11 @@ def locus_points(analysis, locus, seed):
     formulas = [locus.when, *locus.state, *solved.values()]
     symbols = {*model.parameters, *model.groups}.union(*(each.free_symbols for each in formulas))
     free = sorted(symbols - set(solved) - set(analysis.replaced), key=str)
-    for _ in range(1500):
+    for _ in range(150 if locus.when.has(sp.Eq) else 1500):
         values = {s: mp.mpf(float(random_number(s, draw))) * (1 + mp.mpf(draw.random()) / 100) for s in free}
         try:
+            for equation in (each for each in sp.And.make_args(locus.when) if isinstance(each, sp.Eq)):
+                values |= _solution(equation, values, draw)
             values |= {symbol: evaluate(value, values) for symbol, value in solved.items()}
             values |= {symbol: evaluate(value, values) for symbol, value in analysis.replaced.items()}
         except ZeroDivisionError:
@@ -209,18 +212,28 @@ def locus_points(analysis, locus, seed):
                 yield values
 
 
+def _solution(equation, values, draw):
+    """One symbol, moved so that the equation holds; nothing if the secant method fails."""
+    symbol = draw.choice(sorted(equation.free_symbols, key=str))
+    try:
+        root = mp.findroot(lambda v: evaluate(equation.lhs - equation.rhs, values | {symbol: v}), values[symbol])
+    except (ValueError, TypeError, OverflowError):
+        return {}
+    return {symbol: root} if isinstance(root, mp.mpf) and (root > 1e-6 or not symbol.is_nonnegative) else {}
+
+
 def _is_restated(analysis, condition, solved):
     """An assumption on a parameter that the locus solves for is part of the locus's own condition."""
     gap = sp.factor((condition.lhs - condition.rhs).xreplace(dict(analysis.replaced)))
     return any(factor.has(*solved) for factor in sp.Mul.make_args(gap) if factor.is_Add) if solved else False
 
 
-def taylor_at(model, values):
+def taylor_at(model, values, order=3):
     # Just inside the boundary, where the equations may read 0/0.
     point = [values[x] or mp.mpf("1e-30") * bool(x.is_nonnegative) for x in model.states]
     table = {}
     for row, rate in enumerate(model.equations.values()):
-        own = taylor_table(lambda *state, rate=rate: evaluate(rate, values | dict(zip(model.states, state))), point, 3)
+        own = taylor_table(lambda *at, rate=rate: evaluate(rate, values | dict(zip(model.states, at))), point, order)
         table |= {(row, *orders, *[0] * (2 - len(point))): value for orders, value in own.items()}
     return table
 
@@ -296,5 +309,32 @@ def verify_bifurcation(analysis, bifurcation, count):
                 pushed = taylor_at(model, _moved(analysis, values, bifurcation.parameter, mp.mpf("1e-22")))
                 push = sum(left[i] * (pushed[i, 0, 0] - table[i, 0, 0]) for i in size) * mp.mpf("1e22")
                 assert close(verify_quantity(bifurcation.transversality, values), push, 1e-6), values
+            tested += 1
+    return tested
+
+
+def verify_codimension_two(analysis, point, count):
+    """Returns the number of points of the locus that were tested."""
+    model, tested = analysis.model, 0
+    with mp.workdps(60):
+        for values in islice(locus_points(analysis, point.locus, 3), count):
+            table = taylor_at(model, values, 5 if point.kind == "bautin" else 3)
+            rows = [{key[1:]: v for key, v in table.items() if key[0] == row} for row in range(len(model.states))]
+            matrix = mp.matrix([[row[1 - j, j] for j in range(len(rows))] for row in rows])
+            trace = sum(matrix[k, k] for k in range(len(rows)))
+            zeros = [row[0, 0] for row in rows] + [trace] * (point.kind != "cusp")
+            got = [verify_quantity(each, values) for each in point.coefficients.values()]
+            if point.kind == "bautin":
+                zeros, expected = [*zeros, first_lyapunov(table)], normal_forms.focal_values(rows, 2)[1:]
+            elif point.kind == "bt":
+                ordered = rows if abs(matrix[0, 1]) > 1e-20 else normal_forms.with_states_swapped(rows)
+                zeros, expected = [*zeros, mp.det(matrix)], normal_forms.bogdanov_takens(ordered)
+            else:  # The size of the cubic coefficient depends on the length of the null vector.
+                kernel = mp.eye(1) if len(rows) == 1 else mp.eye(2) - matrix / trace
+                k = max(range(len(rows)), key=lambda k: abs(kernel[k, k]))
+                quadratic, cubic = normal_forms.centre_manifold(rows, kernel[:, k] / kernel[k, k], kernel[k, :])
+                zeros, expected, got = [*zeros, quadratic], [mp.sign(mp.chop(cubic, 1e-20))], list(map(mp.sign, got))
+            assert all(abs(each) < 1e-15 * (1 + max(map(abs, table.values()))) for each in zeros), values
+            assert all(close(ours, theirs, floor=1e-15) for ours, theirs in zip(got, expected)), values
             tested += 1
     return tested

@@ -11,7 +11,6 @@ import sympy as sp
 
 from derive.model import Model, is_positive_state
 from derive.results import (
-    POINT_NAMES,
     Analysis,
     Bifurcation,
     BlowUp,
@@ -261,7 +260,7 @@ def _hopf(each: Hopf) -> Iterator[str]:
 
 
 def _codimension_two(each: CodimensionTwo) -> Iterator[str]:
-    yield f"{POINT_NAMES[each.kind]} point: {_locus(each.locus)}"
+    yield f"{each.label}: {_locus(each.locus)}"
     yield from (f"    {name}: {_quantity(value)}" for name, value in each.coefficients.items())
     yield from [f"    coefficients undecided, because {each.reason}"] if each.reason else []
 

@@ -9,7 +9,7 @@ from derive.algebra.budget import Undecided, require
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import NeedsCase
-from derive.algebra.polynomials import ZERO
+from derive.algebra.polynomials import NONZERO, ZERO
 from derive.local import normal_forms
 from derive.local.linearisation import Sheet, taylor_tables
 from derive.local.loci import Crossing, describe_locus, plainness, solved_within
@@ -18,11 +18,14 @@ from derive.local.system import System
 from derive.results import CodimensionTwo
 
 _TAYLOR_TERMS = {3: 80, 5: 180}  # up to each order
+_WRITTEN_TERMS = 300
 
 
 def codimension_two(system: System, crossings: list[Crossing]) -> Iterator[CodimensionTwo]:
     for each in crossings:
         for chart in _zeros(system, each.sheet, each.chart, each.value):
+            if each.divisor is not None and (chart := _apart_from_zeros(chart, each.divisor)).is_empty:
+                continue
             coefficients = partial(_COEFFICIENTS[each.kind], each, chart)
             if found := _described(system, each, chart, coefficients):
                 yield found
@@ -39,6 +42,11 @@ def _zeros(system: System, sheet: Sheet, chart: Case, value: Frac) -> Iterator[C
             yield min(plain, key=partial(plainness, system, sheet))
 
 
+def _apart_from_zeros(chart: Case, divisor: Frac) -> Case:
+    """At a cusp the zero eigenvalue is still simple."""
+    return chart.restrict(chart.apply(divisor.numerator), NONZERO)
+
+
 def _described(
     system: System, crossing: Crossing, chart: Case, coefficients: Callable[[], dict[str, Frac] | None]
 ) -> CodimensionTwo | None:
@@ -47,6 +55,7 @@ def _described(
         found = coefficients()
         if found is None:
             return None
+        require(all(value.size <= _WRITTEN_TERMS for value in found.values()), "a coefficient is a very long formula")
         written = {name: quantity(chart, system.display, value) for name, value in found.items()}
     except (Undecided, NeedsCase, Undefined) as reason:
         words = str(reason) if isinstance(reason, Undecided) else "the derivatives are not defined throughout"
@@ -62,12 +71,12 @@ def _cusp(crossing: Crossing, chart: Case) -> dict[str, Frac]:
 def _bogdanov_takens(crossing: Crossing, chart: Case) -> dict[str, Frac] | None:
     """None where the double zero is of another kind, as on an invariant axis."""
     tables = taylor_tables(crossing.sheet.branch, chart, 2)
-    if tables[0][0, 1].is_zero:
+    if chart.sign(tables[0][0, 1]) == ZERO:
         tables = normal_forms.with_states_swapped(tables)
-    if tables[0][0, 1].is_zero:
+    if chart.sign(tables[0][0, 1]) == ZERO:
         return None
     a, b = normal_forms.bogdanov_takens(tables)
-    return None if a.is_zero else {"a": a, "b": b}
+    return None if chart.sign(a) == ZERO else {"a": a, "b": b}
 
 
 def _bautin(crossing: Crossing, chart: Case) -> dict[str, Frac]:

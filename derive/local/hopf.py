@@ -173,7 +173,7 @@ def _verdict(attempt: _Attempt, crosses: bool) -> tuple[Criticality, str]:
     if len(attempt.witnesses) == 2:
         return "both", ""
     if not attempt.witnesses:
-        return "undecided", "no point of the locus was found, and it was not proved empty"
+        return "undecided", "no point with a nonzero Lyapunov coefficient was found, and the locus may be empty"
     if sign in (POS, NEG):
         return "supercritical" if sign == NEG else "subcritical", ""
     seen = "negative" if NEG in attempt.witnesses else "positive"

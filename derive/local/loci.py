@@ -32,6 +32,7 @@ class Crossing:
     names: list[str]
     value: Frac
     vectors: tuple[list[Frac], ...] = ()
+    divisor: Frac | None = None  # of the null vectors
 
 
 def loci(system: System, sheet: Sheet, value: Frac, with_coordinates: bool = False) -> Iterator[list[Case]]:

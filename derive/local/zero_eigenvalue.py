@@ -13,7 +13,7 @@ from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import by_cases
 from derive.algebra.logic import simplified
-from derive.algebra.polynomials import NONZERO
+from derive.algebra.polynomials import NONZERO, ZERO
 from derive.algebra.regions import EVERYWHERE, without
 from derive.local import normal_forms
 from derive.local.families import Family
@@ -56,6 +56,9 @@ def _classified(
         jacobian = general.on(chart)
     except Undefined:
         raise Undecided("the Jacobian is not defined on the locus") from None
+    if any(allowed == ZERO for clause in chart.region for _, allowed in clause):
+        # An equation that could not be solved hides the entries that it makes zero.
+        jacobian = Jacobian(tuple(tuple(e * int(chart.sign(e) != ZERO) for e in row) for row in jacobian.rows))
     vectors = null_vectors(jacobian, lambda pivot: len(chart.vanishing_factors(pivot)))
     if vectors is None:
         return Bifurcation("degenerate", locus, "both eigenvalues are zero")
@@ -84,7 +87,7 @@ def _classified(
         left=tuple(display.expr(value, chart.region) for value in left),
     )
     if found and not quadratic.is_zero:
-        crossings.append(Crossing("cusp", sheet, chart, names, quadratic, (right, left)))
+        crossings.append(Crossing("cusp", sheet, chart, names, quadratic, (right, left), divisor))
         crossings += [Crossing("bt", sheet, chart, names, jacobian.trace)] if len(right) > 1 else []
     leading = quadratic
     if quadratic.is_zero:

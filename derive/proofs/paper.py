@@ -12,7 +12,7 @@ from derive.model import is_positive_state
 from derive.proofs.escaping import escaped
 from derive.proofs.layout import Layout
 from derive.rendering import render
-from derive.results import POINT_NAMES, Analysis, Condition, Equilibrium, Linearisation, Separation, SignProof
+from derive.results import Analysis, Condition, Equilibrium, Linearisation, Separation, SignProof
 from derive.text import listed
 
 _DECLARED = ("positive", "negative", "nonnegative", "nonpositive", "nonzero")
@@ -44,7 +44,6 @@ def paper_source(analysis: Analysis) -> str:
         eigenvalue=layout.own(r"\lambda", r"\hat\lambda"),
         omega=sp.Symbol(layout.own("omega", "omega_H")),
         escaped=escaped,
-        point_names=POINT_NAMES,
         listed=listed,
         zip=zip,
         is_short=layout.is_short,

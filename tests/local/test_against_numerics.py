@@ -10,6 +10,7 @@ from tests import oracle
 from tests.models import OTHERS, analysed, kernels
 
 SPECIAL = {"m": [1, 2], "n": [1, 3], "h": [0]}
+WITH_SAMPLED_POINTS = {"harvest_hill", "leslie_holling", "threshold_linear", "rm_tanh", "fitzhugh_nagumo", "toggle"}
 
 
 @pytest.mark.parametrize("name", [*derive.list_models(), *OTHERS])
@@ -29,5 +30,7 @@ def test_all_statements_hold(name):
         assert oracle.verify_hopf(analysis, hopf, count=4)
     tested = [oracle.verify_bifurcation(analysis, each, count=2) for each in analysis.bifurcations]
     assert any(tested) or not tested or name == "morris_lecar_fast"
+    if name in WITH_SAMPLED_POINTS:
+        assert min(oracle.verify_codimension_two(analysis, each, count=2) for each in analysis.codimension_two)
     if name in OTHERS:
         check(analysis, kernels(name))

@@ -128,3 +128,9 @@ def test_a_centre_has_its_first_integral(system):
     assert hopf.criticality == "degenerate"
     assert hopf.first_integral.has(*system.states)
     assert sp.cancel(sum(hopf.first_integral.diff(state) * rate for state, rate in system.equations.items())) == 0
+
+
+def test_a_fold_on_an_axis_whose_other_eigenvalue_vanishes_is_neither_a_cusp_nor_bogdanov_takens():
+    found = analysed("auto_pp2").codimension_two
+    assert "bt" not in [each.kind for each in found]
+    assert all("p4" not in str(each.locus.solved) for each in found if each.kind == "cusp")
