@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -52,7 +53,13 @@ def is_negated(term: sp.Expr) -> bool:
 
 def ordered_parts(condition: sp.Basic) -> list[sp.Basic]:
     """Equalities, which name a case, come first; then the short parts."""
-    return sorted(condition.args, key=lambda part: (not isinstance(part, sp.Eq), len(str(part)), str(part)))
+    return sorted(condition.args, key=_rank)
+
+
+@lru_cache(maxsize=4096)
+def _rank(part: sp.Basic) -> tuple[bool, int, str]:
+    written = str(part)
+    return not isinstance(part, sp.Eq), len(written), written
 
 
 def text(value: Any) -> str:

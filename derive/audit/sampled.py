@@ -8,7 +8,7 @@ import random
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from types import ModuleType
 from typing import Any
@@ -88,7 +88,7 @@ def sample(module: ModuleType, paper: Model, parameters: Mapping[sp.Symbol, sp.E
 
 
 def _draws(paper: Model) -> Iterator[dict[sp.Symbol, sp.Rational]]:
-    draw = random.Random(0)
+    draw, found = random.Random(0), 0
     exponents = set().union(
         *(power.exp.free_symbols for rate in paper.equations.values() for power in rate.atoms(sp.Pow))
     )
@@ -97,16 +97,29 @@ def _draws(paper: Model) -> Iterator[dict[sp.Symbol, sp.Rational]]:
         for symbol in paper.parameters:
             decades = 1 if attempt < _POINTS / 4 or symbol in exponents else 2
             # The denominator keeps a point off the borders, where rounding would decide.
-            point[symbol] = sp.Rational(int(draw.choice(_DIGITS)), draw.choice((1, 11))) * sp.Integer(
-                10
-            ) ** draw.randint(1 - decades, decades - (symbol in exponents))
+            digit, denominator = int(draw.choice(_DIGITS)), draw.choice((1, 11))
+            point[symbol] = _value(digit, denominator, draw.randint(1 - decades, decades - (symbol in exponents)))
         values = _as_mpf(point)
         if all(truth(condition, values) for condition in paper.assume):
+            found += 1
             yield point
+        if attempt > _DRAWS / 4 and found >= _POINTS / 4:
+            return
+
+
+@cache
+def _value(digit: int, denominator: int, power: int) -> sp.Rational:
+    return sp.Rational(digit, denominator) * sp.Integer(10) ** power
+
+
+@cache
+def _precise(numerator: int, denominator: int) -> Any:
+    with mp.workdps(DIGITS):
+        return mp.mpf(numerator) / denominator
 
 
 def _as_mpf(point: Mapping[sp.Symbol, sp.Rational]) -> dict[sp.Symbol, Any]:
-    return {symbol: mp.mpf(value.p) / value.q for symbol, value in point.items()}
+    return {symbol: _precise(value.p, value.q) for symbol, value in point.items()}
 
 
 def truth(condition: sp.Basic, values: Mapping[sp.Symbol, Any]) -> bool | None:
