@@ -26,8 +26,7 @@ def codimension_two(system: System, crossings: list[Crossing]) -> Iterator[Codim
         for chart in _zeros(system, each.sheet, each.chart, each.value):
             if each.divisor is not None and (chart := _apart_from_zeros(chart, each.divisor)).is_empty:
                 continue
-            coefficients = partial(_COEFFICIENTS[each.kind], each, chart)
-            if found := _described(system, each, chart, coefficients):
+            if found := _described(system, each, chart):
                 yield found
 
 
@@ -47,12 +46,10 @@ def _apart_from_zeros(chart: Case, divisor: Frac) -> Case:
     return chart.restrict(chart.apply(divisor.numerator), NONZERO)
 
 
-def _described(
-    system: System, crossing: Crossing, chart: Case, coefficients: Callable[[], dict[str, Frac] | None]
-) -> CodimensionTwo | None:
+def _described(system: System, crossing: Crossing, chart: Case) -> CodimensionTwo | None:
     locus = describe_locus(system, crossing.sheet, chart, crossing.names)
     try:
-        found = coefficients()
+        found = _COEFFICIENTS[crossing.kind](crossing, chart)
         if found is None:
             return None
         require(all(value.size <= _WRITTEN_TERMS for value in found.values()), "a coefficient is a very long formula")

@@ -18,6 +18,7 @@ from derive.algebra.limits import continuous_value
 from derive.algebra.logic import complement, simplified
 from derive.algebra.regions import Region, union
 from derive.local.linearisation import values_at
+from derive.local.lyapunov import taylor_orders
 from derive.local.system import System
 from derive.results import Dulac, Extension, Quantity
 
@@ -106,8 +107,7 @@ def summands(system: System, rate: sp.Expr) -> list[sp.Expr]:
 
 def taylor_coefficients(system: System, order: int = 3) -> dict[tuple[int, int, int], sp.Expr]:
     """Term by term, each factorised: such sums are short, and do not cancel when they are evaluated."""
-    planar = len(system.states) == 2
-    orders = [(total - k, k) for total in range(1, order + 1) for k in range(total + 1 if planar else 1)]
+    orders = taylor_orders(order, len(system.states))
     table = {}
     for row, rate in enumerate(system.equations):
         derivatives = {(0, 0): [system.read(term) for term in summands(system, rate)]}

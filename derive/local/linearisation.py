@@ -19,6 +19,7 @@ from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.local.charts import solved_for_any
 from derive.local.elimination import Branch
 from derive.local.families import Family
+from derive.local.lyapunov import taylor_orders
 from derive.local.normal_forms import Table
 from derive.local.switching import interior
 from derive.local.system import System
@@ -117,7 +118,7 @@ def values_at(case: Case, fracs: Sequence[Frac], face: tuple[int, ...]) -> list[
 def taylor_tables(branch: Branch, chart: Case, order: int) -> list[Table]:
     """For each rate, the Taylor coefficients at the equilibrium up to this order."""
     piece = branch.piece
-    keys = [(total - k, k) for total in range(1, order + 1) for k in range(total + 1 if len(piece.states) > 1 else 1)]
+    keys = taylor_orders(order, len(piece.states))
     tables: list[Table] = []
     for row in range(len(piece.states)):
         derivatives = [piece.derivative(row, *[piece.states[0]] * j, *[piece.states[-1]] * k) for j, k in keys]

@@ -12,7 +12,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-ORDERS = tuple((j, total - j) for total in (1, 2, 3) for j in range(total, -1, -1))
+
+def taylor_orders(highest: int, states: int) -> list[tuple[int, int]]:
+    """The pairs `(j, k)` by rising degree, in the order in which the kernels store their coefficients."""
+    return [(total - k, k) for total in range(1, highest + 1) for k in range(total + 1 if states > 1 else 1)]
+
+
+ORDERS = tuple(taylor_orders(3, 2))
 
 
 def bracket(a: Mapping[tuple[int, int], Any], b: Mapping[tuple[int, int], Any]) -> Any:

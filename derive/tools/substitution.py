@@ -34,9 +34,10 @@ def substitute(
     change = sp.Matrix([put.get(x, x) for x in model.states]).jacobian(new) if len(new) == len(model.states) else None
     if change is None or sp.cancel(change.det()) == 0:
         raise InputError("the old states must be an invertible function of the new ones: list those in `states`")
-    if read(time, "the time scale").is_positive is not True or read(time, "the time scale").has(*new):
+    scale = read(time, "the time scale")
+    if not scale.is_positive or scale.has(*new):
         raise InputError(f"the time scale {time} must be a positive formula in the parameters")
-    inverse = change.adjugate() / (change.det() * read(time, "the time scale"))
+    inverse = change.adjugate() / (change.det() * scale)
     old = [_scale_outside(rate.xreplace(put)) for rate in model.equations.values()]
     rates = [
         sp.Add(*(w * term for w, rate in zip(row, old) for term in sp.Add.make_args(rate))) for row in inverse.tolist()
