@@ -9,7 +9,7 @@ derive: $(READY)
 	@$(MAKE) --no-print-directory build/.verified
 
 # Only new certificates are rechecked, unless the checker has changed.
-build/.verified: $(wildcard generated/certificates/*.json derive/checker/*.py derive/verification.py)
+build/.verified: $(wildcard generated/certificates/*.json derive/checker/*.py derive/checker/*/*.py derive/builds/verification.py)
 	$(BIN)/derive verify $(if $(filter %.py,$?),,$?)
 	@touch $@
 
@@ -19,6 +19,7 @@ test: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 vpath %.tex generated/proofs generated/audit
@@ -30,8 +31,8 @@ FIGURES := build/figures/.drawn
 
 figures: $(FIGURES)
 
-$(FIGURES): $(READY) $(wildcard derive/figures/*.py derive/numerics/*.py generated/*.py)
-	$(BIN)/python -m derive.figures.papers build/figures
+$(FIGURES): $(READY) $(wildcard derive/documents/figures/*.py derive/audit/papers/figures.py derive/numerics/*.py generated/*.py)
+	$(BIN)/python -m derive.audit.papers.figures build/figures
 	@touch $@
 
 .DELETE_ON_ERROR:

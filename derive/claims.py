@@ -1,6 +1,6 @@
 """What a claim file imports."""
 
-from derive.audit.claims import Claim, Notation, uncheckable
+from derive.audit.claim import Claim, Notation, uncheckable
 from derive.audit.quantities import (
     attractors,
     bautin,

@@ -9,8 +9,8 @@ import sympy as sp
 from scipy.optimize import root as find_root
 
 import derive
-from derive.kernels.reference import evaluate, first_lyapunov, taylor_table
-from derive.local import normal_forms
+from derive.local.stability import normal_forms
+from derive.models.evaluation import evaluate, first_lyapunov, taylor_table
 
 SIGNS = {"positive": {1}, "negative": {-1}, "zero": {0}, "nonnegative": {0, 1}, "nonpositive": {-1, 0}}
 

@@ -41,7 +41,7 @@ def require(within_budget: bool, excess: str) -> None:
 
 
 def check_guard() -> None:
-    if (stage := _stage.get()) and time.monotonic() > stage.deadline:
+    if (stage := _stage.get()) and time.thread_time() > stage.deadline:
         raise Undecided(f"the step ran past the guard of {GUARD_SECONDS:g} seconds")
 
 
@@ -75,8 +75,8 @@ def has_search_left() -> bool:
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """One stage of a derivation: a fresh allowance for sign searches, and a wall-clock guard behind the counts."""
-    token = _stage.set(_Stage(time.monotonic() + GUARD_SECONDS, SEARCH_STEPS))
+    """One stage of a derivation: a fresh allowance for sign searches, and a guard on processor time."""
+    token = _stage.set(_Stage(time.thread_time() + GUARD_SECONDS, SEARCH_STEPS))
     try:
         yield
     finally:

@@ -7,16 +7,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from derive.analysis import analyse
-from derive.audit.claims import Claim, piece_of
+from derive.analysis.driver import analyse
+from derive.audit.claim import Claim, piece_of
 from derive.audit.judge import Finding, Judge
+from derive.audit.papers import PAPERS
 from derive.audit.sources import Paper, load_paper
 from derive.audit.verdicts import Verdict, read_record, verdict_of, with_record
 from derive.errors import InputError
 from derive.kernels.module import imported, module_source
-from derive.model import Model
-from derive.papers import PAPERS
-from derive.parallel import Progress, for_each
+from derive.models.model import Model
+from derive.support.parallel import Progress, for_each
 
 Source = str | os.PathLike[str]
 

@@ -16,7 +16,7 @@ from derive.errors import InputError
 from derive.numerics.cycles import distinct, rays, scan
 from derive.numerics.diagram import bifurcations
 from derive.numerics.engine import engine_of
-from derive.numerics.equilibria import codes
+from derive.numerics.equilibrium_branches import codes
 from derive.numerics.regimes import origin_attracts
 from derive.numerics.returns import Return
 

@@ -17,10 +17,10 @@ from derive.algebra.regions import Region
 from derive.audit.quantities import Derived
 from derive.audit.setting import Setting, negated
 from derive.errors import InputError
-from derive.expressions import SWITCHES
 from derive.local.charts import solved_for_any
 from derive.local.system import System
-from derive.model import Model
+from derive.models.expressions import SWITCHES
+from derive.models.model import Model
 from derive.theorems.notation import fork
 
 T = TypeVar("T")

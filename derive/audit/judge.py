@@ -13,19 +13,19 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
+from derive.analysis.tools.limits import limit
 from derive.audit import exact
 from derive.audit import quantities as q
-from derive.audit.claims import Claim, Notation, half_unit
+from derive.audit.claim import Claim, Notation, half_unit
 from derive.audit.dynamics import NEEDS_ORBITS
 from derive.audit.grounds import NO_POINT, Ground, Sample
 from derive.audit.quantities import Derived
 from derive.audit.setting import Setting, negated
 from derive.audit.witness import Witness
 from derive.errors import CheckError, InputError
-from derive.model import with_equations
+from derive.models.model import with_equations
 from derive.numerics.engine import lend_kernels
-from derive.results import Analysis
-from derive.tools.limits import limit
+from derive.results.analysis import Analysis
 
 _ENOUGH = 100
 _CANDIDATES = 8

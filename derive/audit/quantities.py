@@ -8,8 +8,8 @@ from typing import Any
 import sympy as sp
 
 from derive.errors import InputError
-from derive.expressions import exact_number
-from derive.local.lyapunov import ORDERS, bracket
+from derive.local.stability.lyapunov import ORDERS, bracket
+from derive.models.expressions import exact_number
 
 SPECIAL_KINDS = ("fold", "transcritical", "pitchfork", "hopf", "border", "cycle_fold", "homoclinic", "heteroclinic")
 

@@ -10,16 +10,16 @@ from typing import Any
 import sympy as sp
 
 from derive.audit import quantities as q
-from derive.audit.claims import Claim
+from derive.audit.claim import Claim
 from derive.audit.judge import Finding
+from derive.audit.papers import PAPERS
 from derive.audit.sources import Paper
 from derive.audit.verdicts import Verdict, written
-from derive.model import Model
-from derive.papers import PAPERS
-from derive.proofs.escaping import escaped
-from derive.proofs.layout import Layout
-from derive.rendering import render
-from derive.results import Analysis
+from derive.documents.proofs.escaping import escaped
+from derive.documents.proofs.layout import Layout
+from derive.models.model import Model
+from derive.results.analysis import Analysis
+from derive.support.rendering import render
 from derive.theorems.statements import KINDS
 
 _END = "% `make pdf` supplies pictures"

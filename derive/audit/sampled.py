@@ -14,7 +14,7 @@ from derive.algebra.samples import Floats
 from derive.audit import quantities as q
 from derive.audit.quantities import Derived
 from derive.audit.setting import Setting
-from derive.model import is_positive_state
+from derive.models.model import is_positive_state
 
 _TOLERANCE = 1e-9
 _NUMPY = {sp.Abs: np.abs, sp.asinh: np.arcsinh, sp.acosh: np.arccosh, sp.atanh: np.arctanh}

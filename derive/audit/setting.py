@@ -10,12 +10,13 @@ from typing import Any
 import sympy as sp
 
 from derive.audit import quantities as q
-from derive.audit.claims import Notation
+from derive.audit.claim import Notation
 from derive.audit.quantities import Derived
 from derive.errors import InputError
-from derive.model import is_positive_state, unknown_name
-from derive.results import Analysis, Equilibrium, Linearisation
-from derive.text import text
+from derive.models.model import is_positive_state, unknown_name
+from derive.results.analysis import Analysis
+from derive.results.equilibria import Equilibrium, Linearisation
+from derive.support.text import text
 
 _OPPOSITES = {
     "no_cycles": ("cycle_exists", "unique_cycle"),

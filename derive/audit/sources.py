@@ -10,11 +10,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from derive.audit.claims import Claim
+from derive.audit.claim import Claim
+from derive.audit.papers import PAPERS
 from derive.errors import InputError
-from derive.loading import run_file
-from derive.model import unknown_name
-from derive.papers import PAPERS
+from derive.formats.loading import run_file
+from derive.models.model import unknown_name
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def load_paper(source: str | os.PathLike[str]) -> Paper:
         return Paper(path.stem, str(names.get("title", path.stem)), _checked(found, str(path)), False)
     if (name := str(source)) not in PAPERS:
         raise InputError(f"{unknown_name('paper', name, PAPERS)}. For your own claims, give the path of a .py file")
-    return Paper(name, PAPERS[name], _checked(import_module(f"derive.papers.{name}").CLAIMS, name), True)
+    return Paper(name, PAPERS[name], _checked(import_module(f"derive.audit.papers.{name}").CLAIMS, name), True)
 
 
 def _checked(found: Any, source: str) -> tuple[Claim, ...]:

@@ -13,11 +13,11 @@ import sympy as sp
 
 from derive.audit.quantities import readable
 from derive.errors import CheckError, InputError
-from derive.mark import MARK
-from derive.text import printable, text
+from derive.support.mark import MARK
+from derive.support.text import printable, text
 
 if TYPE_CHECKING:
-    from derive.audit.claims import Claim
+    from derive.audit.claim import Claim
     from derive.audit.judge import Finding
 
 RECORD = "audit.json"
@@ -87,7 +87,7 @@ def written(value: Any) -> str:
 def record_source(verdicts: Sequence[Verdict]) -> str:
     hidden = ("position", "on_record")
     claims = [{key: value for key, value in asdict(each).items() if value and key not in hidden} for each in verdicts]
-    note = f"{MARK} from the claims in derive/papers. Do not edit."
+    note = f"{MARK} from the claims in derive/audit/papers. Do not edit."
     return json.dumps({"note": note, "claims": claims}, indent=1) + "\n"
 
 

@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import arb, ctx, fmpq
 
+from derive.analysis.point.summary import at
 from derive.audit import quantities as q
 from derive.audit.quantities import Derived
 from derive.audit.setting import Setting
 from derive.errors import InputError
-from derive.point.summary import at
 
 Number: TypeAlias = "fmpq | arb"
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from derive import files
 from derive.builds.cache import Cache, catalogue_key, digest
 from derive.errors import InputError
+from derive.support import files
 
 if TYPE_CHECKING:
-    from derive.parallel import Progress
+    from derive.support.parallel import Progress
 
 _WHOLE = "-catalogue"
 

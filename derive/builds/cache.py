@@ -6,19 +6,19 @@ import hashlib
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
 
-from derive import files
 from derive.errors import InputError
+from derive.support import files
 
 _MARK = "cached by derive"
-_INPUTS = ("catalogue", "papers")
-_NOT_ENGINE = (*_INPUTS, "cli", "figures", "generated", "templates")
+_INPUTS = ("models/catalogue/", "audit/papers/")
+_NOT_ENGINE = (*_INPUTS, "cli/", "generated/", "templates/")
 _LIBRARIES = ("sympy", "python-flint", "mpmath", "numpy", "scipy", "jinja2", "heyoka")
 
 
@@ -29,10 +29,10 @@ def digest(*parts: str | bytes) -> str:
     return total.hexdigest()
 
 
-def _sources(root: Path, pattern: str, is_wanted: Any) -> Iterator[str | bytes]:
+def _sources(root: Path, pattern: str, is_wanted: Callable[[str], bool]) -> Iterator[str | bytes]:
     for path in sorted(root.rglob(pattern)):
-        if is_wanted((name := path.relative_to(root)).parts[0]):
-            yield from (name.as_posix(), path.read_bytes())
+        if is_wanted(name := path.relative_to(root).as_posix()):
+            yield from (name, path.read_bytes())
 
 
 @cache
@@ -42,13 +42,13 @@ def engine_key() -> str:
     for name in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions.append(metadata.version(name))
-    code = _sources(Path(__file__).parent.parent, "*.py", lambda first: first not in _NOT_ENGINE)
+    code = _sources(Path(__file__).parent.parent, "*.py", lambda name: not name.startswith(_NOT_ENGINE))
     return digest(*versions, *code, *_sources(Path(str(resources.files("derive.templates"))), "*.j2", bool))
 
 
 def catalogue_key() -> str:
     """All that a build of the whole catalogue depends on."""
-    return digest(engine_key(), *_sources(Path(__file__).parent.parent, "*.py", _INPUTS.__contains__))
+    return digest(engine_key(), *_sources(Path(__file__).parent.parent, "*.py", lambda name: name.startswith(_INPUTS)))
 
 
 class Cache:

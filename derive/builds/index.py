@@ -10,9 +10,9 @@ from pathlib import Path
 import sympy as sp
 
 from derive.audit.verdicts import Verdict
-from derive.rendering import render
-from derive.results import Analysis
-from derive.text import printable, text
+from derive.results.analysis import Analysis
+from derive.support.rendering import render
+from derive.support.text import printable, text
 
 AUDIT = "-audit"
 

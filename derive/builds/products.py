@@ -10,11 +10,10 @@ from typing import Any
 
 import sympy as sp
 
-from derive import files
-from derive.analysis import analyse
+from derive.analysis.driver import analyse
 from derive.audit import report
 from derive.audit.auditing import Docket, dockets, in_order, load_papers
-from derive.audit.claims import Notation
+from derive.audit.claim import Notation
 from derive.audit.judge import Judge
 from derive.audit.verdicts import (
     RECORD,
@@ -27,15 +26,16 @@ from derive.audit.verdicts import (
 )
 from derive.builds import index
 from derive.builds.cache import Cache, digest, engine_key
+from derive.builds.verification import FOLDER, certificate_source
+from derive.documents.proofs.paper import paper_source
 from derive.errors import InputError
+from derive.formats.loading import list_models, load
 from derive.kernels.check import check as check_kernels
 from derive.kernels.module import imported, module_source
-from derive.loading import list_models, load
-from derive.model import Model
-from derive.parallel import Progress, for_each
-from derive.proofs.paper import paper_source
-from derive.rendering import render
-from derive.verification import FOLDER, certificate_source
+from derive.models.model import Model
+from derive.support import files
+from derive.support.parallel import Progress, for_each
+from derive.support.rendering import render
 
 
 @dataclass(frozen=True)

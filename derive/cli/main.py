@@ -12,7 +12,7 @@ import derive
 from derive.errors import CheckError, InputError, printable
 
 if TYPE_CHECKING:
-    from derive.parallel import Progress
+    from derive.support.parallel import Progress
 
 app = typer.Typer(
     help="Formulas, LaTeX proofs and NumPy kernels for ODE models.",
@@ -248,7 +248,7 @@ def _saving(path: Path | None) -> Callable[[Callable[[], Any]], None]:
     """Checks the picture's name before the work starts."""
     if path is None:
         return lambda _: None
-    from derive.figures.style import require_picture, save
+    from derive.documents.figures.style import require_picture, save
 
     require_picture(path)
     return lambda draw: save(draw(), path)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from derive.cli.phrases import domain, numbers, table
-from derive.text import printable
+from derive.support.text import printable
 
 if TYPE_CHECKING:
     from derive.numerics.cycles import CycleSearch

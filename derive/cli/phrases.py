@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from derive.model import Model, declared_signs, is_positive_state
-from derive.results import Continuum, Theorem
-from derive.text import text
+from derive.models.model import Model, declared_signs, is_positive_state
+from derive.results.equilibria import Continuum
+from derive.results.theorems import Theorem
+from derive.support.text import text
 
 _LONGEST = 600
 

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derive.model import Model
+from derive.analysis.point.summary import PointAnalysis
+from derive.models.model import Model
 from derive.numerics.cycles import CycleSearch
-from derive.point.summary import PointAnalysis
-from derive.results import Analysis, Root
-from derive.text import TextPrinter
+from derive.results.analysis import Analysis
+from derive.results.equilibria import Root
+from derive.support.text import TextPrinter
 
 # Workings that the proofs and the kernels need, and that are no part of the JSON interface.
 _INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends", "_prove", "orbit"}

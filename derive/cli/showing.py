@@ -8,24 +8,13 @@ from itertools import groupby
 import sympy as sp
 
 from derive.cli.phrases import continuity, continuum, coordinates, domain, if_clause, short, theorem
-from derive.results import (
-    Analysis,
-    Bifurcation,
-    Block,
-    BlowUp,
-    BorderCollision,
-    CodimensionTwo,
-    Equilibrium,
-    Hopf,
-    Linearisation,
-    Locus,
-    Piece,
-    Quantity,
-    Sensitivity,
-    Turn,
-    sign_table,
-)
-from derive.text import printable, text
+from derive.results.analysis import Analysis
+from derive.results.bifurcations import Bifurcation, BorderCollision, CodimensionTwo, Hopf, Locus
+from derive.results.equilibria import Block, BlowUp, Equilibrium, Linearisation
+from derive.results.field import Piece, Turn
+from derive.results.sensitivities import Sensitivity, sign_table
+from derive.results.signs import Quantity
+from derive.support.text import printable, text
 
 
 def analysis(result: Analysis, with_theorems: bool = False) -> str:

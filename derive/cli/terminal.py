@@ -7,16 +7,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from derive.cli.phrases import continuity, continuum, domain, numbers, table, theorem
-from derive.model import Model
-from derive.results import (
-    PLANAR_ONLY,
-)
-from derive.text import printable, text
+from derive.models.model import Model
+from derive.results.analysis import PLANAR_ONLY
+from derive.support.text import printable, text
 
 if TYPE_CHECKING:
+    from derive.analysis.point.summary import PointAnalysis
     from derive.audit.verdicts import Verdict
-    from derive.point.summary import PointAnalysis
-    from derive.verification import Verification
+    from derive.builds.verification import Verification
 
 _STATUS = {"proved": "", "undecided": "", "numerical": " (checked numerically)"}
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from derive.results import Root
+from derive.results.equilibria import Root
 
 Quadratic = sp.Function("_quadratic")
 

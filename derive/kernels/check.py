@@ -13,22 +13,22 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from derive.analysis import analyse
-from derive.errors import CheckError, InputError
+from derive.analysis.driver import analyse
+from derive.errors import CheckError
 from derive.kernels.degenerate import NORMAL_FORMS
 from derive.kernels.module import dulac_kernels, higher_derivatives, imported, module_source, parameter_slopes
-from derive.kernels.reference import DIGITS, Rounded, evaluate, first_lyapunov, rounded, taylor_table
-from derive.local import lyapunov
-from derive.local.spectra import hopf_coefficient
-from derive.model import Model, is_positive_state
-from derive.results import Analysis
+from derive.local.stability import lyapunov
+from derive.local.stability.spectra import hopf_coefficient
+from derive.models.draws import parameter_draws, random_value
+from derive.models.evaluation import DIGITS, Rounded, evaluate, first_lyapunov, rounded, taylor_table
+from derive.models.model import Model, is_positive_state
+from derive.results.analysis import Analysis
 
 # A difference may be this multiple of the formula's rounding error per unit of relative error.
 TOLERANCE = 1e-12
 ROOT_TOLERANCE = 1e-8
 
 _POINTS = 3
-_DRAWS = 3000
 _STEEP = 1000
 
 
@@ -58,27 +58,6 @@ def kernel_module(model: Any) -> ModuleType:
     return module
 
 
-def parameter_draws(
-    model: Model, draw: random.Random, fixed: Mapping[sp.Symbol, Any]
-) -> Iterator[dict[sp.Symbol, Any]]:
-    """Random values that meet the assumptions, near the example values where there are some."""
-    for attempt in range(_DRAWS):
-        decades = 0.5 if attempt < _DRAWS / 3 else 3
-        values = {
-            symbol: _random_value(symbol, model.example.get(symbol) or 1, decades, draw) for symbol in model.parameters
-        }
-        try:
-            yield model.values({**values, **fixed})
-        except InputError:
-            continue
-
-
-def _random_value(symbol: sp.Symbol, typical: Any, decades: float, draw: random.Random) -> sp.Rational:
-    size = abs(float(typical)) * 10 ** draw.uniform(-decades, decades)
-    sign = 1 if symbol.is_nonnegative else -1 if symbol.is_nonpositive else draw.choice((-1, 1))
-    return sp.Integer(sign * max(1, round(size))) if symbol.is_integer else sp.Rational(f"{sign * size:.4g}")
-
-
 def _parameter_points(analysis: Analysis, draw: random.Random) -> Iterator[dict[sp.Symbol, Any]]:
     """The example, random points, each special value such as `m = 1`, and a steep exponent."""
     model = analysis.model
@@ -97,7 +76,7 @@ def _states(model: Model, parameters: Mapping[sp.Symbol, Any], draw: random.Rand
     """One random state at which the equations are real and finite, if one can be found."""
     values = {symbol: mp.mpf(float(value)) for symbol, value in parameters.items()}
     for attempt in range(60):
-        state = [float(_random_value(symbol, 1, 1 + attempt / 15, draw)) for symbol in model.states]
+        state = [float(random_value(symbol, 1, 1 + attempt / 15, draw)) for symbol in model.states]
         here = {**values, **dict(zip(model.states, map(mp.mpf, state)))}
         parts = [
             part for rate in model.equations.values() for part in (rate, *_unswitched(rate).atoms(sp.Pow, sp.Function))

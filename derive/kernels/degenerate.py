@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from derive.kernels.reference import Rounded
-from derive.local import normal_forms
-from derive.local.normal_forms import Table
+from derive.local.stability import normal_forms
+from derive.local.stability.normal_forms import Table
+from derive.models.evaluation import Rounded
 
 
 def _is_clear(*values: Rounded) -> bool:

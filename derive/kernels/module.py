@@ -16,11 +16,13 @@ from derive.kernels.embedding import embedded
 from derive.kernels.names import Names
 from derive.kernels.overflow import Size, Stabiliser
 from derive.kernels.printer import WIDTH, NumpyPrinter, assignment
-from derive.local import lyapunov, normal_forms
-from derive.model import is_positive_state
-from derive.rendering import render
-from derive.results import Analysis, Dulac, Equilibrium, Separation
-from derive.text import printable, text
+from derive.local.stability import lyapunov, normal_forms
+from derive.models.model import is_positive_state
+from derive.results.analysis import Analysis
+from derive.results.equilibria import Equilibrium, Separation
+from derive.results.field import Dulac
+from derive.support.rendering import render
+from derive.support.text import printable, text
 
 _HELPERS = ("_log", "_gap", "_log_sum", "_power", "_quadratic", "_roots", "_refined", "_clamped")
 _LONGEST_QUOTED = 400

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.printing.precedence import precedence
 
 from derive.kernels.names import Names
-from derive.text import TextPrinter, ordered_parts
+from derive.support.text import TextPrinter, ordered_parts
 
 WIDTH = 100
 

@@ -11,7 +11,7 @@ from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
 from derive.algebra.refutation import Refutation
 from derive.algebra.regions import conjunction
-from derive.results import Quantity, Sign, SignProof
+from derive.results.signs import Quantity, Sign, SignProof
 
 _NAMES: dict[int, Sign] = {POS: "positive", NEG: "negative", ZERO: "zero", NONNEG: "nonnegative", NONPOS: "nonpositive"}
 _SHOWN_TERMS = 8

@@ -9,12 +9,13 @@ import sympy as sp
 from derive.algebra.budget import Undecided
 from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac, Undefined
-from derive.local.families import Family, Member
-from derive.local.linearisation import Sheet, charts_of
-from derive.local.loci import along_family
+from derive.local.bifurcations.loci import along_family
+from derive.local.equilibria.families import Family, Member
 from derive.local.quantities import quantity
+from derive.local.stability.linearisation import Sheet, charts_of
 from derive.local.system import System
-from derive.results import Quantity, Sensitivity
+from derive.results.sensitivities import Sensitivity
+from derive.results.signs import Quantity
 
 _MOST_TERMS = 300
 

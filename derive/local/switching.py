@@ -14,7 +14,7 @@ from derive.algebra.isolation import isolate
 from derive.algebra.logic import complement
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, Region, union
-from derive.expressions import SWITCHES
+from derive.models.expressions import SWITCHES
 
 if TYPE_CHECKING:
     from derive.local.system import System

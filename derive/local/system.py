@@ -20,9 +20,9 @@ from derive.algebra.isolation import is_linear_in
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, Region, Signs, conjunction, union
 from derive.errors import InputError
-from derive.expressions import SWITCHES
 from derive.local import switching
-from derive.model import Model, is_positive_state
+from derive.models.expressions import SWITCHES
+from derive.models.model import Model, is_positive_state
 
 _RELATIONS = {">": POS, ">=": NONNEG, "<": NEG, "<=": NONPOS, "==": ZERO, "!=": NONZERO}
 _DECLARED = (

@@ -12,7 +12,7 @@ from derive.algebra.samples import Floats
 from derive.numerics.continuation import Curve
 from derive.numerics.cycle_branches import SMALLEST, CycleSurvey, Family
 from derive.numerics.cycles import rays
-from derive.numerics.equilibria import Survey, hopf_tests
+from derive.numerics.equilibrium_branches import Survey, hopf_tests
 from derive.numerics.returns import Ray
 from derive.numerics.window import Branch, Line, SpecialPoint, Window
 

@@ -12,8 +12,8 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.samples import Floats
-from derive.loading import load
-from derive.model import Model
+from derive.formats.loading import load
+from derive.models.model import Model
 from derive.numerics.engine import Engine, Equilibria, engine_of
 from derive.numerics.pieces import Numbers
 from derive.numerics.returns import Ray, Return, ray_from

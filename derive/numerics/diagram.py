@@ -8,12 +8,12 @@ from typing import Any
 
 import sympy as sp
 
-from derive.loading import load
-from derive.model import Model
+from derive.formats.loading import load
+from derive.models.model import Model
 from derive.numerics.curves import Plane
 from derive.numerics.cycle_branches import CycleSurvey
 from derive.numerics.cycles import NO_CYCLES
-from derive.numerics.equilibria import Survey
+from derive.numerics.equilibrium_branches import Survey
 from derive.numerics.window import Branch, Line, SpecialPoint, Window
 
 

@@ -14,18 +14,18 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.samples import Floats
-from derive.analysis import analyse
+from derive.analysis.driver import analyse
 from derive.errors import InputError
-from derive.expressions import SWITCHES
+from derive.formats.loading import list_models
 from derive.kernels.module import imported, module_source
-from derive.loading import list_models
 from derive.local.system import System
-from derive.model import Model
+from derive.models.expressions import SWITCHES
+from derive.models.model import Model
 from derive.numerics.flow import Flow
 from derive.numerics.integrators import integrator_kind
 from derive.numerics.newton import Search
 from derive.numerics.pieces import FAILURES, Field, Numbers
-from derive.results import Analysis
+from derive.results.analysis import Analysis
 
 
 @dataclass(frozen=True)

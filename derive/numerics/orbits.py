@@ -11,8 +11,8 @@ import numpy as np
 
 from derive.algebra.samples import Floats
 from derive.errors import InputError
-from derive.expressions import exact_number
-from derive.loading import load
+from derive.formats.loading import load
+from derive.models.expressions import exact_number
 from derive.numerics.engine import Engine, engine_of
 from derive.numerics.flow import AT_REST, ESCAPED, LARGEST_VALUE, Run
 from derive.numerics.integrators import FAILED, TIME_IS_UP

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from derive.expressions import SWITCHES
-from derive.model import Model, is_positive_state
+from derive.models.expressions import SWITCHES
+from derive.models.model import Model, is_positive_state
 from derive.theorems.notation import fork
 
 Numbers: TypeAlias = Sequence[float]

@@ -10,7 +10,7 @@ import numpy as np
 
 from derive.numerics.cycles import distinct, rays, scan
 from derive.numerics.engine import Engine, Equilibria
-from derive.numerics.equilibria import codes
+from derive.numerics.equilibrium_branches import codes
 from derive.numerics.flow import ESCAPED, Run
 from derive.numerics.pieces import FAILURES, Numbers
 from derive.numerics.window import Window

@@ -18,17 +18,17 @@ from typing import Any, BinaryIO
 import numpy as np
 import sympy as sp
 
-from derive import files
 from derive.algebra.samples import Floats
 from derive.errors import InputError
-from derive.expressions import exact_number
-from derive.loading import load
-from derive.mark import MARK
-from derive.model import Model
+from derive.formats.loading import load
+from derive.models.expressions import exact_number
+from derive.models.model import Model
 from derive.numerics.cycles import NO_CYCLES
 from derive.numerics.regimes import row_of_regimes
 from derive.numerics.window import Window
-from derive.parallel import Progress, process_pool
+from derive.support import files
+from derive.support.mark import MARK
+from derive.support.parallel import Progress, process_pool
 
 _POINTS = 10**7
 _IN_FLIGHT = 256

@@ -12,8 +12,8 @@ import sympy as sp
 
 from derive.algebra.samples import Floats
 from derive.errors import InputError
-from derive.expressions import exact_number
-from derive.model import Model, find_symbol
+from derive.models.expressions import exact_number
+from derive.models.model import Model, find_symbol
 from derive.numerics.engine import engine_of
 
 _INSET = sp.Rational(1, 10**9)

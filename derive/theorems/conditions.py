@@ -13,7 +13,8 @@ from derive.algebra.logic import complement, simplified
 from derive.algebra.polynomials import ANY, NONPOS, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.local.system import System
-from derive.results import Analysis, Equilibrium
+from derive.results.analysis import Analysis
+from derive.results.equilibria import Equilibrium
 from derive.theorems.argument import When
 from derive.theorems.notation import elementary, relation
 from derive.theorems.setting import Piece, Setting

@@ -13,7 +13,9 @@ from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, POS
 from derive.algebra.samples import Evaluator
-from derive.results import Analysis, Equilibrium, Hopf
+from derive.results.analysis import Analysis
+from derive.results.bifurcations import Hopf
+from derive.results.equilibria import Equilibrium
 from derive.theorems.argument import Argument, Result, When, first, needed
 from derive.theorems.charts import Chart, in_some_chart
 from derive.theorems.conditions import Conditions

@@ -8,7 +8,7 @@ from itertools import product
 
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.field import Undefined
-from derive.results import Hopf
+from derive.results.bifurcations import Hopf
 from derive.theorems import boundary, equilibria
 from derive.theorems.argument import Result, Unproved, first, needed
 from derive.theorems.coefficients import conditional

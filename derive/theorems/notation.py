@@ -12,7 +12,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from derive.algebra.calculus import INVERSE_HYPERBOLIC, as_logarithm
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
-from derive.text import TextPrinter
+from derive.support.text import TextPrinter
 
 RELATIONS = {POS: ">", NONNEG: ">=", NEG: "<", NONPOS: "<=", ZERO: "==", NONZERO: "!=", ANY: "any"}
 SIGNS = {relation: sign for sign, relation in RELATIONS.items()}

@@ -11,8 +11,10 @@ from derive.algebra.logic import simplified
 from derive.algebra.polynomials import POS
 from derive.algebra.regions import union
 from derive.local.system import System
-from derive.results import Analysis, Regime, Theorem
-from derive.text import text
+from derive.results.analysis import Analysis
+from derive.results.equilibria import Regime
+from derive.results.theorems import Theorem
+from derive.support.text import text
 
 
 def phase_lines(analysis: Analysis, is_bounded: bool) -> Iterator[Theorem]:

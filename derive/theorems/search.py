@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.algebra.budget import Undecided, require
 from derive.algebra.polynomials import ANY, NONZERO
-from derive.results import Analysis
+from derive.results.analysis import Analysis
 from derive.theorems.argument import Argument, Result, Unproved, When, first
 from derive.theorems.conditions import Conditions
 from derive.theorems.lemmas import QUICK, Lemmas

@@ -20,9 +20,9 @@ from derive.algebra.isolation import is_linear_in
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
 from derive.algebra.regions import Signs
 from derive.algebra.samples import MODEST, SIZE
-from derive.expressions import SWITCHES
-from derive.local.general import summands
-from derive.model import Model, is_positive_state
+from derive.local.field.general import summands
+from derive.models.expressions import SWITCHES
+from derive.models.model import Model, is_positive_state
 from derive.theorems.notation import SIGNS, Writer, elementary, fork, identifiers, relation
 
 Fact: TypeAlias = tuple[Frac, int]  # a formula, and the signs that it may have

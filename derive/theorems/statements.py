@@ -11,8 +11,8 @@ import sympy as sp
 
 from derive.algebra.budget import guarded
 from derive.algebra.polynomials import ANY, NONPOS
-from derive.results import Theorem
-from derive.text import listed, text
+from derive.results.theorems import Theorem
+from derive.support.text import listed, text
 from derive.theorems.argument import Result, When, first
 from derive.theorems.notation import SIGNS, relation
 from derive.theorems.search import Search

@@ -9,8 +9,9 @@ import sympy as sp
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.field import Undefined, with_few_slots
 from derive.local.system import expected_slots
-from derive.model import Model
-from derive.results import Analysis, Theorem, Theory
+from derive.models.model import Model
+from derive.results.analysis import Analysis
+from derive.results.theorems import Theorem, Theory
 from derive.theorems import certificate, statements
 from derive.theorems.argument import first
 from derive.theorems.driver import Findings

@@ -11,7 +11,8 @@ from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import ZERO
-from derive.results import TOO_LONG, Deduction, SignArgument
+from derive.results.signs import TOO_LONG
+from derive.results.theorems import Deduction, SignArgument
 from derive.theorems.argument import Claim, Result
 from derive.theorems.lemmas import Lemma
 from derive.theorems.notation import LEVEL, RELATIONS, relation

@@ -10,8 +10,8 @@ from derive.algebra.balls import Point
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.corners import boundary_value
 from derive.algebra.isolation import by_cases
-from derive.kernels.reference import evaluate
 from derive.local.system import System
+from derive.models.evaluation import evaluate
 
 x, y, a, n = sp.symbols("x y a n", positive=True)
 VALUES = {x: sp.Rational(7, 10), y: sp.Rational(13, 10), a: sp.Rational(9, 5), n: sp.Rational(5, 3)}

@@ -12,10 +12,10 @@ import sympy as sp
 import derive
 from derive import claims as q
 from derive.audit.judge import Judge
+from derive.audit.papers import PAPERS
 from derive.audit.sources import load_paper
 from derive.kernels.module import imported, module_source
-from derive.papers import PAPERS
-from tests.models import analysed, kernels
+from tests.examples import analysed, kernels
 
 RECORD = json.loads(resources.files("derive.generated").joinpath("audit.json").read_text())["claims"]
 x, y, r, K, a, h, e, d = sp.symbols("x y r K a h e d", positive=True)

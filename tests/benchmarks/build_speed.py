@@ -49,7 +49,7 @@ def make_derive(folder):
 
 def after_an_edit(folder, model):
     """A new title makes the build derive, check and audit the model again."""
-    for path in (folder / "derive" / "catalogue").glob("*.py"):
+    for path in (folder / "derive" / "models" / "catalogue").glob("*.py"):
         path.write_text(path.read_text().replace(f'"{model.title}"', f'"{model.title}, edited"'))
     seconds = make_derive(folder)[0]
     assert f"{model.title}, edited" in (folder / "generated" / f"{model.name}.py").read_text()

@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 import derive
-from derive.kernels.reference import evaluate
+from derive.models.evaluation import evaluate
 from tests.benchmarks.reporting import header, row
 
 POINTS, DIGITS, EPSILON = 200, 130, 2.0**-53

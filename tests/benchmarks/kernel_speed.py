@@ -13,7 +13,7 @@ import sympy as sp
 from scipy.optimize import fsolve
 
 import derive
-from derive.local import lyapunov
+from derive.local.stability import lyapunov
 from tests.benchmarks.reporting import best, header, row, verdict
 
 POINTS, GRID, SAMPLE = 10**6, 1000, 200

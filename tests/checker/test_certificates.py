@@ -10,7 +10,7 @@ import sympy as sp
 import derive
 from derive.checker.lemmas import Rejected
 from derive.checker.rules import check
-from tests.models import model
+from tests.examples import model
 
 STORED = Path(__file__).parent / "format_1"  # These files never change: later releases must still read them.
 CURRENT = Path(str(resources.files("derive.generated")), "certificates")

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import derive
-from derive.figures.papers import FIGURES
+from derive.audit.papers.figures import FIGURES
 
 MAP = "map harvest_smooth --vary A=0.1:1:5 --vary H=0.1:1:4"
 

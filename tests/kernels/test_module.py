@@ -23,7 +23,7 @@ from derive.generated import (
 from derive.generated import rosenzweig_macarthur as rm
 from derive.kernels.check import check
 from derive.kernels.module import imported, module_source
-from tests.models import analysed, kernels, kernels_of, model
+from tests.examples import analysed, kernels, kernels_of, model
 
 CATALOGUE = [importlib.import_module(f"derive.generated.{name}") for name in derive.list_models()]
 

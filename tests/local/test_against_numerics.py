@@ -7,7 +7,7 @@ import pytest
 import derive
 from derive.kernels.check import check
 from tests import oracle
-from tests.models import OTHERS, analysed, kernels
+from tests.examples import OTHERS, analysed, kernels
 
 SPECIAL = {"m": [1, 2], "n": [1, 3], "h": [0]}
 WITH_SAMPLED_POINTS = {"harvest_hill", "leslie_holling", "threshold_linear", "rm_tanh", "fitzhugh_nagumo", "toggle"}

@@ -8,8 +8,9 @@ import pytest
 import sympy as sp
 
 import derive
-from derive.kernels.check import check, parameter_draws
-from tests.models import analysed, kernels, model, named, with_kernels
+from derive.kernels.check import check
+from derive.models.draws import parameter_draws
+from tests.examples import analysed, kernels, model, named, with_kernels
 from tests.reference import CATALYTIC_POINTS, EQUILIBRIA_IN_SPACE
 
 LORENZ = {"beta": "8/3", "rho": "470/19", "sigma": 10}

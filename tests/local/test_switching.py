@@ -8,8 +8,8 @@ import sympy as sp
 
 import derive
 from derive.cli import showing, terminal
-from derive.proofs.paper import paper_source
-from tests.models import analysed, kernels, kernels_of, model
+from derive.documents.proofs.paper import paper_source
+from tests.examples import analysed, kernels, kernels_of, model
 
 
 def test_real_and_virtual_equilibria():

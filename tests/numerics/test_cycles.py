@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import derive
-from tests.models import model, named, with_kernels
+from tests.examples import model, named, with_kernels
 from tests.reference import CYCLES
 
 UNIT = {"r": 1, "b": 1, "c": 1, "K": 1}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import derive
-from tests.models import model, with_kernels
+from tests.examples import model, with_kernels
 from tests.reference import CYCLE_FOLDS, FOLDS, HOPF
 
 UNIT = {"r": 1, "b": 1, "c": 1, "K": 1}

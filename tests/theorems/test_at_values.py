@@ -1,7 +1,7 @@
 import pytest
 
 import derive
-from tests.models import analysed, model, named
+from tests.examples import analysed, model, named
 from tests.theorems import orbits
 
 STABLE = ("bounded", "permanent", "no_cycles", "global_stability")

@@ -7,7 +7,7 @@ import sympy as sp
 
 import derive
 from tests import oracle
-from tests.models import FUNCTIONS, analysed, model, named
+from tests.examples import FUNCTIONS, analysed, model, named
 from tests.theorems import orbits
 
 

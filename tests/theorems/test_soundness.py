@@ -6,10 +6,10 @@ import pytest
 import sympy as sp
 
 import derive
-from derive.results import Theorem
+from derive.results.theorems import Theorem
 from derive.theorems.theory import theory_at
 from tests import oracle
-from tests.models import analysed, named
+from tests.examples import analysed, named
 from tests.theorems import orbits
 
 OUTSIDE = ["competition", "sir_births", "chemostat", "ross", "brusselator", "selkov", "fitzhugh_nagumo", "haldane"]

@@ -1,0 +1,1 @@
+"""What people read: papers, typeset results in notebooks, and figures."""

@@ -1,0 +1,1 @@
+"""The loci on which equilibria change, with their normal forms."""

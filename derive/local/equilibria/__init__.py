@@ -1,0 +1,1 @@
+"""Finding all equilibria, as formulas or as the roots of one equation."""

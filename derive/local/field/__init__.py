@@ -1,0 +1,1 @@
+"""What holds at a general point: derivatives, nullclines and divergences."""

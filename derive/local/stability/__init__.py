@@ -1,0 +1,1 @@
+"""The type of each equilibrium, and the regimes in which the types are fixed."""

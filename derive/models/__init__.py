@@ -1,0 +1,1 @@
+"""The `Model`, the formulas that it may hold, and the catalogue."""

@@ -1,0 +1,107 @@
+"""Everything derived from one model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from derive.errors import InputError
+from derive.models.model import Model, unknown_name
+from derive.results.bifurcations import Bifurcation, BorderCollision, CodimensionTwo, Hopf
+from derive.results.equilibria import (
+    BlowUp,
+    Continuum,
+    Equilibrium,
+    Face,
+    Regime,
+)
+from derive.results.field import Dulac, Extension, Piece, Turn
+from derive.results.sensitivities import Sensitivity
+from derive.results.theorems import Theorem, Theory
+from derive.support.typeset import Parts, Typeset
+
+PLANAR_ONLY = (
+    "Nullclines, Dulac functions, global theorems, sectors, formulas for points of codimension two and limit cycles "
+    "need at most two states, and are left out"
+)
+
+
+@dataclass(frozen=True)
+class Analysis(Typeset):
+    """Everything derived from one model. Results at equilibria are stated in the model's named groups.
+
+    `taylor[i, j, k]` is the coefficient of `dx**j * dy**k` in rate `i` at a general point, up to order 3, or 5
+    where there is a Bautin point. With three and more states it is empty, and `left_out` says what else is.
+    `complete` is true where `equilibria` and `continua` are proved to hold every equilibrium.
+    A switching model has `pieces`; its `rates`, Jacobian and divergences are `Piecewise` over them.
+    """
+
+    model: Model
+    replaced: Mapping[sp.Symbol, sp.Expr]
+    jacobian: sp.ImmutableMatrix
+    taylor: Mapping[tuple[int, int, int], sp.Expr]
+    extensions: tuple[Extension, ...]
+    nullclines: Mapping[sp.Symbol, tuple[sp.Eq, ...]]
+    faces: tuple[Face, ...]
+    equilibria: tuple[Equilibrium, ...]
+    continua: tuple[Continuum, ...]
+    complete: bool
+    regimes: tuple[Regime, ...]
+    bifurcations: tuple[Bifurcation, ...]
+    hopf: tuple[Hopf, ...]
+    dulac: tuple[Dulac, ...]
+    undecided: tuple[str, ...]
+    rates: tuple[sp.Expr, ...]
+    pieces: tuple[Piece, ...]
+    continuous: bool | None
+    borders: tuple[BorderCollision, ...]
+    codimension_two: tuple[CodimensionTwo, ...]
+    origin: tuple[BlowUp, ...]
+    _prove: Callable[[Analysis], Theory] = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    # A plain default would be found on the class, and nothing would be derived.
+    sensitivities: tuple[Sensitivity, ...] = field(default_factory=tuple)
+    turns: tuple[Turn, ...] = field(default_factory=tuple)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            """A field is derived when it is first asked for, with those that come before it."""
+            if name not in self.__dataclass_fields__ or "_derive_up_to" not in vars(self):
+                raise AttributeError(f"an Analysis has no field {name!r}")
+            vars(self).update({**self._derive_up_to(name), **vars(self)})
+            return vars(self)[name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @property
+    def left_out(self) -> str:
+        return PLANAR_ONLY if len(self.model.states) > 2 else ""
+
+    @cached_property
+    def _theory(self) -> Theory:
+        return self._prove(self)
+
+    @property
+    def theorems(self) -> tuple[Theorem, ...]:
+        """The global theorems. They are searched for when first asked for."""
+        return Parts(self._theory.theorems)
+
+    @property
+    def lemmas(self) -> tuple[Theorem, ...]:
+        """Further global results, such as the persistence of one state, or a part that is free of cycles."""
+        return Parts(self._theory.lemmas)
+
+    def equilibrium(self, name: str) -> Equilibrium:
+        named = {each.name: each for each in self.equilibria}
+        if name not in named:
+            raise InputError(unknown_name("equilibrium name", name, named))
+        return named[name]
+
+    def in_parameters(self, expr: sp.Basic) -> sp.Basic:
+        """A formula or a condition with each named group written out."""
+        return expr.xreplace(dict(self.model.groups))

@@ -1,0 +1,72 @@
+"""Global theorems, and what their written proofs show."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import sympy as sp
+
+from derive.results.signs import Condition
+from derive.support.typeset import Typeset
+
+
+@dataclass(frozen=True)
+class Theorem(Typeset):
+    """A global result. It holds for the parameters that meet `when`; if it is undecided, there for the `reason`.
+
+    `symbols` explains those in `when` that stand for coordinates: the condition must hold at every such point.
+    `region` is the trapping region, the part that is free of cycles, or where a lone state rises. `attractor` is the
+    state that solutions tend to, where that has a closed form. `result` is the theorem's position in the certificate.
+    """
+
+    kind: str
+    status: Literal["proved", "undecided"]
+    when: Condition
+    statement: str
+    reason: str = ""
+    symbols: Mapping[sp.Symbol, str] = field(default_factory=dict)
+    region: Condition | None = None
+    attractor: tuple[sp.Expr, ...] | None = None
+    multiplier: sp.Expr | None = None
+    result: int | None = None
+
+
+@dataclass(frozen=True)
+class SignArgument(Typeset):
+    """Why `value` has the sign of the `relation`. Its opposite, after the `substitutions`, contradicts the hypotheses:
+    an inequality in `terms` terms then evidently fails, and it is `failing` if short.
+    """
+
+    value: sp.Expr
+    relation: str
+    method: Literal["evident", "hypotheses", "substitution", "cases"]
+    lemma: int | None = None
+    substitutions: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    failing: sp.Basic | None = None
+    terms: int = 0
+    is_monotone: bool = False  # It also uses that powers, exponentials and logarithms increase.
+
+
+@dataclass(frozen=True)
+class Deduction(Typeset):
+    """One result of a certificate, with the formulas that its written proof shows."""
+
+    rule: str
+    when: tuple[Condition, ...]
+    uses: tuple[int, ...]
+    workings: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Theory(Typeset):
+    """The global results. `stars` and `bars` name each state's coordinate in the interior and on its axis."""
+
+    theorems: tuple[Theorem, ...]
+    lemmas: tuple[Theorem, ...]
+    certificate: Mapping[str, Any]
+    deductions: tuple[Deduction, ...] = ()
+    pieces: tuple[Condition, ...] = ()
+    stars: Mapping[sp.Symbol, sp.Symbol] = field(default_factory=dict)
+    bars: Mapping[sp.Symbol, sp.Symbol] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""What every layer may use: atomic files, workers, templates, and formulas as text."""

@@ -1,0 +1,89 @@
+import re
+import shutil
+import subprocess
+
+import pytest
+import sympy as sp
+
+import derive
+from derive.documents.proofs.escaping import escaped
+from derive.documents.proofs.layout import Layout
+from derive.documents.proofs.paper import paper_source
+from tests.examples import analysed
+
+needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="TeX is not installed")
+x, y, a, b, n = sp.symbols("x y a b n", positive=True)
+
+
+def compiled(source, folder):
+    (folder / "paper.tex").write_text(source, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-1500:]
+    assert "Overfull" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("formula", "code"),
+    [
+        (b - a * x, "b - a x"),
+        (x * a / (1 + x), "a x/(1 + x)"),
+        (-((a + b) / (2 * x)), "-(a + b)/(2 x)"),
+        ((x + 1) ** (-1 / n), "1/(1 + x)^{1/n}"),
+        (x ** (n - 1) * 2**n, "2^{n} x^{n - 1}"),
+        (sp.tanh(x) ** 2, r"\tanh^{2}(x)"),
+        (sp.Symbol("beta_12") * sp.Symbol("K2"), r"K_{2} \beta_{12}"),
+    ],
+)
+def test_formulas_in_line(formula, code):
+    assert re.sub(r"\{(\([^{}]*\))\}", r"\1", Layout([a, b, n, x]).code(formula)) == code
+
+
+def test_long_subexpressions_get_names_and_long_sums_break():
+    long_sum = sp.expand((a + 2 * b + 3 * x + 1) ** 3)
+    shown = Layout([a, b, x]).display(("z", long_sum / (a + b)))
+    assert r"\frac{Q_{1}}{a + b}" in shown
+    assert shown.split("where")[1].count(r"\\") >= 2
+
+
+def test_our_letters_give_way_to_the_models():
+    layout = Layout(sp.symbols("E Q J"))
+    assert layout.equilibrium("E2") == r"\mathsf{E}_{2}"
+    assert "U_{1}" in layout.inline(sp.expand((a + b + x) ** 4))
+
+
+def test_text_stays_text():
+    assert escaped(r"50% a_b & \input") == r"50\% a\_b \& \textbackslash{}input"
+
+
+@needs_tex
+@pytest.mark.parametrize(
+    "name",
+    [
+        "auto_pp2",
+        "morris_lecar_fast",
+        "competition",
+        "sir",
+        "haldane",
+        "toggle",
+        "cusp",
+        "lorenz",
+        "seir",
+        "food_chain",
+    ],
+)
+def test_other_models_compile_inside_the_margins(name, tmp_path):
+    compiled(paper_source(analysed(name)), tmp_path)
+
+
+@needs_tex
+def test_awkward_names_compile(tmp_path):
+    prey, hunter, rate, size, loss = (sp.Symbol(s, positive=True) for s in ("prey_1", "ψ", "r%", "K_max_a", "a\\b{"))
+    system = derive.Model(
+        "m",
+        {prey: rate * prey * (1 - prey / size) - prey * hunter / (1 + prey), hunter: hunter * (prey - loss)},
+        title='100% "R&D" #1 \\end{document} Café α 漢 ' + "x" * 150,
+        description="[$x^2_~] <b>",
+        meanings={prey: "} % \n\n \\par"},
+    )
+    compiled(paper_source(derive.analyse(system)), tmp_path)
