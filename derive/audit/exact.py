@@ -21,7 +21,7 @@ from derive.local.charts import solved_for_any
 from derive.local.system import System
 from derive.models.expressions import SWITCHES
 from derive.models.model import Model
-from derive.theorems.notation import fork
+from derive.theorems.proving.notation import fork
 
 T = TypeVar("T")
 

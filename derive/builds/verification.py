@@ -18,7 +18,7 @@ from derive.models.model import Model
 from derive.support.mark import MARK
 from derive.support.parallel import for_each
 from derive.theorems.certificate import FORMAT, described
-from derive.theorems.setting import Setting
+from derive.theorems.proving.setting import Setting
 
 FOLDER = "certificates"
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from derive.models.expressions import SWITCHES
 from derive.models.model import Model, is_positive_state
-from derive.theorems.notation import fork
+from derive.theorems.proving.notation import fork
 
 Numbers: TypeAlias = Sequence[float]
 Sides: TypeAlias = dict[sp.Expr, bool]  # whether each gap is positive

@@ -9,16 +9,17 @@ from itertools import product
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.field import Undefined
 from derive.results.bifurcations import Hopf
-from derive.theorems import boundary, equilibria
-from derive.theorems.argument import Result, Unproved, first, needed
-from derive.theorems.coefficients import conditional
-from derive.theorems.criticality import criticalities
-from derive.theorems.dulac import Dulac
-from derive.theorems.fences import fences
-from derive.theorems.search import Search
-from derive.theorems.strips import strips
-from derive.theorems.trapping import trapping_region
-from derive.theorems.uniqueness import one_cycle, prey_of_gause_form
+from derive.theorems.plane import at_equilibria as equilibria
+from derive.theorems.plane import boundary
+from derive.theorems.plane.bounded import trapping_region
+from derive.theorems.plane.coefficients import conditional
+from derive.theorems.plane.dulac import Dulac
+from derive.theorems.plane.fence import fences
+from derive.theorems.plane.hopf import criticalities
+from derive.theorems.plane.one_cycle import one_cycle, prey_of_gause_form
+from derive.theorems.plane.strips import strips
+from derive.theorems.proving.argument import Result, Unproved, first, needed
+from derive.theorems.proving.search import Search
 
 
 class Findings:

@@ -13,11 +13,11 @@ from derive.algebra.budget import guarded
 from derive.algebra.polynomials import ANY, NONPOS
 from derive.results.theorems import Theorem
 from derive.support.text import listed, text
-from derive.theorems.argument import Result, When, first
-from derive.theorems.notation import SIGNS, relation
-from derive.theorems.search import Search
-from derive.theorems.setting import Setting
-from derive.theorems.uniqueness import prey_of_gause_form
+from derive.theorems.plane.one_cycle import prey_of_gause_form
+from derive.theorems.proving.argument import Result, When, first
+from derive.theorems.proving.notation import SIGNS, relation
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Setting
 
 KINDS = {
     "bounded": "solutions are bounded",

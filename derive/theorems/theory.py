@@ -13,12 +13,12 @@ from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.theorems import Theorem, Theory
 from derive.theorems import certificate, statements
-from derive.theorems.argument import first
 from derive.theorems.driver import Findings
-from derive.theorems.phase_line import phase_lines
-from derive.theorems.search import Search
-from derive.theorems.setting import Setting
-from derive.theorems.workings import deduction
+from derive.theorems.plane.phase_line import phase_lines
+from derive.theorems.proving.argument import first
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Setting
+from derive.theorems.proving.workings import deduction
 
 _SLOTS = 36
 

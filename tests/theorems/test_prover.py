@@ -4,8 +4,8 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, sign_of_number
 from derive.checker.lemmas import Rejected, replay
-from derive.theorems.notation import RELATIONS
-from derive.theorems.prover import Prover
+from derive.theorems.proving.notation import RELATIONS
+from derive.theorems.proving.prover import Prover
 
 CONTEXT = fmpq_mpoly_ctx.get(("u", 4), "lex")
 SIGNS = [POS, POS, NONNEG, ANY]

@@ -23,8 +23,8 @@ from derive.local.equilibria.elimination import Branch, solve
 from derive.local.system import System
 from derive.models.model import Model, is_positive_state
 from derive.results.theorems import Theorem, Theory
-from derive.theorems.notation import SIGNS, elementary
-from derive.theorems.setting import Setting
+from derive.theorems.proving.notation import SIGNS, elementary
+from derive.theorems.proving.setting import Setting
 from derive.theorems.statements import KINDS, NOT_GAUSE, settles
 from derive.theorems.theory import theory, theory_at
 

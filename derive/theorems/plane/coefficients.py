@@ -10,12 +10,12 @@ from itertools import product
 from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONZERO, POS
-from derive.theorems.argument import Result, Unproved, When, first
-from derive.theorems.conditions import Conditions
-from derive.theorems.dulac import Dulac
-from derive.theorems.fences import fence_facts
-from derive.theorems.multipliers import Multiplier
-from derive.theorems.setting import Fact, Piece
+from derive.theorems.plane.dulac import Dulac
+from derive.theorems.plane.fence import fence_facts
+from derive.theorems.plane.multipliers import Multiplier
+from derive.theorems.proving.argument import Result, Unproved, When, first
+from derive.theorems.proving.conditions import Conditions
+from derive.theorems.proving.setting import Fact, Piece
 
 _ATOMS = 3
 _ATTEMPTS = 6

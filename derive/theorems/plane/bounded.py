@@ -15,11 +15,11 @@ from derive.algebra.field import Frac
 from derive.algebra.isolation import is_polynomial_in, isolate
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
 from derive.algebra.regions import EVERYWHERE
-from derive.theorems.argument import Result, Unproved, When, first, needed
-from derive.theorems.envelopes import enlarged, without_logarithms
-from derive.theorems.notation import LEVEL, relation
-from derive.theorems.search import Search
-from derive.theorems.setting import positive_part
+from derive.theorems.proving.argument import Result, Unproved, When, first, needed
+from derive.theorems.proving.envelopes import enlarged, without_logarithms
+from derive.theorems.proving.notation import LEVEL, relation
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import positive_part
 
 Weights = dict[int, Frac]  # of the states, or of the squares of those that are real
 

@@ -23,7 +23,7 @@ from derive.algebra.samples import MODEST, SIZE
 from derive.local.field.general import summands
 from derive.models.expressions import SWITCHES
 from derive.models.model import Model, is_positive_state
-from derive.theorems.notation import SIGNS, Writer, elementary, fork, identifiers, relation
+from derive.theorems.proving.notation import SIGNS, Writer, elementary, fork, identifiers, relation
 
 Fact: TypeAlias = tuple[Frac, int]  # a formula, and the signs that it may have
 Choices: TypeAlias = tuple[tuple[sp.Expr, sp.Expr], ...]  # switches, and the branch of each

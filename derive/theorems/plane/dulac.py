@@ -11,16 +11,16 @@ import sympy as sp
 from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONPOS, NONZERO, POS, ZERO
-from derive.theorems.argument import Argument, Claim, Result, Unproved, When, first, needed
-from derive.theorems.charts import Chart, in_some_chart
-from derive.theorems.equilibria import guesses
-from derive.theorems.fences import fence_facts, without_and_with
-from derive.theorems.fitting import fitted
-from derive.theorems.lemmas import THOROUGH, USUAL
-from derive.theorems.multipliers import Multiplier, Multipliers
-from derive.theorems.notation import RELATIONS
-from derive.theorems.search import Search
-from derive.theorems.setting import Fact
+from derive.theorems.plane.at_equilibria import guesses
+from derive.theorems.plane.fence import fence_facts, without_and_with
+from derive.theorems.plane.fitting import fitted
+from derive.theorems.plane.multipliers import Multiplier, Multipliers
+from derive.theorems.proving.argument import Argument, Claim, Result, Unproved, When, first, needed
+from derive.theorems.proving.charts import Chart, in_some_chart
+from derive.theorems.proving.lemmas import THOROUGH, USUAL
+from derive.theorems.proving.notation import RELATIONS
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Fact
 
 _CENTRED_SIZE = 250
 

@@ -17,7 +17,7 @@ from flint import fmpq
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided, check_guard
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Poly
-from derive.theorems.counterexamples import meeting, nearest_miss, real_roots
+from derive.theorems.proving.counterexamples import meeting, nearest_miss, real_roots
 
 Step: TypeAlias = tuple[Any, ...]  # as in a certificate; "solve" and "false" add what a reader is shown
 

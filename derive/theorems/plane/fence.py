@@ -7,10 +7,10 @@ from functools import partial
 
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONPOS, ZERO
-from derive.theorems.argument import Result, first
-from derive.theorems.notation import relation
-from derive.theorems.search import Search
-from derive.theorems.setting import Fact
+from derive.theorems.proving.argument import Result, first
+from derive.theorems.proving.notation import relation
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Fact
 
 
 def fences(search: Search) -> list[Result]:

@@ -9,9 +9,9 @@ from derive.algebra import polynomials as pl
 from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, POS
-from derive.theorems.argument import needed
-from derive.theorems.charts import Chart
-from derive.theorems.search import Search
+from derive.theorems.proving.argument import needed
+from derive.theorems.proving.charts import Chart
+from derive.theorems.proving.search import Search
 
 
 @dataclass(frozen=True)

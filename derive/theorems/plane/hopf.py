@@ -16,13 +16,13 @@ from derive.algebra.samples import Evaluator
 from derive.results.analysis import Analysis
 from derive.results.bifurcations import Hopf
 from derive.results.equilibria import Equilibrium
-from derive.theorems.argument import Argument, Result, When, first, needed
-from derive.theorems.charts import Chart, in_some_chart
-from derive.theorems.conditions import Conditions
-from derive.theorems.lemmas import QUICK, THOROUGH
-from derive.theorems.notation import RELATIONS, elementary
-from derive.theorems.search import Search
-from derive.theorems.setting import Fact, Piece, Setting
+from derive.theorems.proving.argument import Argument, Result, When, first, needed
+from derive.theorems.proving.charts import Chart, in_some_chart
+from derive.theorems.proving.conditions import Conditions
+from derive.theorems.proving.lemmas import QUICK, THOROUGH
+from derive.theorems.proving.notation import RELATIONS, elementary
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Fact, Piece, Setting
 
 _LONGEST_CONDITION = 400
 _TRIED_POINTS = 20_000

@@ -11,13 +11,13 @@ import sympy as sp
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import NEG, NONNEG, NONZERO, POS, ZERO
-from derive.theorems.argument import Argument, Result, Unproved, When, first, needed
-from derive.theorems.conditions import Conditions
-from derive.theorems.envelopes import enlarged, limits, without_logarithms
-from derive.theorems.lemmas import USUAL
-from derive.theorems.notation import relation
-from derive.theorems.search import Search
-from derive.theorems.setting import Fact, Piece
+from derive.theorems.proving.argument import Argument, Result, Unproved, When, first, needed
+from derive.theorems.proving.conditions import Conditions
+from derive.theorems.proving.envelopes import enlarged, limits, without_logarithms
+from derive.theorems.proving.lemmas import USUAL
+from derive.theorems.proving.notation import relation
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Fact, Piece
 
 
 class _Floor:

@@ -16,7 +16,7 @@ from derive.algebra.isolation import NeedsCase
 from derive.algebra.limits import limit
 from derive.algebra.polynomials import POS
 from derive.algebra.regions import EVERYWHERE
-from derive.theorems.setting import Piece, Setting
+from derive.theorems.proving.setting import Piece, Setting
 
 _OPTIONS = 24
 

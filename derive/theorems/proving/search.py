@@ -10,10 +10,10 @@ import sympy as sp
 from derive.algebra.budget import Undecided, require
 from derive.algebra.polynomials import ANY, NONZERO
 from derive.results.analysis import Analysis
-from derive.theorems.argument import Argument, Result, Unproved, When, first
-from derive.theorems.conditions import Conditions
-from derive.theorems.lemmas import QUICK, Lemmas
-from derive.theorems.setting import Piece, Setting
+from derive.theorems.proving.argument import Argument, Result, Unproved, When, first
+from derive.theorems.proving.conditions import Conditions
+from derive.theorems.proving.lemmas import QUICK, Lemmas
+from derive.theorems.proving.setting import Piece, Setting
 
 _PIECES = 8
 

@@ -9,11 +9,11 @@ from itertools import islice
 from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, POS
-from derive.theorems.argument import Claim, Result, Unproved, When, first, needed
-from derive.theorems.charts import Chart, chart, in_some_chart, valid_plans
-from derive.theorems.conditions import Conditions
-from derive.theorems.search import Search
-from derive.theorems.setting import Piece, Setting
+from derive.theorems.proving.argument import Claim, Result, Unproved, When, first, needed
+from derive.theorems.proving.charts import Chart, chart, in_some_chart, valid_plans
+from derive.theorems.proving.conditions import Conditions
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Piece, Setting
 
 
 def no_equilibrium(search: Search) -> list[Result]:

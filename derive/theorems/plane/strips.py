@@ -9,12 +9,12 @@ from typing import Any
 
 from derive.algebra.calculus import diff
 from derive.algebra.polynomials import NEG, POS, sign_product
-from derive.theorems.argument import Result, Unproved, When, first
-from derive.theorems.charts import chart, valid_plans
-from derive.theorems.dulac import Dulac
-from derive.theorems.fences import without_and_with
-from derive.theorems.multipliers import Multiplier
-from derive.theorems.setting import Piece
+from derive.theorems.plane.dulac import Dulac
+from derive.theorems.plane.fence import without_and_with
+from derive.theorems.plane.multipliers import Multiplier
+from derive.theorems.proving.argument import Result, Unproved, When, first
+from derive.theorems.proving.charts import chart, valid_plans
+from derive.theorems.proving.setting import Piece
 
 _LENGTH = 20
 _STRIPS = 5

@@ -13,8 +13,8 @@ import sympy as sp
 from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import ANY, NEG, NONZERO, POS, ZERO
-from derive.theorems.lemmas import QUICK, USUAL, Lemma, Lemmas
-from derive.theorems.setting import Fact, Piece
+from derive.theorems.proving.lemmas import QUICK, USUAL, Lemma, Lemmas
+from derive.theorems.proving.setting import Fact, Piece
 
 T = TypeVar("T")
 When = tuple[sp.Rel, ...]

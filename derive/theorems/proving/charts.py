@@ -15,8 +15,8 @@ from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import is_linear_in
 from derive.algebra.polynomials import NEG, POS, ZERO
-from derive.theorems.argument import Argument, first, needed
-from derive.theorems.setting import Fact, Piece, Setting
+from derive.theorems.proving.argument import Argument, first, needed
+from derive.theorems.proving.setting import Fact, Piece, Setting
 
 T = TypeVar("T")
 Plan = tuple[tuple[int, Frac], ...]  # symbols, in the order in which they get their values

@@ -6,11 +6,11 @@ from functools import partial
 
 from derive.algebra.calculus import diff
 from derive.algebra.polynomials import NEG, NONZERO, POS
-from derive.theorems.argument import Result, Unproved, first, needed
-from derive.theorems.charts import Chart, in_some_chart
-from derive.theorems.fences import fence_facts, without_and_with
-from derive.theorems.lemmas import THOROUGH
-from derive.theorems.search import Search
+from derive.theorems.plane.fence import fence_facts, without_and_with
+from derive.theorems.proving.argument import Result, Unproved, first, needed
+from derive.theorems.proving.charts import Chart, in_some_chart
+from derive.theorems.proving.lemmas import THOROUGH
+from derive.theorems.proving.search import Search
 
 
 def prey_of_gause_form(search: Search) -> int | None:

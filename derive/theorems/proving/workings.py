@@ -13,10 +13,10 @@ from derive.algebra.field import Frac
 from derive.algebra.polynomials import ZERO
 from derive.results.signs import TOO_LONG
 from derive.results.theorems import Deduction, SignArgument
-from derive.theorems.argument import Claim, Result
-from derive.theorems.lemmas import Lemma
-from derive.theorems.notation import LEVEL, RELATIONS, relation
-from derive.theorems.setting import Setting
+from derive.theorems.proving.argument import Claim, Result
+from derive.theorems.proving.lemmas import Lemma
+from derive.theorems.proving.notation import LEVEL, RELATIONS, relation
+from derive.theorems.proving.setting import Setting
 
 _SHOWN_TERMS = 6
 _SHOWN_SUBSTITUTIONS = 4

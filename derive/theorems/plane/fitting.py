@@ -12,8 +12,8 @@ from derive.algebra import functions as fn
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, POS
 from derive.algebra.samples import Evaluator, Floats
-from derive.theorems.search import Search
-from derive.theorems.setting import Fact
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Fact
 
 _POINTS = 30_000
 _ROWS = 500

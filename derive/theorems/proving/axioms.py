@@ -11,8 +11,8 @@ from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import ANY, NONNEG, POS, ZERO
-from derive.theorems.notation import RELATIONS
-from derive.theorems.setting import Fact, Setting
+from derive.theorems.proving.notation import RELATIONS
+from derive.theorems.proving.setting import Fact, Setting
 
 _COMPARISONS = 14
 _ROOT_ORDER = 6

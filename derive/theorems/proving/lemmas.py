@@ -14,10 +14,10 @@ from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Poly
-from derive.theorems import axioms
-from derive.theorems.notation import RELATIONS
-from derive.theorems.prover import Prover, Step
-from derive.theorems.setting import Fact, Setting
+from derive.theorems.proving import axioms
+from derive.theorems.proving.notation import RELATIONS
+from derive.theorems.proving.prover import Prover, Step
+from derive.theorems.proving.setting import Fact, Setting
 
 QUICK, USUAL, THOROUGH = 12, 60, 250
 
