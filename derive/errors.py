@@ -15,6 +15,10 @@ class CheckError(DeriveError):
     """A result failed its independent check. The command exits with status 1."""
 
 
+class GuardWarning(UserWarning):
+    """A step was stopped for the time that it took. What was found is right, but depends on the machine's speed."""
+
+
 def printable(words: str) -> str:
     """One line, without the control characters that could steer a terminal."""
     return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in words).split())

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from derive.algebra import polynomials as pl
 from derive.algebra.field import Field, Frac
 from derive.algebra.polynomials import ANY, NEG, POS, ZERO
+from derive.support.precision import ball_precision
 
 PRECISIONS = (128, 512, 2048)
 
@@ -58,7 +59,7 @@ def ball_sign(ball: arb) -> int:
 def sign_at(frac: Frac, values: Mapping[int, fmpq]) -> int:
     """The proved sign at a rational point; `ANY` where no precision tells the value from zero."""
     for bits in PRECISIONS:
-        with ctx.workprec(bits):
+        with ball_precision(bits):
             if (sign := ball_sign(Point(frac.field, values)(frac))) != ANY:
                 return sign
     return ANY

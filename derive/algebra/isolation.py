@@ -147,11 +147,14 @@ def _continued(
     return Isolation(inner.case, inner.value, exceptions + tuple((*e, equation) for e in inner.exceptions))
 
 
-class NeedsCase(Exception):
-    """The answer depends on the sign of a formula in the parameters."""
+class NeedsCase(Undecided):
+    """The answer depends on the sign of a formula in the parameters.
+
+    `by_cases` splits the case on that sign. To everyone else, this is one more reason to be undecided.
+    """
 
     def __init__(self, deciding: Frac) -> None:
-        super().__init__("it depends on a sign that could not be settled")  # where no one splits the case
+        super().__init__("it depends on a sign that could not be settled")
         self.deciding = deciding
 
 
@@ -159,12 +162,12 @@ def by_cases(case: Case, compute: Callable[[Case], T], splits: int = 0) -> list[
     """Runs `compute`, and splits the case into `< 0`, `= 0` and `> 0` wherever it asks for a sign."""
     try:
         return [(case, compute(case))]
-    except Undecided as reason:
-        return [(case, reason)]
     except NeedsCase as need:
         if splits >= _SPLITS:
             return [(case, Undecided("it depends on the parameters in too many ways"))]
         deciding = need.deciding
+    except Undecided as reason:
+        return [(case, reason)]
     results: list[tuple[Case, T | Undecided]] = []
     for sign in (pl.NEG, ZERO, POS):
         part = case.restrict(deciding, sign)

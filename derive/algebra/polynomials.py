@@ -26,7 +26,9 @@ _SMALL_PRODUCT = 500
 _REMEMBERED = 20_000
 _FACTORISED: dict[tuple[int, str], tuple[fmpq, list[tuple[Poly, int]]]] = {}
 
-# What is known of a sign is the set of signs still possible, as a bit mask.
+# What is known of a sign is the set of signs still possible, as a bit mask: `&` joins two facts, `|` two cases.
+# At run time it is a plain integer, since an `IntFlag` is many times slower in the prover's inner loops.
+Sign: TypeAlias = int
 NEG, ZERO, POS = 1, 2, 4
 NONPOS, NONZERO, NONNEG, ANY = NEG | ZERO, NEG | POS, ZERO | POS, NEG | ZERO | POS
 

@@ -14,7 +14,7 @@ from derive.algebra.budget import Undecided, require
 from derive.algebra.calculus import diff
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined, Variable
-from derive.algebra.isolation import NeedsCase, is_polynomial_in
+from derive.algebra.isolation import is_polynomial_in
 from derive.algebra.limits import sign_near
 from derive.algebra.polynomials import NEG, POS
 from derive.algebra.regions import without
@@ -120,7 +120,7 @@ def is_never_null(case: Case, poly: Frac, unknown: int) -> bool:
     # A function that is analytic throughout and vanishes on an interval vanishes at 0, 1 and infinity.
     wide = replace(case, region=without(case.region, unknown))
     for end, inward in ((field.one, 1), (field.zero, 1), (None, -1)) if _is_smooth(wide, poly, unknown) else ():
-        with suppress(Undecided, NeedsCase, Undefined):
+        with suppress(Undecided, Undefined):
             value = sign_near(wide, poly, unknown, end, inward)[0]
             if not value.is_zero and not wide.vanishing_factors(value):
                 return True

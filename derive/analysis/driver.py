@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import product
@@ -12,7 +11,6 @@ import sympy as sp
 
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.field import with_few_slots
-from derive.algebra.isolation import NeedsCase
 from derive.algebra.logic import simplified
 from derive.algebra.regions import conjunction, union
 from derive.errors import InputError
@@ -39,6 +37,7 @@ from derive.results.analysis import Analysis
 from derive.results.equilibria import Face
 from derive.results.field import Dulac, Piece, Turn
 from derive.results.sensitivities import Sensitivity
+from derive.support.precision import exclusive
 from derive.support.typeset import Parts, Table
 from derive.theorems.theory import theory
 
@@ -60,7 +59,7 @@ class _Stages:
             with guarded():
                 for each in run(*arguments):
                     found.append(each)
-        except (Undecided, NeedsCase) as reason:
+        except Undecided as reason:
             self.undecided.append(f"{subject}: undecided, because {reason}")
             self.reasons.append(str(reason))
         return found
@@ -81,11 +80,11 @@ class _Derivation:
     """The stages always run in one order, so that a result does not depend on what was asked before."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._fields, self._lock = model, dict[str, Any](), threading.RLock()
+        self._model, self._fields = model, dict[str, Any]()
         self._stages: Iterator[dict[str, Any]] | None = None
 
     def up_to(self, name: str) -> dict[str, Any]:
-        with self._lock:
+        with exclusive():
             return with_few_slots(expected_slots(self._model), partial(self._advanced, name))
 
     def _advanced(self, name: str) -> dict[str, Any]:

@@ -8,13 +8,14 @@ from functools import cached_property, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from derive.analysis.point.summary import at
 from derive.audit import quantities as q
 from derive.audit.quantities import Derived
 from derive.audit.setting import Setting
 from derive.errors import InputError
+from derive.support.precision import ball_precision
 
 Number: TypeAlias = "fmpq | arb"
 
@@ -33,7 +34,7 @@ class Witness:
         self._values: dict[sp.Basic, Number] = {symbol: fmpq(value.p, value.q) for symbol, value in point.items()}
         self._closed = dict(setting.coordinates)
         root, unknown = setting.equilibrium.root if setting.equilibrium else None, setting.unknown
-        with ctx.workprec(_BITS):
+        with ball_precision(_BITS):
             if root and unknown and root.value is not None:
                 self._closed = {unknown: setting.translated(root.value), **self._closed}
             elif root and unknown:
@@ -117,7 +118,7 @@ class Witness:
 
     def value(self, formula: sp.Expr) -> Number | None:
         """None where it is not a real number."""
-        with ctx.workprec(_BITS):
+        with ball_precision(_BITS):
             result = self._evaluated(self._setting.resolved(formula), self._values)
         return result if isinstance(result, fmpq) or result.is_finite() else None
 
@@ -147,7 +148,7 @@ class Witness:
     def sign(self, first: sp.Expr, second: sp.Expr) -> int | None:
         """Of the difference. None if it is undefined, or cannot be told from zero."""
         left, right = self.value(first), self.value(second)
-        with ctx.workprec(_BITS):
+        with ball_precision(_BITS):
             return None if left is None or right is None else _sign(left - right)
 
     def truth(self, condition: sp.Basic) -> bool | None:

@@ -51,11 +51,11 @@ def build(
                 return BuildReport(tuple(folder / name for name in last["files"]), (), tuple(last["notes"]))
     from derive.builds.products import contents_of
 
-    contents, notes = contents_of(models, folder, kept, progress, is_writing=not check, accept=accept)
+    contents, notes, was_stopped = contents_of(models, folder, kept, progress, is_writing=not check, accept=accept)
     changed = files.differing(contents)
     if not check:
         files.write_all({path: contents[path] for path in changed})
-    if key:
+    if key and not was_stopped:
         sums = {path.relative_to(folder).as_posix(): digest(text) for path, text in contents.items()}
         kept.put(_WHOLE, key, {"files": sums, "notes": notes})
     return BuildReport(tuple(contents), tuple(changed), tuple(notes))

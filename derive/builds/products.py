@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy as sp
 
+from derive.algebra.budget import watching_guards
 from derive.analysis.driver import analyse
 from derive.audit import report
 from derive.audit.auditing import Docket, dockets, in_order, load_papers
@@ -59,13 +60,15 @@ class _Product:
     texts: list[str] = field(default_factory=list)
     entry: str = ""
     notes: list[str] = field(default_factory=list)
+    stops: list[str] = field(default_factory=list)
     results: list[tuple[str, str]] = field(default_factory=list)
     judged: list[tuple[dict[str, Any], dict[str, str]]] = field(default_factory=list)
 
 
 def contents_of(
     models: Any, folder: Path, cache: Cache, progress: Progress | None, *, is_writing: bool, accept: bool
-) -> tuple[dict[Path, str], list[str]]:
+) -> tuple[dict[Path, str], list[str], bool]:
+    """The files, the notes, and whether a guard cut anything short."""
     catalogue = list_models()
     chosen = _distinct(list(catalogue.values()) if models is None else models)
     targets = {
@@ -106,7 +109,7 @@ def contents_of(
         contents[readme] = index.merged(readme, entries)
     else:
         notes.append(f"{readme} is not ours, so the index was left out")
-    return contents, notes
+    return contents, notes, any(product.stops for product in products.values())
 
 
 def _distinct(sources: Any) -> list[Model]:
@@ -130,6 +133,16 @@ def _products(jobs: list[_Job], progress: Progress | None) -> dict[str, _Product
 
 
 def _produce(job: _Job) -> _Product:
+    with watching_guards() as stops:
+        product = _derived(job)
+    product.stops = stops
+    product.notes += [f"{job.docket.model.name}: {reason}, so a faster machine may find more" for reason in stops]
+    if job.cache.is_used and not stops:
+        job.cache.put(job.docket.model.name, job.key, asdict(product))
+    return product
+
+
+def _derived(job: _Job) -> _Product:
     model, product = job.docket.model, _Product()
     analysis = analyse(model)
     source = module_source(analysis)
@@ -143,8 +156,6 @@ def _produce(job: _Job) -> _Product:
     for paper, position, claim in job.docket.claims:
         finding = judge.finding(claim)
         product.judged.append((asdict(verdict_of(claim, finding, paper, position)), report.typeset(claim, finding)))
-    if job.cache.is_used:
-        job.cache.put(model.name, job.key, asdict(product))
     return product
 
 

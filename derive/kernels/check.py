@@ -23,6 +23,7 @@ from derive.models.draws import parameter_draws, random_value
 from derive.models.evaluation import DIGITS, Rounded, evaluate, first_lyapunov, rounded, taylor_table
 from derive.models.model import Model, is_positive_state
 from derive.results.analysis import Analysis
+from derive.support.precision import mpmath_precision
 
 # A difference may be this multiple of the formula's rounding error per unit of relative error.
 TOLERANCE = 1e-12
@@ -36,7 +37,7 @@ def check(analysis: Analysis, module: ModuleType) -> None:
     model = analysis.model
     draw = random.Random(0)
     checked, slopes = 0, parameter_slopes(analysis)
-    with mp.workdps(DIGITS):
+    with mpmath_precision(DIGITS):
         for parameters in _parameter_points(analysis, draw):
             point = _Point(analysis, module, slopes, parameters)
             foci = point.check_equilibria()

@@ -13,6 +13,8 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
+from derive.support.precision import mpmath_precision
+
 DIGITS = 50
 
 _PLAIN: dict[type, Callable[..., Any]] = {
@@ -138,7 +140,7 @@ def _from_parts(expr: sp.Expr, parts: list[Rounded], values: Mapping[sp.Symbol, 
 def taylor_table(function: Callable[..., Any], point: Sequence[Any], order: int) -> dict[tuple[int, ...], Any]:
     """Orders -> Taylor coefficient, by differences so fine that they are good to the working precision."""
     digits = mp.mp.dps
-    with mp.workdps((order + 1) * digits + 10):
+    with mpmath_precision((order + 1) * digits + 10):
         steps = [(abs(x) or 1) * mp.mpf(10) ** -digits for x in point]
         nodes = [node for node in product(range(order + 1), repeat=len(point)) if sum(node) <= order]
         values = {node: function(*(x + k * h for x, k, h in zip(point, node, steps))) for node in nodes}

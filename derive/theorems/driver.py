@@ -138,9 +138,13 @@ class Findings:
     def _cycles(self, unique: list[Result], empty: list[Result], trapped: list[Result]) -> list[Result]:
         """Returns the results that exclude cycles from the whole interior."""
         search = self.search
-        with guarded():
-            fenced = first([partial(fences, search)]) or []
-            dulac = first([partial(Dulac, search, fenced)])
+        try:
+            with guarded():
+                fenced = first([partial(fences, search)]) or []
+                dulac = first([partial(Dulac, search, fenced)])
+        except Undecided as reason:
+            self.stopped.append(str(reason))
+            return []
         if dulac and (acyclic := self._stage(lambda: [dulac.unconditional()])):
             return acyclic
         cycles = [each for premise in unique for each in self._stage(equilibria.cycle, search, premise)]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
 
 import sympy as sp
 
-from derive.algebra.budget import guarded
+from derive.algebra.budget import Undecided, guarded
 from derive.algebra.polynomials import ANY, NONPOS
 from derive.results.theorems import Theorem
 from derive.support.text import listed, text
@@ -157,11 +158,11 @@ def _outside(search: Search, clauses: list[When]) -> sp.Basic:
         return sp.false
     negated = [[relation(c.lhs, ANY & ~SIGNS[c.rel_op], c.rhs) for c in when] for when in clauses]
     conditions, probe = search.conditions, search.argue()
-    with guarded():
+    plain = sp.And(*(sp.Or(*each) for each in negated))
+    with suppress(Undecided), guarded():
         search.lemmas.renew()
         if all(probe.is_empty(probe.given + list(map(search.setting.fact, each))) for each in product(*negated)):
             return sp.false
-        plain = sp.And(*(sp.Or(*each) for each in negated))
         if conditions and 0 < len(plain.atoms(sp.Rel)) <= _SIMPLIFIED_ATOMS and not search.pieces[1:]:
             short = first([lambda: conditions.written(conditions.region(plain))])
             return plain if short is None else short

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import sympy as sp
 
@@ -64,7 +65,7 @@ def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool) -> T
             )
     if analysis and len(setting.states) == 1 and with_lemmas:
         is_bounded = any(each.kind == "bounded" and each.when is sp.true for each in proved)
-        with guarded():
+        with suppress(Undecided), guarded():
             lemmas += first([lambda: list(phase_lines(analysis, is_bounded))]) or []
     return Theory(
         tuple(theorems),

@@ -9,10 +9,9 @@ from functools import cached_property
 from flint import arb
 
 from derive.algebra.balls import Point, ball_sign
-from derive.algebra.budget import Undecided
+from derive.algebra.budget import GuardStop, Undecided
 from derive.algebra.calculus import in_exponentials
 from derive.algebra.field import Frac
-from derive.algebra.isolation import NeedsCase
 from derive.algebra.polynomials import ANY, NEG, POS, ZERO
 from derive.algebra.regions import Region
 from derive.algebra.rolle import chain
@@ -69,7 +68,7 @@ def isolated_branches(system: System, solutions: Solutions) -> list[Branch]:
         try:
             if not branch.is_continuum:
                 result.append(without_closed_ends(system, solutions, branch) if branch.equations else branch)
-        except Undecided as reason:
+        except (Undecided, GuardStop) as reason:
             solutions.gaps.append((branch, str(reason)))
     return [branch for branch in result if not branch.case.is_empty]
 
@@ -84,10 +83,7 @@ def locations(branch: Branch) -> list[Location]:
         where = brackets.bracket(branch.case, unknown)[0]
         if where.interval.is_empty:
             return []
-        try:
-            roots = chained_roots(chain(where.interval, in_exponentials(equation).numerator, unknown), where)
-        except NeedsCase:
-            raise Undecided("a constant could not be told from zero") from None
+        roots = chained_roots(chain(where.interval, in_exponentials(equation).numerator, unknown), where)
     return [Location(branch, {unknown: root.ball}, is_sharp=root.is_proved) for root in roots]
 
 

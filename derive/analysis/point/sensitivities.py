@@ -11,6 +11,7 @@ import sympy as sp
 
 from derive.models.evaluation import DIGITS, evaluate
 from derive.models.model import Model
+from derive.support.precision import mpmath_precision
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ def sensitivity_at(
 ) -> PointSensitivity:
     """By the implicit function theorem, at a hyperbolic equilibrium that lies on no switch."""
     rates = [rate.rewrite(sp.Piecewise) for rate in model.equations.values()]
-    with mp.workdps(DIGITS):
+    with mpmath_precision(DIGITS):
         values = {s: evaluate(value, {}) for s, value in parameters.items()}
         values |= dict(zip(model.states, map(mp.mpf, digits)))
 

@@ -10,6 +10,7 @@ from derive.analysis.point.degenerate import NormalForm, number
 from derive.analysis.point.locate import Location
 from derive.local.stability import spectra
 from derive.local.stability.linearisation import Jacobian, higher_derivatives
+from derive.support.precision import mpmath_precision
 
 
 def _eigenvalues(location: Location, jacobian: Jacobian) -> list[list[acb]]:
@@ -36,7 +37,7 @@ def _clustered(polynomial: acb_poly) -> list[acb]:
     import mpmath as mp
 
     degree = polynomial.degree()
-    with mp.workprec(ctx.prec):
+    with mpmath_precision(ctx.dps):
         middles = [mp.mpf(each.real.mid().str(ctx.prec // 3, radius=False)) for each in polynomial.coeffs()[:-1]]
         companion = mp.matrix([[int(i == j + 1) for j in range(degree - 1)] + [-middles[i]] for i in range(degree)])
         roots = list(map(complex, mp.eig(companion, right=False)))

@@ -8,11 +8,10 @@ from functools import cached_property
 from typing import Any, Literal
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
-from derive.algebra.budget import Undecided, guarded
+from derive.algebra.budget import GuardStop, Undecided, guarded
 from derive.algebra.field import Undefined
-from derive.algebra.isolation import NeedsCase
 from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.analysis.point.degenerate import NormalForm, normal_form, number, sectors_of_origin
 from derive.analysis.point.locate import Location, isolated_branches, locations, searched
@@ -29,6 +28,7 @@ from derive.local.system import System
 from derive.models.model import Model, is_positive_state
 from derive.results.equilibria import Continuum
 from derive.results.theorems import Theorem
+from derive.support.precision import ball_precision
 from derive.support.typeset import Parts, Typeset
 from derive.theorems.statements import KINDS
 
@@ -107,7 +107,7 @@ def at(model: Any, values: Mapping[Any, Any] | None = None) -> PointAnalysis:
     curves = [branch for branch in solutions.solved if branch.is_continuum and _is_a_curve(branch, solutions)]
     branches = [branch for branch in branches if not any(lies_on(system, branch, curve) for curve in curves)]
     for bits in _PRECISIONS:
-        with ctx.workprec(bits), guarded():
+        with ball_precision(bits), guarded():
             attempt = _Attempt(system, solutions, branches)
         if attempt.is_sharp:
             break
@@ -125,7 +125,7 @@ def at(model: Any, values: Mapping[Any, Any] | None = None) -> PointAnalysis:
 
 def _virtual(system: System, real: list[PointEquilibrium]) -> tuple[PointEquilibrium, ...]:
     """Equilibria of one piece's equations that lie outside its region, and are not those of another piece."""
-    with ctx.workprec(_PRECISIONS[0]), guarded():
+    with ball_precision(_PRECISIONS[0]), guarded():
         solutions = solve(system, virtual=True)
         branches = isolated_branches(system, solutions)
         found = _Attempt(system, Solutions(), branches, is_virtual=True).equilibria
@@ -155,7 +155,7 @@ class _Attempt:
             try:
                 for location in locations(branch):
                     self._add(location)
-            except Undecided as reason:
+            except (Undecided, GuardStop) as reason:
                 gaps.append((branch.face, str(reason)))
                 self.is_sharp &= "too close" not in str(reason)
         self.is_complete &= not gaps
@@ -168,7 +168,7 @@ class _Attempt:
             try:
                 for location in searched(system, solutions, face):
                     self._add(location)
-            except Undecided as reason:
+            except (Undecided, GuardStop) as reason:
                 self.undecided.append(f"The search {system.place(face)} stopped, because {reason}")
 
     def _add(self, location: Location) -> None:
@@ -199,9 +199,9 @@ class _Attempt:
                 form = (normal_form if len(state) < 3 else normal_form_in_space)(location, jacobian)
             elif kind == "singular" and len(location.branch.face) == len(state) == 2 and not self._is_virtual:
                 around = sectors_of_origin(self._system)
-        except (Undecided, NeedsCase, Undefined) as reason:
+        except (Undecided, GuardStop, Undefined) as reason:
             subject = "The sectors of the origin are" if kind == "singular" else "A normal form is"
-            because = reason if isinstance(reason, Undecided) else "a limit could not be taken"
+            because = "a limit could not be taken" if isinstance(reason, Undefined) else reason
             self.undecided.append(f"{subject} undecided, because {because}")
         self.is_sharp &= location.is_sharp or not location.is_proved
         proved = location.is_proved and location.is_sharp
@@ -229,7 +229,7 @@ class _Attempt:
         try:
             jacobian = jacobian_at(piece, location.branch.face, location.branch.case)
             kind, eigenvalues = _classified(location, jacobian)
-        except (Undecided, NeedsCase) as reason:
+        except (Undecided, GuardStop) as reason:
             kind, eigenvalues = "undecided", []
             self.undecided.append(f"A type is undecided, because {reason}")
         return Side(piece.number, kind, tuple(sorted(eigenvalues, key=lambda z: (z.real, z.imag)))), jacobian

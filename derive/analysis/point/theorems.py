@@ -9,12 +9,10 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import sympy as sp
-from flint import ctx
 
 from derive.algebra.balls import sign_at
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.field import Undefined
-from derive.algebra.isolation import NeedsCase
 from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.analysis.driver import analyse
 from derive.analysis.point.locate import Location, isolated_branches, locations
@@ -23,6 +21,7 @@ from derive.local.equilibria.elimination import Branch, solve
 from derive.local.system import System
 from derive.models.model import Model, is_positive_state
 from derive.results.theorems import Theorem, Theory
+from derive.support.precision import ball_precision
 from derive.theorems.proving.notation import SIGNS, elementary
 from derive.theorems.proving.setting import Setting
 from derive.theorems.statements import KINDS, NOT_GAUSE, settles
@@ -107,9 +106,9 @@ class _Point:
         if when.has(*general.bars.values()):
             return False
         try:
-            with ctx.workprec(_BITS), guarded():
+            with ball_precision(_BITS), guarded():
                 return when is sp.true or all(self._holds(each, general) for each in sp.And.make_args(when))
-        except (Undecided, Undefined, NeedsCase):
+        except (Undecided, Undefined):
             return False
 
     def _holds(self, condition: sp.Rel, general: Theory) -> bool:

@@ -8,7 +8,6 @@ from functools import partial
 from derive.algebra.budget import Undecided, require
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
-from derive.algebra.isolation import NeedsCase
 from derive.algebra.polynomials import NONZERO, ZERO
 from derive.local.bifurcations.loci import Crossing, describe_locus, plainness, solved_within
 from derive.local.quantities import quantity
@@ -54,7 +53,7 @@ def _described(system: System, crossing: Crossing, chart: Case) -> CodimensionTw
             return None
         require(all(value.size <= _WRITTEN_TERMS for value in found.values()), "a coefficient is a very long formula")
         written = {name: quantity(chart, system.display, value) for name, value in found.items()}
-    except (Undecided, NeedsCase, Undefined) as reason:
+    except (Undecided, Undefined) as reason:
         words = str(reason) if isinstance(reason, Undecided) else "the derivatives are not defined throughout"
         return CodimensionTwo(crossing.kind, locus, {}, words)
     return CodimensionTwo(crossing.kind, locus, written)

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from itertools import chain
 
 import sympy as sp
-from flint import ctx, fmpq
+from flint import fmpq
 
 from derive.algebra.balls import Point, sign_at
 from derive.algebra.budget import Undecided
@@ -33,6 +33,7 @@ from derive.local.stability import lyapunov
 from derive.local.stability.linearisation import Jacobian, Sheet, taylor_tables
 from derive.local.system import System
 from derive.results.bifurcations import Criticality, Hopf, Locus, Witness
+from derive.support.precision import ball_precision
 
 _SHORT_LOCUS = 22
 _SHOWN_TERMS = 110
@@ -214,7 +215,7 @@ def _crossing(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> t
 
 def _witness(system: System, sheet: Sheet, attempt: Attempt, matcont: Frac, at: dict[int, fmpq]) -> Witness:
     field, chart = system.field, attempt.chart
-    with ctx.workprec(512):
+    with ball_precision(512):
         ball = Point(field, at)
 
         def number(frac: Frac) -> sp.Number:

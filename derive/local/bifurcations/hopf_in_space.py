@@ -11,7 +11,6 @@ import sympy as sp
 from derive.algebra.budget import Undecided
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
-from derive.algebra.isolation import NeedsCase
 from derive.algebra.polynomials import NONZERO, POS
 from derive.local.bifurcations.hopf import Attempt, member_names, with_criticality
 from derive.local.bifurcations.loci import along_family, describe_locus, loci, plainness, varied_parameters
@@ -49,7 +48,7 @@ def _on_locus(
         locus = found[0].locus if found else describe_locus(system, sheet, chart, member_names(sheet, chart))
         try:
             found.append(replace(_analysed(system, sheet, jacobian, coefficients, chart, squared), locus=locus))
-        except (Undecided, Undefined, NeedsCase) as reason:
+        except (Undecided, Undefined) as reason:
             because = str(reason) or "another eigenvalue lies on the imaginary axis"
             written = system.display.expr(squared, chart.region)
             found.append(Hopf(locus, "undecided", because, determinant=written, omega=sp.sqrt(written)))

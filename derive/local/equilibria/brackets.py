@@ -10,7 +10,7 @@ from derive.algebra.budget import Undecided
 from derive.algebra.calculus import diff, in_exponentials
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
-from derive.algebra.isolation import is_linear_in
+from derive.algebra.isolation import NeedsCase, is_linear_in
 from derive.algebra.limits import sign_near
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
 from derive.algebra.regions import Region, union, without
@@ -103,6 +103,8 @@ def count(where: Bracket, equation: Frac) -> Count:
     monotone = not links.separators
     try:
         ends = where.ends(function / links.divisor if monotone else function)
+    except NeedsCase:
+        raise
     except Undecided:
         ends = None
     never_null = is_never_null(case, function, where.unknown)

@@ -14,7 +14,7 @@ from math import lcm
 from typing import Any, Literal
 
 from derive.algebra import functions as fn
-from derive.algebra.budget import Undecided, require
+from derive.algebra.budget import GuardStop, Undecided, require
 from derive.algebra.calculus import Substitution
 from derive.algebra.cases import Case
 from derive.algebra.corners import boundary_value
@@ -84,14 +84,14 @@ def solve(system: System, virtual: bool = False) -> Solutions:
         for branch, reason in [*((each, "") for each in found.solved), *found.gaps]:
             try:
                 branch = confined(branch) if system.is_switching or virtual else branch
-            except Undecided as failure:
+            except (Undecided, GuardStop) as failure:
                 reason = str(failure)
             if branch.case.region and reason:
                 result.gaps.append((branch, reason))
             elif branch.case.region:
                 result.solved.append(branch)
         for branch, defined in found.faces:
-            with suppress(Undecided):
+            with suppress(Undecided, GuardStop):
                 result.faces += [(branch, defined)] if not system.is_switching or confined(branch).case.region else []
     return result
 
@@ -109,7 +109,11 @@ def solve_piece(system: System) -> Solutions:
             gap = Branch(system, face, system.everywhere, (), unknowns)
             solutions.gaps.append((gap, "so many families of equilibria are past the work budget"))
             continue
-        for case, rates in by_cases(system.everywhere, partial(_rates_on, system, face)):
+        try:
+            outcomes = by_cases(system.everywhere, partial(_rates_on, system, face))
+        except GuardStop as stopped:
+            outcomes = [(system.everywhere, Undecided(str(stopped)))]
+        for case, rates in outcomes:
             branch = Branch(system, face, case, (), unknowns)
             try:
                 if isinstance(rates, Undecided):
@@ -117,7 +121,7 @@ def solve_piece(system: System) -> Solutions:
                 case = system.domain(case, face)
                 for rate in rates or ():
                     case = case.restrict(rate.denominator, NONZERO)
-            except Undecided as reason:
+            except (Undecided, GuardStop) as reason:
                 solutions.gaps.append((branch, str(reason)))
                 continue
             defined = rates is not None and not case.is_empty
@@ -170,7 +174,7 @@ class Eliminator:
                 self._branches += 1
                 require(self._branches <= _BRANCHES, "the equations split into too many cases")
                 waiting += reversed(self._advance(branch))
-            except Undecided as reason:
+            except (Undecided, GuardStop) as reason:
                 self._solutions.gaps.append((branch, str(reason)))
 
     def _advance(self, branch: Branch) -> list[Branch]:

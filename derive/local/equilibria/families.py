@@ -8,7 +8,7 @@ from functools import partial
 import sympy as sp
 
 from derive.algebra import functions as fn
-from derive.algebra.budget import Undecided
+from derive.algebra.budget import GuardStop, Undecided
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.cases import Case
 from derive.algebra.display import Display
@@ -67,16 +67,20 @@ def families(system: System, solutions: Solutions) -> tuple[list[Family], list[B
                 found += _quadratic(system, solutions, branch)
             else:
                 found += _implicit(system, solutions, branch)
-        except Undecided as reason:
+        except (Undecided, GuardStop) as reason:
             solutions.gaps.append((branch, str(reason)))
-    found = [
-        f
-        for f in found
-        if f.members and not any(all(lies_on(system, p, curve) for p in f.branches) for curve in continua)
-    ]
+    found = [family for family in found if family.members and _is_isolated(system, solutions, family, continua)]
     found.sort(key=lambda family: system.faces.index(family.branch.face))
     _name(system, found)
     return found, continua
+
+
+def _is_isolated(system: System, solutions: Solutions, family: Family, continua: list[Branch]) -> bool:
+    try:
+        return not any(all(lies_on(system, branch, curve) for branch in family.branches) for curve in continua)
+    except (Undecided, GuardStop) as reason:
+        solutions.gaps.append((family.branch, str(reason)))
+        return False
 
 
 def _add_explicit(system: System, found: list[Family], branch: Branch) -> None:

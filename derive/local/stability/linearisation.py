@@ -12,7 +12,7 @@ from derive.algebra.budget import Undecided
 from derive.algebra.cases import Case
 from derive.algebra.corners import boundary_value
 from derive.algebra.field import Frac, Undefined
-from derive.algebra.isolation import by_cases, is_linear_in
+from derive.algebra.isolation import NeedsCase, by_cases, is_linear_in
 from derive.algebra.logic import complement, simplified
 from derive.algebra.polynomials import NEG, NONNEG, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
@@ -117,6 +117,8 @@ def values_at(case: Case, fracs: Sequence[Frac], face: tuple[int, ...]) -> list[
             value = boundary_value(case, frac, face)
         except Undefined:
             value = None
+        except NeedsCase:
+            raise
         except Undecided as reason:
             failure = reason
             continue

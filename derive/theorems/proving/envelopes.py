@@ -12,7 +12,6 @@ from derive.algebra.budget import Undecided
 from derive.algebra.calculus import Substitution
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
-from derive.algebra.isolation import NeedsCase
 from derive.algebra.limits import limit
 from derive.algebra.polynomials import POS
 from derive.algebra.regions import EVERYWHERE
@@ -61,6 +60,6 @@ def without_logarithms(setting: Setting, term: Frac) -> Iterator[Frac]:
 
 def limits(setting: Setting, term: Frac, state: int) -> Iterator[Frac]:
     """The limit on the state's axis, and a multiple with room to spare."""
-    with suppress(NeedsCase, Undecided, Undefined):
+    with suppress(Undecided, Undefined):
         if (value := limit(Case(setting.signs, EVERYWHERE, {}), term, state)) is not None:
             yield from (value, 2 * value)
