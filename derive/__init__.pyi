@@ -15,6 +15,7 @@ from .documents.figures.diagrams import plot_map as plot_map
 from .documents.figures.portrait import plot_portrait as plot_portrait
 from .errors import CheckError as CheckError
 from .errors import DeriveError as DeriveError
+from .errors import GuardWarning as GuardWarning
 from .errors import InputError as InputError
 from .formats.loading import list_models as list_models
 from .formats.loading import load as load

@@ -1,0 +1,24 @@
+"""`derive audit`."""
+
+from typing import Annotated
+
+import typer
+
+import derive
+from derive.cli.options import AsJson, progress_bar
+
+
+def command(
+    papers: Annotated[
+        list[str] | None, typer.Argument(metavar="[PAPER or FILE]...", help="Default: all five papers.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare printed claims, of the source papers or of your own .py file, with the derivation."""
+    from derive.audit.verdicts import require_recorded
+    from derive.cli import serialise, terminal
+
+    with progress_bar() as progress:
+        verdicts = derive.audit_papers(papers or None, progress=progress)
+    print(serialise.dumps({"claims": verdicts}) if as_json else terminal.audit(verdicts))
+    require_recorded(verdicts)

@@ -1,0 +1,42 @@
+"""`derive build`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import derive
+from derive.cli.options import AsJson, Assume, Positive, load_model, progress_bar
+from derive.errors import CheckError, InputError, printable
+
+
+def command(
+    models: Annotated[
+        list[str] | None, typer.Argument(metavar="[MODEL]...", help="Default: the catalogue, with the audit.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("generated"),
+    check: Annotated[bool, typer.Option("--check", help="Write nothing; fail if a file would change.")] = False,
+    cache: Annotated[Path | None, typer.Option(metavar="DIR", help="Repeat only what has changed.")] = None,
+    accept: Annotated[bool, typer.Option("--accept", help="Put changed verdicts of the audit on record.")] = False,
+    positive: Positive = None,
+    assume: Assume = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write each model's NumPy module, LaTeX proof and certificate."""
+    if (positive or assume) and not models:
+        raise InputError("--positive and --assume need a model: name one")
+    loaded = [load_model(source, positive, assume) for source in dict.fromkeys(models or ())]
+    with progress_bar() as progress:
+        report = derive.build(loaded or None, out, check=check, progress=progress, cache=cache, accept=accept)
+    if as_json:
+        from derive.cli import serialise
+
+        print(serialise.dumps(report))
+    else:
+        lines = [*report.notes, *(f"{'differs' if check else 'wrote'}: {path}" for path in report.changed)]
+        current = len(report.files) - len(report.changed)
+        if current:
+            lines.append(f"{current} {'file' if current == 1 else 'files'} in {out} already up to date")
+        print("\n".join(map(printable, lines)))
+    if check and report.changed:
+        raise CheckError("the generated files are out of date: run the build without --check")

@@ -1,0 +1,12 @@
+"""`derive new`."""
+
+from typing import Annotated
+
+import typer
+
+import derive
+
+
+def command(name: Annotated[str, typer.Argument(help="Such as my_model, or my_model.ode.")]) -> None:
+    """Write a commented model file to start from."""
+    print(f"wrote: {derive.new(name)}")

@@ -1,0 +1,71 @@
+"""`derive map`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import derive
+from derive.cli.options import (
+    AsJson,
+    Assume,
+    Cycles,
+    Positive,
+    Source,
+    Values,
+    load_model,
+    picture_saver,
+    progress_bar,
+    read_ranges,
+    read_values,
+)
+from derive.errors import InputError
+
+
+def command(
+    model: Source,
+    vary: Annotated[list[str], typer.Option(metavar="NAME=LO:HI:N", help="A parameter and its grid; twice.")],
+    values: Values = None,
+    cycles: Cycles = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .csv or .npz file. Default: NAME_map.csv.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .pdf, .svg or .png file. Default: beside --out.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    positive: Positive = None,
+    assume: Assume = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the attractors on a grid of two parameters. The same command resumes after an interruption."""
+    from derive.cli import numerics, serialise
+
+    loaded, grid, given = load_model(model, positive, assume), read_ranges(vary, "LO:HI:N"), read_values(values or [])
+    out = out or (plot.with_suffix(".csv") if plot and plot.name else Path(f"{loaded.name}_map.csv"))
+    plot = plot or out.parent / f"{out.stem}.png"
+    save = picture_saver(plot)
+    with _cluster(scheduler) as executor, progress_bar() as progress:
+        result = derive.regime_map(loaded, grid, given, cycles=cycles, out=out, executor=executor, progress=progress)
+    save(lambda: derive.plot_map(result))
+    summary = {"regimes": result.regimes, "files": [out, plot], "notes": result.notes}
+    print(serialise.dumps(summary) if as_json else numerics.regime_map(result, [out, plot]))
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install derive with the extra `cluster`") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)
