@@ -5,20 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derive.errors import InputError
 from derive.models.model import Model, unknown_name
 from derive.results.bifurcations import Bifurcation, BorderCollision, CodimensionTwo, Hopf
-from derive.results.equilibria import (
-    BlowUp,
-    Continuum,
-    Equilibrium,
-    Face,
-    Regime,
-)
+from derive.results.equilibria import BlowUp, Continuum, Equilibrium, Face, Regime
 from derive.results.field import Dulac, Extension, Piece, Turn
 from derive.results.sensitivities import Sensitivity
 from derive.results.theorems import Theorem, Theory
@@ -66,16 +60,24 @@ class Analysis(Typeset):
     sensitivities: tuple[Sensitivity, ...] = field(default_factory=tuple)
     turns: tuple[Turn, ...] = field(default_factory=tuple)
 
-    if not TYPE_CHECKING:
+    @classmethod
+    def deferred(cls, derive: Callable[[str], object], prove: Callable[[Analysis], Theory]) -> Analysis:
+        """An analysis with no field filled in yet. `derive(name)` gives a field when it is first asked for."""
+        analysis = cls.__new__(cls)
+        object.__setattr__(analysis, "_derive", derive)
+        object.__setattr__(analysis, "_prove", prove)
+        return analysis
 
-        def __getattr__(self, name: str) -> Any:
-            """A field is derived when it is first asked for, with those that come before it."""
-            if name not in self.__dataclass_fields__ or "_derive_up_to" not in vars(self):
+    if not TYPE_CHECKING:  # A type checker would let any name pass.
+
+        def __getattr__(self, name: str) -> object:
+            """Python calls this only for a field that is not filled in."""
+            if name not in self.__dataclass_fields__ or "_derive" not in vars(self):
                 raise AttributeError(f"an Analysis has no field {name!r}")
-            vars(self).update({**self._derive_up_to(name), **vars(self)})
-            return vars(self)[name]
+            object.__setattr__(self, name, self._derive(name))
+            return getattr(self, name)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @property
@@ -97,7 +99,7 @@ class Analysis(Typeset):
         return Parts(self._theory.lemmas)
 
     def equilibrium(self, name: str) -> Equilibrium:
-        named = {each.name: each for each in self.equilibria}
+        named = {point.name: point for point in self.equilibria}
         if name not in named:
             raise InputError(unknown_name("equilibrium name", name, named))
         return named[name]

@@ -4,13 +4,13 @@ from pathlib import Path
 import pytest
 
 import derive
-from derive.analysis import driver as driver
+from derive.analysis import stages
 from tests.examples import analysed, model
 
 
 def test_a_part_is_derived_when_it_is_first_asked_for(monkeypatch):
-    calls, solve = [], driver.solve
-    monkeypatch.setattr(driver, "solve", lambda system: calls.append(system) or solve(system))
+    calls, solve = [], stages.solve
+    monkeypatch.setattr(stages, "solve", lambda system: calls.append(system) or solve(system))
     analysis = derive.analyse("leslie")
     assert (analysis.jacobian.shape, calls) == ((2, 2), [])
     assert (len(analysis.equilibria), analysis.hopf, len(calls)) == (2, (), 1)
@@ -23,7 +23,7 @@ def test_an_interrupted_derivation_starts_again(monkeypatch):
 
     analysis = derive.analyse("leslie")
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(driver, "solve", interrupt)
+        patch.setattr(stages, "solve", interrupt)
         _ = analysis.equilibria
     assert analysis.equilibria == analysed("leslie").equilibria
 
