@@ -8,9 +8,9 @@ from typing import Any
 
 from derive.checker.lemmas import Rejected
 from derive.checker.rules import check
-from derive.theorems.proving.argument import Result
 from derive.theorems.proving.lemmas import Lemma
 from derive.theorems.proving.notation import RELATIONS
+from derive.theorems.proving.results import Result
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
 

@@ -14,9 +14,10 @@ from derive.algebra.budget import Undecided, guarded
 from derive.algebra.polynomials import ANY, NONPOS
 from derive.results.theorems import Theorem
 from derive.support.text import listed, text
-from derive.theorems.plane.one_cycle import prey_of_gause_form
-from derive.theorems.proving.argument import Result, When, first
+from derive.theorems.proving.argument import first
+from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.notation import SIGNS, relation
+from derive.theorems.proving.results import Result, When
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
 
@@ -62,7 +63,6 @@ _REASONS = {
     "cycle_exists": "permanence and a repelling equilibrium were not both proved",
     "unique_cycle": "the condition of Kuang and Freedman was not proved",
 }
-NOT_GAUSE = "the one test for it needs a model of Gause's form"
 _SIMPLIFIED_ATOMS = 5
 
 
@@ -129,27 +129,28 @@ def settles(proved: str, question: str) -> bool:
 
 
 def questions(setting: Setting) -> list[str]:
-    return [kind for kind in KINDS if kind != "permanent" or setting.positive]
+    kinds = list(KINDS) if len(setting.states) <= 2 else ["bounded", "permanent", "global_stability"]
+    return [kind for kind in kinds if kind != "permanent" or setting.positive]
 
 
-def undecided(search: Search, results: Sequence[Result], remark: str) -> Iterator[Theorem]:
+def undecided(findings: Findings, results: Sequence[Result], remark: str) -> Iterator[Theorem]:
     """For each kind, the parameters for which no theorem settles it."""
-    rules = {each.rule for each in results}
+    search, rules = findings.search, {result.rule for result in results}
     for kind in questions(search.setting):
         whole = [each for each in results if not each.data.get("region")]
         settled = [each.when for each in whole if {each.rule, KIND_OF_RULE.get(each.rule)} & {*_SETTLED_BY[kind]}]
         if (rest := _outside(search, settled)) is sp.false:
             continue
         reason = _REASONS[kind]
-        if kind in ("bounded", "permanent", "global_stability", "cycle_exists") and not any(
+        if len(search.setting.states) > 2:
+            reason = findings.reasons.get(kind, "no method for three or more states applies")
+        elif kind in ("bounded", "permanent", "global_stability", "cycle_exists") and not any(
             r.rule == "bounded" and not r.when for r in results
         ):
             is_invariant = "invariant" in rules and not any(each.when for each in results if each.rule == "invariant")
             reason = _REASONS["bounded"] if is_invariant else "solutions were not shown to stay off the axes"
-        elif kind == "global_stability" and len(search.setting.states) == 1:
-            reason = "the attractor was not shown to be the only one"
-        elif kind == "unique_cycle" and prey_of_gause_form(search) is None:
-            reason = NOT_GAUSE
+        elif kind in findings.reasons:
+            reason = findings.reasons[kind]
         yield Theorem(kind, "undecided", rest, KINDS[kind], reason + remark, _symbols(search.setting, rest))
 
 

@@ -14,7 +14,7 @@ from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.theorems import Theorem, Theory
 from derive.theorems import certificate, statements
-from derive.theorems.driver import Findings
+from derive.theorems.driver import find, stages
 from derive.theorems.plane.phase_line import phase_lines
 from derive.theorems.proving.argument import first
 from derive.theorems.proving.search import Search
@@ -36,7 +36,7 @@ def theory_at(model: Model, values: Mapping[sp.Symbol, sp.Rational]) -> Theory:
 
 
 def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool) -> Theory:
-    if len(setting.states) > 2:
+    if not stages(setting):
         return Theory((), (), certificate.empty(setting))
     try:
         with guarded():
@@ -48,21 +48,16 @@ def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool) -> T
             for kind in statements.questions(setting)
         ]
         return Theory(tuple(gaps), (), certificate.empty(setting))
-    findings = Findings(search, with_lemmas)
+    findings = find(search, with_lemmas)
     found = findings.essential()
     results, written, positions = certificate.checked(search, found)
     remarks = [*findings.stopped[:1], *["the checker did not accept a proof that was found"] * (results != found)]
     proved = [each for k, result in enumerate(results) if (each := statements.stated(setting, result, k))]
     theorems = [each for each in proved if each.kind in statements.KINDS]
     theorems.sort(key=lambda each: list(statements.KINDS).index(each.kind))
-    theorems += statements.undecided(search, results, "".join(f"; {each}" for each in remarks))
+    theorems += statements.undecided(findings, results, "".join(f"; {each}" for each in remarks))
     lemmas = [each for each in proved if each.kind not in statements.KINDS]
-    for hopf, own in findings.hopf:
-        if not own or any(each not in results for each in own):
-            words = f"a certificate for the criticality of the Hopf locus of {', '.join(hopf.locus.equilibria)}"
-            lemmas.append(
-                Theorem("criticality", "undecided", hopf.locus.when, words, "its search passed the work budget")
-            )
+    lemmas += findings.open_lemmas
     if analysis and len(setting.states) == 1 and with_lemmas:
         is_bounded = any(each.kind == "bounded" and each.when is sp.true for each in proved)
         with suppress(Undecided), guarded():

@@ -22,9 +22,10 @@ from derive.local.system import System
 from derive.models.model import Model, is_positive_state
 from derive.results.theorems import Theorem, Theory
 from derive.support.precision import ball_precision
+from derive.theorems.plane.one_cycle import NOT_GAUSE
 from derive.theorems.proving.notation import SIGNS, elementary
 from derive.theorems.proving.setting import Setting
-from derive.theorems.statements import KINDS, NOT_GAUSE, settles
+from derive.theorems.statements import KINDS, settles
 from derive.theorems.theory import theory, theory_at
 
 if TYPE_CHECKING:

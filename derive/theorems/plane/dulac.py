@@ -1,41 +1,103 @@
-"""No cycles, by the Bendixson-Dulac criterion."""
+"""No cycle and no loop, by the Bendixson-Dulac criterion.
+
+If `div(B*f)` has one sign for some positive multiplier `B`, then by Green's theorem no closed curve is made of orbits.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from itertools import product
 
 import sympy as sp
 
 from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONPOS, NONZERO, POS, ZERO
-from derive.theorems.plane.at_equilibria import guesses
-from derive.theorems.plane.fence import fence_facts, without_and_with
-from derive.theorems.plane.fitting import fitted
-from derive.theorems.plane.multipliers import Multiplier, Multipliers
-from derive.theorems.proving.argument import Argument, Claim, Result, Unproved, When, first, needed
-from derive.theorems.proving.charts import Chart, in_some_chart
+from derive.theorems.plane.bounded import trapping
+from derive.theorems.plane.fence import Fence, fence_facts, without_and_with
+from derive.theorems.plane.tools.at_equilibria import guesses
+from derive.theorems.plane.tools.fitting import fitted
+from derive.theorems.plane.tools.multipliers import Multiplier, Multipliers
+from derive.theorems.proving.argument import Argument, Unproved, first, needed
+from derive.theorems.proving.charts import Chart, Steps, in_some_chart
+from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.lemmas import THOROUGH, USUAL
 from derive.theorems.proving.notation import RELATIONS
-from derive.theorems.proving.search import Search
+from derive.theorems.proving.results import Claim, Evidence, Result, When, shown
 from derive.theorems.proving.setting import Fact
 
 _CENTRED_SIZE = 250
 
 
-class Dulac:
+@dataclass(frozen=True)
+class Case:
+    """`multiplier` lists exponents, each followed by its base on every piece. The sign may fail on one line."""
+
+    chart: Steps
+    multiplier: list[list[sp.Expr]]
+    except_: dict[sp.Symbol, sp.Expr]
+    sign: str
+
+
+@dataclass(frozen=True)
+class Dulac(Evidence):
+    """A `centred` multiplier depends on an equilibrium. Without a `region`, it serves the whole interior."""
+
+    rule = "dulac"
+    centred: bool
+    region: When
+    cases: list[Case]
+    claims: list[list[Claim]] = shown()
+    multiplier: sp.Expr = shown()
+    is_mapped: bool | None = shown(default=None)  # for hypotheses on coefficients: whether the ranges were mapped
+
+    @property
+    def subject(self) -> When:
+        return self.region
+
+
+def search_plain(findings: Findings) -> Iterator[Result | None]:
+    """A multiplier that serves all parameter values."""
+    if is_wanted(findings):
+        yield findings.tool(Divergences).unconditional()
+
+
+def search_centred(findings: Findings) -> Iterator[Result]:
+    if is_wanted(findings):
+        yield from findings.tool(Divergences).centred()
+
+
+def search_fitted(findings: Findings) -> Iterator[Result | None]:
+    if is_wanted(findings) and not findings.search.conditions:
+        yield findings.tool(Divergences).by_fitting(trapping(findings))
+
+
+def acyclic(findings: Findings) -> list[Result[Dulac]]:
+    """The results that serve the whole interior."""
+    return [result for result in findings.of(Dulac) if not result.evidence.region]
+
+
+def is_wanted(findings: Findings) -> bool:
+    """Whether the question of cycles is still open for some parameters."""
+    is_settled = findings.always("no_equilibrium", "cycle") or any(not result.when for result in acyclic(findings))
+    return len(findings.search.setting.states) == 2 and not is_settled
+
+
+class Divergences:
     """A divergence is always divided by its multiplier here, which makes it rational in the field's own terms."""
 
-    def __init__(self, search: Search, fenced: list[Result]) -> None:
-        self.search, self.fenced, self.probe = search, fenced, search.argue()
+    def __init__(self, findings: Findings) -> None:
+        self.search = search = findings.search
+        self.fenced: list[Result] = list(findings.of(Fence))
+        self.probe = search.argue()
         self._setting, self._field = search.setting, search.setting.field
         self._multipliers = Multipliers(search)
         self._collected: dict[tuple[Multiplier, int], list[Frac]] = {}
         distinct: dict[tuple[Frac, ...], Multiplier] = {}
-        for each in self._multipliers.plain():
-            distinct.setdefault(tuple(self.divergence(each, k) for k in range(len(search.pieces))), each)
+        for multiplier in self._multipliers.plain():
+            distinct.setdefault(tuple(self.divergence(multiplier, k) for k in range(len(search.pieces))), multiplier)
         self.plain = list(distinct.values())
 
     def divergence(self, multiplier: Multiplier, k: int) -> Frac:
@@ -61,15 +123,15 @@ class Dulac:
         return len(self._setting.monomials(term.denominator)) > 1
 
     def unconditional(self) -> Result | None:
-        signed = ((multiplier, sign) for multiplier in self.plain for sign in (NEG, POS))
-        return first(partial(self.prove, fenced, *each) for each in signed for fenced in without_and_with(self.fenced))
+        options = product(self.plain, (NEG, POS), without_and_with(self.fenced))
+        return first(partial(self.prove, fenced, multiplier, sign) for multiplier, sign, fenced in options)
 
-    def by_fitting(self, trapped: list[Result]) -> Result | None:
+    def by_fitting(self, trapped: Sequence[Result]) -> Result | None:
         """For parameters that are numbers."""
         fenced = [*self.fenced, *trapped]
         options = fitted(self.search, self._multipliers.bases, fence_facts(self.search, fenced))
         multipliers = map(self._multipliers.common, options)
-        return first(partial(self.prove, fenced, each, NEG, effort=THOROUGH) for each in multipliers)
+        return first(partial(self.prove, fenced, multiplier, NEG, effort=THOROUGH) for multiplier in multipliers)
 
     def prove(
         self,
@@ -79,7 +141,7 @@ class Dulac:
         when: When = (),
         region: When = (),
         effort: int = USUAL,
-    ) -> Result:
+    ) -> Result[Dulac]:
         argument = self.search.argue(*fenced, when=when)
         known = argument.given + list(map(self._setting.fact, region)) + fence_facts(self.search, fenced)
         return self._signed(argument, multiplier, sign, known, None, region, effort)
@@ -94,15 +156,16 @@ class Dulac:
                 raise Unproved
             known = centre.facts + [(centre.put(value), allowed) for value, allowed in fence_facts(search, fenced)]
             options = dict.fromkeys(self._multipliers.centred(centre))
-            short = (each for each in options if sum(power.size for power, _ in each.powers) <= _CENTRED_SIZE)
-            return needed(argument.first(partial(self._signed, argument, each, NEG, known, centre) for each in short))
+            short = (option for option in options if sum(power.size for power, _ in option.powers) <= _CENTRED_SIZE)
+            signed = partial(self._signed, argument, sign=NEG, known=known, centre=centre)
+            return needed(argument.first(partial(signed, multiplier) for multiplier in short))
 
-        def attempt(when: When, fenced: list[Result]) -> Result:
+        def fenced_by(when: When, fenced: list[Result]) -> Result:
             argument = search.argue(*fenced, when=when)
             return in_some_chart(argument, piece, partial(around, argument, fenced), tries=1)
 
         def prove(when: When) -> Result:
-            return needed(first(partial(attempt, when, fenced) for fenced in without_and_with(self.fenced)))
+            return needed(first(partial(fenced_by, when, fenced) for fenced in without_and_with(self.fenced)))
 
         return [] if others else search.widest(prove, *guesses(search, [trace], NONPOS, ()))
 
@@ -115,7 +178,7 @@ class Dulac:
         centre: Chart | None,
         region: When = (),
         effort: int = USUAL,
-    ) -> Result:
+    ) -> Result[Dulac]:
         setting, pieces = self._setting, self.search.pieces
         put = centre.put if centre else lambda value: value
         totals = [put(self.divergence(multiplier, k)) for k in range(len(pieces))]
@@ -130,30 +193,30 @@ class Dulac:
             known = [*known, (self._field[moving[0]] - argument.formula(line, argument.given), NONZERO)]
         powers = self._written(argument, multiplier, [fact for fact in known if not self._field.has_states(fact[0])])
         claims: list[list[Claim]] = []
-        for k, (piece, total) in enumerate(zip(pieces, totals)):
+        for k, piece in enumerate(pieces):
             facts = known + [(put(value), allowed) for value, allowed in piece.closed]
-            terms, scale = self._terms(multiplier, k), put(multiplier.scale or self._field.one)
             if argument.is_empty(facts):
                 argument.refute(facts)
                 claims.append([])
-                continue
-            if centre:
-                terms = [middle := centre.at(total / scale) * scale, total - middle]
-            elif not all(argument.has(facts, term, sign | ZERO) for term in terms):
-                apart = [term for term in terms if self.is_fraction(term) and argument.has(facts, term, sign | ZERO)]
-                terms = [total - sum(apart, self._field.zero), *apart]
-            claims.append(argument.show_sum(facts, terms, sign, effort))
-        case = {
-            "chart": centre.steps if centre else [],
-            "multiplier": powers,
-            "except": spared,
-            "sign": RELATIONS[sign],
-        }
+            elif centre:
+                scale = put(multiplier.scale or self._field.one)
+                middle = centre.at(totals[k] / scale) * scale
+                claims.append(argument.show_sum(facts, [middle, totals[k] - middle], sign, effort))
+            else:
+                terms = self._grouped(argument, facts, self._terms(multiplier, k), sign)
+                claims.append(argument.show_sum(facts, terms, sign, effort))
+        case = Case(centre.steps if centre else [], powers, spared, RELATIONS[sign])
         whole = sp.Mul(*(self._on_pieces(bases) ** exponent for exponent, *bases in powers))
-        data = {"centred": centre is not None, "region": region, "cases": [case]}
-        return argument.result("dulac", data, claims=claims, multiplier=whole)
+        return argument.result(Dulac(centre is not None, region, [case], claims, whole))
 
-    def _written(self, argument: Argument, multiplier: Multiplier, constants: list[Fact]) -> list[list[Any]]:
+    def _grouped(self, argument: Argument, facts: list[Fact], terms: list[Frac], sign: int) -> list[Frac]:
+        """The terms, if each has the sign. Otherwise only the fractions that have it stand apart."""
+        if all(argument.has(facts, term, sign | ZERO) for term in terms):
+            return terms
+        apart = [term for term in terms if self.is_fraction(term) and argument.has(facts, term, sign | ZERO)]
+        return [sum(terms, self._field.zero) - sum(apart, self._field.zero), *apart]
+
+    def _written(self, argument: Argument, multiplier: Multiplier, constants: list[Fact]) -> list[list[sp.Expr]]:
         """Each exponent and its bases, which are shown to be positive and continuous."""
         setting, powers = self._setting, []
         for power, bases in multiplier.powers:
@@ -166,5 +229,5 @@ class Dulac:
         return powers
 
     def _on_pieces(self, values: Sequence[sp.Expr]) -> sp.Expr:
-        conditions = [sp.And(*self.search.described(each)) for each in self.search.pieces[:-1]] + [sp.true]
+        conditions = [sp.And(*self.search.described(piece)) for piece in self.search.pieces[:-1]] + [sp.true]
         return values[0] if len(set(values)) == 1 else sp.Piecewise(*zip(values, conditions), evaluate=False)

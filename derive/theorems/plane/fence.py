@@ -3,17 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
+
+import sympy as sp
 
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONPOS, ZERO
-from derive.theorems.proving.argument import Result, first
+from derive.theorems.plane.bounded import Bounded
+from derive.theorems.proving.argument import first
+from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.notation import relation
+from derive.theorems.proving.results import Evidence, Result
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Fact
 
 
-def fences(search: Search) -> list[Result]:
+@dataclass(frozen=True)
+class Fence(Evidence):
+    rule = "fence"
+    is_auxiliary = True
+    fence: sp.Rel
+
+
+def search(findings: Findings) -> list[Result]:
+    if len(findings.search.setting.states) == 1 or findings.always("no_equilibrium"):
+        return []
+    return _fences(findings.search)
+
+
+def _fences(search: Search) -> list[Result]:
     """Upper bounds on a state wherever its rate vanishes, as it does where the state is largest."""
     setting, found = search.setting, list[Result]()
 
@@ -23,7 +42,7 @@ def fences(search: Search) -> list[Result]:
         value = setting.field[state] - argument.formula(fence.rhs, argument.given)
         for piece in search.pieces:
             argument.show([*argument.on(piece), *fence_facts(search, found), (piece.rates[state], ZERO)], value, NEG)
-        return argument.result("fence", {"fence": fence})
+        return argument.result(Fence(fence))
 
     for state in setting.states:
         if result := first(partial(prove, state, bound) for bound in _ceilings(search, state)):
@@ -35,8 +54,8 @@ def _ceilings(search: Search, state: int) -> Iterator[Frac]:
     """The zeros of the state's own terms."""
     setting = search.setting
     shapes = setting.by_shape(search.pieces[0].shared[state])
-    own = [shape * weight for shape, weight in shapes.items() if setting.states_of(shape) <= {state}]
-    for terms in (own, [term for term in own if not setting.field.has_states(term.denominator)]):
+    alone = [shape * weight for shape, weight in shapes.items() if setting.states_of(shape) <= {state}]
+    for terms in (alone, [term for term in alone if not setting.field.has_states(term.denominator)]):
         for factor, _ in setting.signs.factorise(sum(terms, setting.field.zero).numerator).factors:
             if len(factor.num) > 1 and (root := setting.root(factor, state)):
                 yield root
@@ -44,8 +63,12 @@ def _ceilings(search: Search, state: int) -> Iterator[Frac]:
 
 def fence_facts(search: Search, results: Sequence[Result]) -> list[Fact]:
     """What these fences and trapping regions say."""
-    conditions = [each.data["fence"] for each in results if each.rule == "fence"]
-    conditions += [relation(b["function"], NONPOS, 1) for each in results for b in each.data.get("barriers", ())]
+    conditions = []
+    for result in results:
+        if isinstance(result.evidence, Fence):
+            conditions.append(result.evidence.fence)
+        elif isinstance(result.evidence, Bounded):
+            conditions += [relation(barrier.function, NONPOS, 1) for barrier in result.evidence.barriers]
     return list(map(search.setting.fact, conditions))
 
 

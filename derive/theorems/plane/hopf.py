@@ -1,8 +1,12 @@
-"""Certificates for the signs of the first Lyapunov coefficient that the local analysis has found."""
+"""Certificates for the signs of the first Lyapunov coefficient that the local analysis has found.
+
+The coefficient is that of one smooth piece, so it decides the criticality only off the switches.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
@@ -11,16 +15,18 @@ import sympy as sp
 
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import NEG, POS
+from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.algebra.samples import Evaluator
 from derive.results.analysis import Analysis
 from derive.results.bifurcations import Hopf
 from derive.results.equilibria import Equilibrium
-from derive.theorems.proving.argument import Argument, Result, When, first, needed
-from derive.theorems.proving.charts import Chart, in_some_chart
-from derive.theorems.proving.conditions import Conditions
+from derive.results.theorems import Theorem
+from derive.theorems.proving.argument import Argument, first, needed
+from derive.theorems.proving.charts import Chart, Steps, in_some_chart
+from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.lemmas import QUICK, THOROUGH
 from derive.theorems.proving.notation import RELATIONS, elementary
+from derive.theorems.proving.results import Claim, Evidence, Result, When, shown
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Fact, Piece, Setting
 
@@ -29,43 +35,75 @@ _TRIED_POINTS = 20_000
 _VALUES = tuple(map(sp.Rational, ("1", "2", "1/2", "3", "1/4", "5", "1/10", "10", "3/4", "9/10", "1/100", "100")))
 
 
-def criticalities(search: Search, conditions: Conditions) -> Iterator[tuple[Hopf, list[Result]]]:
+@dataclass(frozen=True)
+class Criticality(Evidence):
+    """The `sign` of `l1` at the Hopf points inside one `piece`. A witness is a rational point of the chart."""
+
+    rule = "hopf"
+    piece: int
+    chart: Steps
+    sign: str
+    witnesses: list[dict[sp.Symbol, sp.Expr]]
+    claim: Claim = shown()
+    conditions: When = shown()  # of the piece, without its edge
+
+    @property
+    def subject(self) -> object:
+        return self.claim
+
+
+def search(findings: Findings) -> Iterator[Result]:
     """For each decided Hopf locus in the interior, a result for each sign; none at all if one is not proved."""
+    conditions = findings.search.conditions
+    if conditions is None or not findings.with_lemmas:
+        return
     analysis = conditions.analysis
     for hopf in analysis.hopf:
-        own = [analysis.equilibrium(name) for name in hopf.locus.equilibria]
-        if hopf.criticality in ("degenerate", "undecided") or any(each.face for each in own):
+        equilibria = [analysis.equilibrium(name) for name in hopf.locus.equilibria]
+        if hopf.criticality in ("degenerate", "undecided") or any(point.face for point in equilibria):
             continue
-        search.lemmas.renew()
-        results: list[Result] = []
-        is_long = next(islice(sp.preorder_traversal(hopf.subcritical), _LONGEST_CONDITION, None), None) is not None
-        for sign, when in () if is_long else _hypotheses(search.setting, hopf, own):
-            if not (found := first(partial(_signed, search, k, sign, when) for k in _homes(search, analysis, own))):
-                results = []
-                break
-            results.append(found)
-        yield hopf, results
+        findings.search.lemmas.renew()
+        results = _for_each_sign(findings.search, analysis, hopf, equilibria)
+        yield from results
+        if not results:
+            words = f"a certificate for the criticality of the Hopf locus of {', '.join(hopf.locus.equilibria)}"
+            reason = "its search passed the work budget"
+            findings.open_lemmas.append(Theorem("criticality", "undecided", hopf.locus.when, words, reason))
+
+
+def _for_each_sign(search: Search, analysis: Analysis, hopf: Hopf, equilibria: list[Equilibrium]) -> list[Result]:
+    if next(islice(sp.preorder_traversal(hopf.subcritical), _LONGEST_CONDITION, None), None) is not None:
+        return []
+    results = []
+    for sign, when in _hypotheses(search.setting, hopf, equilibria):
+        found = first(partial(_signed, search, k, sign, when) for k in _homes(search, analysis, equilibria))
+        if found is None:
+            return []
+        results.append(found)
+    return results
 
 
 def _homes(search: Search, analysis: Analysis, equilibria: list[Equilibrium]) -> list[int]:
     """The pieces in which the equilibria lie."""
-    own = [piece for piece in analysis.pieces if any(piece.number in each.pieces for each in equilibria)]
-    rates = [[search.setting.read(elementary(rate)) for rate in piece.rates] for piece in own]
+    homes = [piece for piece in analysis.pieces if any(piece.number in point.pieces for point in equilibria)]
+    rates = [[search.setting.read(elementary(rate)) for rate in piece.rates] for piece in homes]
     return [k for k, piece in enumerate(search.pieces) if not rates or list(piece.rates.values()) in rates]
 
 
 def _hypotheses(setting: Setting, hopf: Hopf, equilibria: list[Equilibrium]) -> Iterator[tuple[int, When]]:
     """Each sign with its condition, within the locus's own case of the exponents, such as `m < 1`."""
     stars = {setting.symbol(x): setting.symbol(star) for x, star in setting.star.items()}
-    for root in (each.root for each in equilibria if each.root and each.root.symbol in each.root.state):
+    for root in (point.root for point in equilibria if point.root and point.root.symbol in point.root.state):
         stars[root.symbol] = stars[setting.model.states[root.state.index(root.symbol)]]
-    exponents = {setting.symbol(index) for each in setting.field.variables for index in each.exponent.symbols}
+    exponents = {setting.symbol(index) for variable in setting.field.variables for index in variable.exponent.symbols}
     stated = [*sp.And.make_args(hopf.locus.when), *(sp.Eq(*pair, evaluate=False) for pair in hopf.locus.solved)]
-    case = [each for each in stated if each.is_Relational and each.free_symbols <= exponents]
+    case = [part for part in stated if part.is_Relational and part.free_symbols <= exponents]
     for sign, condition in ((NEG, hopf.supercritical), (POS, hopf.subcritical)):
-        for part in sp.Or.make_args(sp.to_dnf(condition)) if condition is not sp.false else ():
-            own = (elementary(each.xreplace(stars)) for each in sp.And.make_args(part) if each is not sp.true)
-            yield sign, (*case, *own)
+        if condition is sp.false:
+            continue
+        for clause in sp.Or.make_args(sp.to_dnf(condition)):
+            parts = (elementary(part.xreplace(stars)) for part in sp.And.make_args(clause) if part is not sp.true)
+            yield sign, (*case, *parts)
 
 
 def _signed(search: Search, k: int, sign: int, when: When) -> Result:
@@ -76,9 +114,11 @@ def _signed(search: Search, k: int, sign: int, when: When) -> Result:
         determinant, value = _focal_value(search, piece, centre)
         facts = [*centre.facts, (determinant, POS)]
         claim = argument.show(facts, value, sign, effort)
-        witnesses = [each for each in [argument.first(_witnesses(argument, centre, facts))] if each]
-        data = {"piece": k, "chart": centre.steps, "sign": RELATIONS[sign], "witnesses": witnesses}
-        return argument.result("hopf", data, claim=claim, conditions=search.described(piece), number=k)
+        off_switches = [(centre.at(value), allowed & ~ZERO or allowed) for value, allowed in piece.closed]
+        witness = argument.first(_witnesses(argument, centre, facts + off_switches))
+        inside = search.described(piece, is_open=True)
+        witnesses = [witness] if witness else []
+        return argument.result(Criticality(k, centre.steps, RELATIONS[sign], witnesses, claim, inside))
 
     zeros = [setting.divergence(piece)]
     rounds = ((QUICK, 6), (THOROUGH, 2))
@@ -108,7 +148,7 @@ def _witnesses(argument: Argument, centre: Chart, facts: list[Fact]) -> Iterator
     setting = argument.setting
     field, solved = setting.field, [symbol for symbol, _ in centre.steps]
     free = [index for index in (*setting.parameters, *setting.star.values()) if setting.symbol(index) not in solved]
-    exponents = {index for each in field.variables for index in each.exponent.symbols}
+    exponents = {index for variable in field.variables for index in variable.exponent.symbols}
     random = np.random.RandomState(0)
     choices = {index: (random.random_sample(_TRIED_POINTS) ** 2 * len(_VALUES)).astype(int) for index in free}
     sides = {index: random.choice([1, -1] if field.signs[index] & NEG else [1], _TRIED_POINTS) for index in free}

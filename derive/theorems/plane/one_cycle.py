@@ -2,32 +2,64 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
+import sympy as sp
+
 from derive.algebra.calculus import diff
+from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONZERO, POS
-from derive.theorems.plane.fence import fence_facts, without_and_with
-from derive.theorems.proving.argument import Result, Unproved, first, needed
-from derive.theorems.proving.charts import Chart, in_some_chart
+from derive.theorems.plane.cycle import Cycle
+from derive.theorems.plane.fence import Fence, fence_facts, without_and_with
+from derive.theorems.proving.argument import Unproved, first, needed
+from derive.theorems.proving.charts import Chart, Steps, in_some_chart
+from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.lemmas import THOROUGH
+from derive.theorems.proving.results import Claim, Evidence, Result, shown
 from derive.theorems.proving.search import Search
+
+NOT_GAUSE = "the one test for it needs a model of Gause's form"
+
+
+@dataclass(frozen=True)
+class OneCycle(Evidence):
+    """The model reads `x' = eaten * (nullcline - y)`, `y' = y * gain`, with the `prey` x and the `predator` y."""
+
+    rule = "one_cycle"
+    prey: sp.Symbol
+    chart: Steps
+    predator: sp.Symbol = shown()
+    eaten: Frac = shown()
+    nullcline: Frac = shown()
+    gain: Frac = shown()
+    claims: list[Claim] = shown()
+
+
+def search(findings: Findings) -> Iterator[Result | None]:
+    prey = prey_of_gause_form(findings.search)
+    if prey is None:
+        findings.explain("unique_cycle", NOT_GAUSE)
+        return
+    for cycle in findings.of(Cycle):
+        yield _one_cycle(findings.search, cycle, list(findings.of(Fence)), prey)
 
 
 def prey_of_gause_form(search: Search) -> int | None:
     """The state `x`, if the model reads `x' = p(x) * (H(x) - y)`, `y' = y * q(x)`."""
     setting = search.setting
-    for y in reversed(setting.positive) if len(search.pieces) == 1 else ():
-        x, rates = setting.other(y), search.pieces[0].rates
-        if (
-            x is not None
-            and y in rates[x].symbols
-            and y not in diff(rates[x], y).symbols | (rates[y] / setting.field[y]).symbols
-        ):
+    if len(search.pieces) > 1 or len(setting.states) != 2:
+        return None
+    rates = search.pieces[0].rates
+    for y in reversed(setting.positive):
+        x = needed(setting.other(y))
+        if y in rates[x].symbols and y not in diff(rates[x], y).symbols | (rates[y] / setting.field[y]).symbols:
             return x
     return None
 
 
-def one_cycle(search: Search, cycle: Result, fences: list[Result], x: int) -> Result | None:
+def _one_cycle(search: Search, cycle: Result, fences: list[Result], x: int) -> Result | None:
     setting, (piece,) = search.setting, search.pieces
     y = needed(setting.other(x))
     eaten, gain = -diff(piece.rates[x], y), piece.rates[y] / setting.field[y]
@@ -48,15 +80,9 @@ def one_cycle(search: Search, cycle: Result, fences: list[Result], x: int) -> Re
             # What is left beside this multiple of the trace has a double zero at the equilibrium.
             part = centre.at(lift / eaten) * centre.put(diff(eaten, x) * gain - eaten * diff(gain, x))
             claims = argument.show_sum(facts, [part, total - part], NEG, THOROUGH)
-            shown = {
-                "eaten": eaten,
-                "gain": gain,
-                "nullcline": piece.rates[x] / eaten + setting.field[y],
-                "predator": setting.symbol(y),
-            }
-            return argument.result(
-                "one_cycle", {"prey": setting.symbol(x), "chart": centre.steps}, claims=claims, **shown
-            )
+            nullcline = piece.rates[x] / eaten + setting.field[y]
+            found = OneCycle(setting.symbol(x), centre.steps, setting.symbol(y), eaten, nullcline, gain, claims)
+            return argument.result(found)
 
         return in_some_chart(argument, piece, around, tries=1)
 

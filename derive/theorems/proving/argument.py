@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import sympy as sp
 
@@ -14,10 +14,11 @@ from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import ANY, NEG, NONZERO, POS, ZERO
 from derive.theorems.proving.lemmas import QUICK, USUAL, Lemma, Lemmas
+from derive.theorems.proving.results import Claim, Evidence, Result, When
 from derive.theorems.proving.setting import Fact, Piece
 
 T = TypeVar("T")
-When = tuple[sp.Rel, ...]
+E = TypeVar("E", bound=Evidence)
 
 
 class Unproved(Undecided):
@@ -27,35 +28,28 @@ class Unproved(Undecided):
         super().__init__("a sign could not be proved")
 
 
-@dataclass(frozen=True, eq=False)
-class Claim:
-    """A sign that a reader should see: the value, and the lemmas behind it, of which the last refutes its opposite."""
-
-    value: Frac
-    sign: int
-    lemmas: tuple[Lemma, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """`data` goes into the certificate, and `shown` only into the proof."""
-
-    rule: str
-    when: When
-    uses: tuple[Result, ...]
-    data: dict[str, Any]
-    lemmas: tuple[Lemma, ...]
-    shown: dict[str, Any] = field(default_factory=dict)
-
-
 def first(attempts: Iterable[Callable[[], T]]) -> T | None:
     """The outcome of the first attempt that succeeds."""
-    for attempt in attempts:
+    for run in attempts:
         try:
-            return attempt()
+            return run()
         except (Undecided, Undefined):
             continue
     return None
+
+
+def attempt(run: Callable[..., T], *arguments: object) -> T | None:
+    """The outcome, or None if it is not proved."""
+    return first([lambda: run(*arguments)])
+
+
+@dataclass(frozen=True)
+class Face:
+    """An axis or the corner, within one piece: the facts that hold there, and the values of some formulas."""
+
+    facts: list[Fact]
+    values: list[Frac]
+    is_corner: bool
 
 
 class Argument:
@@ -66,7 +60,7 @@ class Argument:
     ) -> None:
         self._lemmas, self.setting, self.pieces = lemmas, lemmas.setting, pieces
         self.uses, self._used = tuple(uses), list[Lemma]()
-        inherited = [condition for each in self.uses for condition in each.when]
+        inherited = [condition for premise in self.uses for condition in premise.when]
         self.when = tuple(dict.fromkeys([*inherited, *when]))
         for condition in reversed(self.when):
             rest = tuple(other for other in self.when if other != condition)
@@ -77,10 +71,15 @@ class Argument:
         stated = [fact for fact in map(self.setting.fact, (*self.setting.assumptions, *self.when)) if fact[1] != ZERO]
         if self.when and (not self.setting.inside(stated).any() or lemmas.refuting(self.given, QUICK) is not None):
             raise Unproved
-        for condition in (each for each in inherited if each not in self.when):
-            needs: list[Fact] = []
-            for fact in [self.setting.fact(condition, needs), *needs]:
-                self.show(self.given, *fact)
+        for condition in inherited:
+            if condition not in self.when:
+                self.show_condition(condition)
+
+    def show_condition(self, condition: sp.Rel) -> None:
+        """Shows that the hypotheses imply a condition on the parameters."""
+        needs: list[Fact] = []
+        for fact in [self.setting.fact(condition, needs), *needs]:
+            self.show(self.given, *fact)
 
     def _follows(self, condition: sp.Rel, rest: When) -> bool:
         value, allowed = self.setting.fact(condition)
@@ -99,8 +98,8 @@ class Argument:
     def on(self, piece: Piece) -> list[Fact]:
         return self.given + piece.closed
 
-    def result(self, rule: str, data: dict[str, Any] | None = None, **shown: Any) -> Result:
-        return Result(rule, self.when, self.uses, data or {}, tuple(dict.fromkeys(self._used)), shown)
+    def result(self, evidence: E) -> Result[E]:
+        return Result(evidence, self.when, self.uses, tuple(dict.fromkeys(self._used)))
 
     def scratch(self) -> Argument:
         """A copy for trials, whose lemmas are not kept."""
@@ -111,8 +110,8 @@ class Argument:
     def first(self, attempts: Iterable[Callable[[], T]]) -> T | None:
         """Like `first`; the lemmas of an attempt that fails are forgotten."""
         count = len(self._used)
-        for attempt in attempts:
-            if (found := first([attempt])) is not None:
+        for run in attempts:
+            if (found := attempt(run)) is not None:
                 return found
             del self._used[count:]
         return None
@@ -152,10 +151,11 @@ class Argument:
             signs = [allowed if term is strict else allowed | ZERO for term in terms]
             written = [self.setting.expr(term) for term in terms]
             is_exact = sum(map(self.setting.read, written), self.setting.field.zero) == total
-            found = self.first([lambda: self._termwise(facts, written, signs, effort, hints)] * is_exact)
-            if found and (strict or allowed & ZERO):
-                self._used.append(Lemma(terms=tuple(zip(written, signs))))
-                return found
+            if is_exact and (strict or allowed & ZERO):
+                found = self.first([lambda: self._termwise(facts, written, signs, effort, hints)])
+                if found:
+                    self._used.append(Lemma(terms=tuple(zip(written, signs))))
+                    return found
         return [self.show(facts, total, allowed, effort, hints)]
 
     def _termwise(
@@ -183,21 +183,22 @@ class Argument:
     def faces(self, piece: Piece, state: int, corner: bool) -> Iterator[tuple[list[Fact], dict[sp.Symbol, Frac]]]:
         """The axis on which the state is zero, and perhaps the corner: the facts of the piece there, and the zeros."""
         setting = self.setting
-        for zeros in [[state], setting.positive][: 1 + (corner and len(setting.positive) == 2)]:
+        faces = [[state]]
+        if corner and len(setting.positive) == 2:
+            faces.append(setting.positive)
+        for zeros in faces:
             at, needs = {setting.symbol(x): setting.field.zero for x in zeros}, list[Fact]()
             values = [setting.fact(condition, needs, at)[0] for condition in piece.conditions]
             for need in needs:
                 self.show(self.given, *need)
             yield self.given + [(value, allowed) for value, (_, allowed) in zip(values, piece.closed)], at
 
-    def on_faces(
-        self, piece: Piece, state: int, formulas: Sequence[sp.Expr], corner: bool
-    ) -> list[tuple[list[Fact], list[Frac], int]]:
-        """Shows that formulas are continuous up to those faces. Gives the facts, the values and the number of zeros."""
+    def on_faces(self, piece: Piece, state: int, formulas: Sequence[sp.Expr], corner: bool) -> list[Face]:
+        """Shows that formulas are continuous up to those faces, and gives their values there."""
         found = []
         for facts, at in self.faces(piece, state, corner):
             try:
-                found.append((facts, [self.formula(each, facts, at) for each in formulas], len(at)))
+                found.append(Face(facts, [self.formula(formula, facts, at) for formula in formulas], len(at) == 2))
             except Undefined:
                 self.refute(facts)
         return found
@@ -206,7 +207,7 @@ class Argument:
         """The value as a numerator and a positive denominator."""
         side = 1 if self.has(self.on(piece), value.denominator, POS) else -1
         written = [self.setting.expr(part * side) for part in (value.numerator, value.denominator)]
-        top, bottom = (self.formula(each, self.on(piece)) for each in written)
+        top, bottom = (self.formula(part, self.on(piece)) for part in written)
         self.show(self.on(piece), bottom, POS)
         self.show(self.on(piece), value * bottom - top, ZERO)
         return written

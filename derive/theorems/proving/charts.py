@@ -20,6 +20,7 @@ from derive.theorems.proving.setting import Fact, Piece, Setting
 
 T = TypeVar("T")
 Plan = tuple[tuple[int, Frac], ...]  # symbols, in the order in which they get their values
+Steps = list[tuple[sp.Symbol, sp.Expr]]  # a plan, as a certificate holds it
 
 _CHOICES = 3
 _TRIED = 8
@@ -27,7 +28,7 @@ _TRIED = 8
 
 @dataclass(frozen=True)
 class Chart:
-    steps: list[tuple[sp.Symbol, sp.Expr]]
+    steps: Steps
     facts: list[Fact]
     _stars: Substitution
     _solved: list[Substitution]

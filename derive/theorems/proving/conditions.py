@@ -15,8 +15,8 @@ from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.local.system import System
 from derive.results.analysis import Analysis
 from derive.results.equilibria import Equilibrium
-from derive.theorems.proving.argument import When
 from derive.theorems.proving.notation import elementary, relation
+from derive.theorems.proving.results import When
 from derive.theorems.proving.setting import Piece, Setting
 
 _CLAUSES = 4

@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from itertools import product
+from typing import TypeAlias, TypeVar
 
 import sympy as sp
 
 from derive.algebra.budget import Undecided, require
 from derive.algebra.polynomials import ANY, NONZERO
 from derive.results.analysis import Analysis
-from derive.theorems.proving.argument import Argument, Result, Unproved, When, first
+from derive.theorems.proving.argument import Argument, Unproved, attempt
 from derive.theorems.proving.conditions import Conditions
 from derive.theorems.proving.lemmas import QUICK, Lemmas
-from derive.theorems.proving.setting import Piece, Setting
+from derive.theorems.proving.results import Evidence, Result, When
+from derive.theorems.proving.setting import Fact, Piece, Setting
 
 _PIECES = 8
+
+E = TypeVar("E", bound=Evidence)
+Guess: TypeAlias = Callable[[Conditions], list[When]]  # alternative hypotheses, each of which may be enough
+
+
+@dataclass(frozen=True)
+class Smooth(Evidence):
+    """The field is continuous in the interior, and smooth on each piece."""
+
+    rule = "smooth"
 
 
 class Search:
@@ -53,27 +66,46 @@ class Search:
                 argument.agree([piece.rates[state] for piece in self.pieces])
         except Unproved:
             raise Undecided("the field is not proved continuous") from None
-        return argument.result("smooth")
+        return argument.result(Smooth())
 
     def argue(self, *uses: Result, when: Iterable[sp.Rel] = ()) -> Argument:
         return Argument(self.lemmas, self.pieces, uses or (self.smooth,), when)
 
+    def implies(self, hypotheses: When, conditions: When) -> bool:
+        """Whether a quick look shows that the hypotheses can hold, and that they imply the conditions."""
+        probe = attempt(lambda: self.argue(when=hypotheses))
+        missing = [self.setting.fact(condition) for condition in conditions if condition not in hypotheses]
+        return probe is not None and all(probe.has(probe.given, *fact) for fact in missing)
+
     def described(self, piece: Piece, given: When = (), is_open: bool = False) -> When:
         """The conditions of a piece, without those that follow from the others and from `given`."""
         probe, setting = self.argue(), self.setting
-        facts = [(value, is_open and sign & NONZERO or sign) for value, sign in map(setting.fact, piece.conditions)]
+        facts = list(map(setting.fact, piece.conditions))
+        if is_open:
+            facts = [_opened(setting, fact) for fact in facts]
         for fact in list(facts):
             others = [other for other in facts if other is not fact]
-            facts = others if probe.has([*probe.given, *map(setting.fact, given), *others], *fact) else facts
+            if probe.has([*probe.given, *map(setting.fact, given), *others], *fact):
+                facts = others
         return tuple(setting.inequality(*fact) for fact in facts)
 
-    def widest(self, prove: Callable[[When], Result], *guesses: Callable[[Conditions], list[When]]) -> list[Result]:
+    def widest(self, prove: Callable[[When], Result[E]], *guesses: Guess) -> list[Result[E]]:
         """The result without further hypotheses, or else for the alternatives of the first guess that works."""
-        if found := first([lambda: prove(())]):
+        if found := attempt(prove, ()):
             return [found]
-        for guess in guesses if self.conditions else ():
-            options = first([lambda g=guess: g(self.conditions)]) or []
-            results = [each for when in options if when and (each := first([lambda w=when: prove(w)]))]
+        if self.conditions is None:
+            return []
+        for guess in guesses:
+            options = attempt(guess, self.conditions) or []
+            results = [result for when in options if when and (result := attempt(prove, when))]
             if results:
                 return results
         return []
+
+
+def _opened(setting: Setting, fact: Fact) -> Fact:
+    """A bound on the states, without its edge."""
+    value, sign = fact
+    if setting.field.has_states(value) and sign & NONZERO:
+        return value, sign & NONZERO
+    return fact

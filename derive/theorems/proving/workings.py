@@ -13,9 +13,9 @@ from derive.algebra.field import Frac
 from derive.algebra.polynomials import ZERO
 from derive.results.signs import TOO_LONG
 from derive.results.theorems import Deduction, SignArgument
-from derive.theorems.proving.argument import Claim, Result
 from derive.theorems.proving.lemmas import Lemma
 from derive.theorems.proving.notation import LEVEL, RELATIONS, relation
+from derive.theorems.proving.results import Claim, Result
 from derive.theorems.proving.setting import Setting
 
 _SHOWN_TERMS = 6
@@ -25,14 +25,14 @@ _SHOWN_SUBSTITUTIONS = 4
 def deduction(setting: Setting, results: Sequence[Result], positions: Mapping[Lemma, int], result: Result) -> Deduction:
     def shown(value: Any) -> Any:
         if isinstance(value, dict):
-            return {key: shown(each) for key, each in value.items()}
+            return {key: shown(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
             return tuple(map(shown, value))
         if isinstance(value, Claim):
             return _argument(setting, value, positions)
         return _written(setting, value) if isinstance(value, Frac) else value
 
-    workings = shown({**result.data, **result.shown, "level": LEVEL})
+    workings = shown({**result.shown, "level": LEVEL})
     return Deduction(result.rule, result.when, tuple(map(results.index, result.uses)), workings)
 
 
@@ -57,7 +57,7 @@ def _argument(setting: Setting, claim: Claim, positions: Mapping[Lemma, int]) ->
     if not solved:
         return SignArgument(value, sign, "hypotheses", number, is_monotone=is_monotone)
     taken = {symbol.name for symbol in (*setting.field.index_of, *setting.groups)}
-    letter = next(each for each in "stuvzpwqk" if not any(n == each or n.startswith(f"{each}_") for n in taken))
+    letter = next(free for free in "stuvzpwqk" if not any(name.split("_")[0] == free for name in taken))
     names: dict[int, sp.Expr] = {}
     substitutions: list[tuple[sp.Expr, sp.Expr]] = []
 

@@ -45,9 +45,10 @@ class Multipliers:
         yield self.common([(minus, self._field[x]) for x in setting.positive])
         for state in reversed(setting.states):
             yield from self._natural(state)
-        for direction in self._directions() if len(self._search.pieces) == 1 else ():
-            if (found := self._solved(self.bases, [], self._cancelling(direction))) is not None:
-                yield found
+        if len(self._search.pieces) == 1:
+            for direction in self._directions():
+                if (found := self._solved(self.bases, [], self._cancelling(direction))) is not None:
+                    yield found
         for x in setting.positive:
             yield self.common([(minus, self._field[x])])
         yield self.common([])
@@ -58,7 +59,9 @@ class Multipliers:
     def _responses(self, consumer: int) -> list[Frac] | None:
         """For each piece, the rate per consumer at which the other state is used up."""
         food, found = needed(self._setting.other(consumer)), []
-        for piece in self._search.pieces if consumer in self._setting.positive else ():
+        if consumer not in self._setting.positive:
+            return None
+        for piece in self._search.pieces:
             coupling = sum(
                 (s * w for s, w in self._setting.by_shape(piece.terms(food)).items() if consumer in s.symbols),
                 self._field.zero,
@@ -67,13 +70,10 @@ class Multipliers:
             if sign not in (POS, NEG) or coupling.is_zero:
                 return None
             found.append(coupling / self._field[consumer] * (1 if sign == POS else -1))
-        if len(set(found)) == 1:
-            found = [
-                next(iter(self._setting.by_shape(found[:1])))
-                if len(self._setting.by_shape(found[:1])) == 1
-                else found[0]
-            ] * len(found)
-        return found or None
+        shapes = list(self._setting.by_shape(found[:1]))
+        if len(set(found)) == 1 and len(shapes) == 1:  # A constant factor does not matter.
+            return shapes * len(found)
+        return found
 
     def _natural(self, consumer: int) -> Iterator[Multiplier]:
         """For `x' = F(x) - y*f(x)` this is `1/(y*f(x))`, which leaves the slope of the prey nullcline."""

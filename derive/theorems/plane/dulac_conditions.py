@@ -10,11 +10,13 @@ from itertools import product
 from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONZERO, POS
-from derive.theorems.plane.dulac import Dulac
+from derive.theorems.plane.dulac import Divergences, acyclic, is_wanted
 from derive.theorems.plane.fence import fence_facts
-from derive.theorems.plane.multipliers import Multiplier
-from derive.theorems.proving.argument import Result, Unproved, When, first
+from derive.theorems.plane.tools.multipliers import Multiplier
+from derive.theorems.proving.argument import Unproved, attempt, first
 from derive.theorems.proving.conditions import Conditions
+from derive.theorems.proving.findings import Findings
+from derive.theorems.proving.results import Result, When
 from derive.theorems.proving.setting import Fact, Piece
 
 _ATOMS = 3
@@ -30,19 +32,26 @@ class _Option:
     is_bounded: bool
 
 
-def conditional(dulac: Dulac, conditions: Conditions, covered: list[When]) -> Iterator[Result]:
+def search(findings: Findings) -> Iterator[Result]:
+    conditions = findings.search.conditions
+    if conditions and is_wanted(findings) and not acyclic(findings):
+        covered = [result.when for result in findings.named("no_equilibrium")]
+        yield from _conditional(findings.tool(Divergences), conditions, covered)
+
+
+def _conditional(dulac: Divergences, conditions: Conditions, covered: list[When]) -> Iterator[Result]:
     """The conditions that add most sample points to those `covered` are tried first."""
     setting = dulac.search.setting
     areas = {}
     for multiplier, sign, is_bounded, is_pruned in product(dulac.plain, (NEG, POS), (False, True), (False, True)):
-        for wanted in first([partial(_wanted, dulac, multiplier, sign, is_bounded, is_pruned)]) or ():
+        for wanted in attempt(_wanted, dulac, multiplier, sign, is_bounded, is_pruned) or ():
             option = _Option(multiplier, sign, wanted, is_bounded)
             areas[option] = setting.inside(dulac.probe.given + wanted)
     seen = ~setting.inside([])
     for when in covered:
         seen |= setting.inside(map(setting.fact, when))
     for _ in range(min(len(areas), _ATTEMPTS)):
-        best = max(areas, key=lambda each: ((areas[each] & ~seen).sum(), -len(each.wanted)))
+        best = max(areas, key=lambda option: ((areas[option] & ~seen).sum(), -len(option.wanted)))
         if not ((area := areas.pop(best)) & ~seen).any():
             return
         if result := first(partial(_proved, dulac, conditions, best, strictness) for strictness in (ANY, NONZERO)):
@@ -50,16 +59,18 @@ def conditional(dulac: Dulac, conditions: Conditions, covered: list[When]) -> It
             yield result
 
 
-def _proved(dulac: Dulac, conditions: Conditions, option: _Option, strictness: int) -> Result:
+def _proved(dulac: Divergences, conditions: Conditions, option: _Option, strictness: int) -> Result:
     stated = [(dulac.search.setting.expr(value), allowed & strictness) for value, allowed in option.wanted]
     for when in conditions.signed(stated):
         if len(when) <= _ATOMS:
-            found = dulac.prove(dulac.fenced * option.is_bounded, option.multiplier, option.sign, when)
-            return replace(found, shown={**found.shown, "is_bounded": option.is_bounded})
+            found = dulac.prove(dulac.fenced if option.is_bounded else [], option.multiplier, option.sign, when)
+            return replace(found, evidence=replace(found.evidence, is_mapped=option.is_bounded))
     raise Unproved
 
 
-def _wanted(dulac: Dulac, multiplier: Multiplier, sign: int, is_bounded: bool, is_pruned: bool) -> list[list[Fact]]:
+def _wanted(
+    dulac: Divergences, multiplier: Multiplier, sign: int, is_bounded: bool, is_pruned: bool
+) -> list[list[Fact]]:
     """Alternative lists of signs of constants, each of which gives the divergence its sign."""
     setting, probe, options = dulac.search.setting, dulac.probe, [list[Fact]()]
     for k, piece in enumerate(dulac.search.pieces):
@@ -71,17 +82,18 @@ def _wanted(dulac: Dulac, multiplier: Multiplier, sign: int, is_bounded: bool, i
             raise Unproved
         value = value.numerator * (1 if side == sign else -1)
         for factor, power in setting.signs.factorise(value).factors:
-            value /= factor**power if setting.evident(factor) == POS else 1
-        own = [[(each, NONNEG) for each in setting.coefficients(value)]]
+            if setting.evident(factor) == POS:
+                value /= factor**power
+        ways = [[(coefficient, NONNEG) for coefficient in setting.coefficients(value)]]
         moving = [x for x in value.variables if setting.field.has_states(setting.field[x])]
         if len(moving) == 1 and len(parts := value.coefficients(moving[0])) == 3:
-            own.append([(parts[2], POS), (4 * parts[0] * parts[2] - parts[1] ** 2, POS)])
-        options = [earlier + more for earlier in options for more in own]
-    options = [[fact for fact in dict.fromkeys(each) if setting.evident(fact[0]) & ~fact[1]] for each in options]
-    return [each for each in options if each and sum(setting.display.length(v) for v, _ in each) <= _LENGTH]
+            ways.append([(parts[2], POS), (4 * parts[0] * parts[2] - parts[1] ** 2, POS)])
+        options = [earlier + more for earlier in options for more in ways]
+    options = [[fact for fact in dict.fromkeys(way) if setting.evident(fact[0]) & ~fact[1]] for way in options]
+    return [way for way in options if way and sum(setting.display.length(value) for value, _ in way) <= _LENGTH]
 
 
-def _on_half_lines(dulac: Dulac, value: Frac, piece: Piece) -> Frac:
+def _on_half_lines(dulac: Divergences, value: Frac, piece: Piece) -> Frac:
     """With each state's interval, within the piece and the fences, mapped to the positive numbers."""
     setting = dulac.search.setting
     for state in setting.positive:

@@ -1,0 +1,45 @@
+"""The interior holds no equilibrium. A cycle would surround one (Poincare's index theorem), so it holds no cycle."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+from derive.theorems.proving.argument import first, needed
+from derive.theorems.proving.charts import Chart, Steps, in_some_chart
+from derive.theorems.proving.conditions import Conditions
+from derive.theorems.proving.findings import Findings
+from derive.theorems.proving.results import Evidence, Result, When
+from derive.theorems.proving.search import Search
+
+
+@dataclass(frozen=True)
+class NoEquilibrium(Evidence):
+    """For each piece, the chart in which the equations of an equilibrium are contradictory."""
+
+    rule = "no_equilibrium"
+    charts: list[Steps]
+
+
+def search(findings: Findings) -> list[Result]:
+    results = findings.search.widest(partial(_leanest, findings.search), Conditions.no_equilibrium)
+    return list({result.when: result for result in results}.values())
+
+
+def _leanest(search: Search, when: When) -> Result:
+    """The conditions of existence may say more than is needed."""
+    options = [when]
+    if len(when) > 1:
+        options = [*((condition,) for condition in when), when]
+    return needed(first(partial(_prove, search, option) for option in options))
+
+
+def _prove(search: Search, when: When) -> Result:
+    argument = search.argue(when=when)
+
+    def refuted(chart: Chart) -> Chart:
+        argument.refute(chart.facts)
+        return chart
+
+    charts = [in_some_chart(argument, piece, refuted, tries=3).steps for piece in search.pieces]
+    return argument.result(NoEquilibrium(charts))

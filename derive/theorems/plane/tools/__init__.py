@@ -1,0 +1,1 @@
+"""What several planar methods share, and the sources of their candidates."""
