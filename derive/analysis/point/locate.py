@@ -12,11 +12,11 @@ from derive.algebra.balls import Point, ball_sign
 from derive.algebra.budget import GuardStop, Undecided
 from derive.algebra.calculus import in_exponentials
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import ANY, NEG, POS, ZERO
+from derive.algebra.polynomials import ANY, ZERO
 from derive.algebra.regions import Region
 from derive.algebra.rolle import chain
 from derive.analysis.point.roots import chained_roots, polynomial_roots
-from derive.analysis.point.search import search
+from derive.analysis.point.search import SearchedRoot, polished
 from derive.local.equilibria import brackets
 from derive.local.equilibria.elimination import Branch, Solutions
 from derive.local.equilibria.families import without_closed_ends
@@ -87,15 +87,12 @@ def locations(branch: Branch) -> list[Location]:
     return [Location(branch, {unknown: root.ball}, is_sharp=root.is_proved) for root in roots]
 
 
-def searched(system: System, solutions: Solutions, face: tuple[int, ...]) -> Iterator[Location]:
-    """What Newton's method finds on a face where the elimination left a gap."""
+def located(system: System, solutions: Solutions, root: SearchedRoot) -> Iterator[Location]:
+    """A root of the numerical search, polished in each piece whose equations the elimination has read."""
+    face = tuple(system.states[k] for k in root.face)
     for branch, defined in solutions.faces:
-        equations = [equation for equation in branch.equations if not equation.is_zero]
-        if defined and branch.face == face and len(equations) >= len(branch.unknowns) > 0:
+        if defined and branch.face == face and len(branch.equations) == len(system.states) > len(face):
             piece = branch.piece
             case = piece.domain(branch.case, face).within(piece.at(piece.own_region, face, branch.case))
-            open_branch = replace(branch, case=case, equations=())
-            for balls in search(equations[: len(branch.unknowns)], branch.unknowns):
-                found = Location(open_branch, balls, is_proved=False)
-                if all(ball_sign(found.value(equation)) not in (POS, NEG) for equation in equations):
-                    yield found
+            if balls := polished(root, branch.equations, system.states):
+                yield Location(replace(branch, case=case, equations=()), balls, is_proved=False)

@@ -1,70 +1,97 @@
-"""Newton's method from many starts, for equations that elimination could not solve. It proves nothing."""
+"""Equilibria that elimination could not give, by a numerical search. It needs only the model, and proves nothing."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
-from flint import arb, arb_mat, ctx
+import sympy as sp
+from flint import arb, ctx
 
 from derive.algebra.balls import Point
-from derive.algebra.budget import require
-from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import POS
-from derive.algebra.samples import Evaluator, Floats
+from derive.algebra.samples import Floats
+from derive.floating.newton import STARTS, Search
+from derive.floating.rates import Face, Rates
+from derive.models.model import Model
 
-_STARTS = 3000
-_STEPS = 80
-_CANDIDATES = 60
-_TERMS = 1500
-
-
-def search(equations: Sequence[Frac], unknowns: Sequence[int]) -> Iterator[dict[int, arb]]:
-    """Solutions of as many equations as unknowns, polished to half the working precision."""
-    require(sum(each.size for each in equations) <= _TERMS, "the equations have too many terms")
-    slopes = [[diff(equation, unknown) for unknown in unknowns] for equation in equations]
-    for start in _candidates(equations, slopes, unknowns):
-        values = dict(zip(unknowns, map(arb, start)))
-        for _ in range(30):
-            point = Point(equations[0].field, values)
-            try:
-                step = arb_mat([[point(each).mid() for each in row] for row in slopes]).solve(
-                    arb_mat([[point(each).mid()] for each in equations])
-                )
-            except ZeroDivisionError:
-                break
-            values = {index: (values[index] - step[k, 0]).mid() for k, index in enumerate(unknowns)}
-            margins = {index: (abs(x) + arb(2) ** -60) * arb(2) ** (-ctx.prec // 2) for index, x in values.items()}
-            if all(abs(step[k, 0]) < margins[index] for k, index in enumerate(unknowns)):
-                yield {index: arb(x, margins[index].upper()) for index, x in values.items()}
-                break
+_POLISHING_STEPS = 120
+_UNCLEAR = 1e-12  # A real part is not told from zero below this share of the largest eigenvalue.
 
 
-def _candidates(equations: Sequence[Frac], slopes: list[list[Frac]], unknowns: Sequence[int]) -> list[list[float]]:
-    field = equations[0].field
-    random = np.random.RandomState(0)
-    starts = _STARTS if len(unknowns) < 3 else _STARTS // 5
-    positive = np.array([field.signs[index] == POS for index in unknowns])
-    points = 10.0 ** (random.normal(size=(starts, len(unknowns))) * random.choice([0.5, 1.5, 3], (starts, 1)))
-    points *= np.where(positive, 1, random.choice([-1, 1], points.shape))
-    with np.errstate(all="ignore"):
-        for _ in range(_STEPS):
-            value = Evaluator(field, dict(zip(unknowns, points.T)), starts).value
-            step = _solved([[value(each) for each in row] for row in slopes], [value(each) for each in equations])
-            points = np.where(positive & (step >= points), points / 4, points - step)
-        settled = points[np.all(np.abs(step) <= 1e-9 * np.abs(points) + 1e-14, axis=1)]
-    distinct = {tuple(f"{x + 0.0:.5e}" if abs(x) > 1e-12 else "0" for x in row): list(row) for row in settled}
-    return list(distinct.values())[:_CANDIDATES]
+@dataclass(frozen=True)
+class SearchedRoot:
+    """`face` holds the positions of the positive states that are zero."""
+
+    state: tuple[float, ...]
+    face: Face
+    type: str
+    eigenvalues: tuple[complex, ...]
+    jacobian: Floats = field(repr=False, compare=False)
+
+    @property
+    def digits(self) -> tuple[str, ...]:
+        return tuple(f"{x:.12g}" for x in self.state)
+
+    def is_at(self, state: Sequence[float]) -> bool:
+        return bool(np.allclose(state, self.state, rtol=1e-7, atol=1e-13 * max(map(abs, self.state))))
 
 
-def _solved(matrix: list[list[Floats]], right: list[Floats]) -> Floats:
-    if len(right) == 1:
-        return (right[0] / matrix[0][0])[:, None]
-    if len(right) > 2:
-        square, vector = np.moveaxis(np.array(matrix), 2, 0), np.array(right).T[..., None]
-        is_regular = np.isfinite(determinant := np.linalg.det(np.nan_to_num(square))) & (determinant != 0)
-        regular = np.where(is_regular[:, None, None], np.nan_to_num(square), np.eye(len(right)))
-        return np.where(is_regular[:, None], np.linalg.solve(regular, vector)[..., 0], np.nan)
-    (a, b), (c, d) = matrix
-    return np.stack([d * right[0] - b * right[1], a * right[1] - c * right[0]], axis=1) / (a * d - b * c)[:, None]
+def searched_roots(
+    model: Model, values: Mapping[sp.Symbol, sp.Rational], faces: list[Face] | None = None, on_level: bool = False
+) -> list[SearchedRoot]:
+    """The isolated equilibria that Newton's method finds on these faces; by default on all that are invariant.
+
+    With `on_level` and a whole initial state, they are those with its conserved totals, typed within that level.
+    """
+    rates, p = Rates(model), [float(values[symbol]) for symbol in model.parameters]
+    laws = np.zeros((0, rates.size))
+    if on_level and np.isfinite(rates.initial).all():
+        laws = rates.conservation_laws(p)
+    starts = 3 * STARTS if rates.size < 3 else max(40, 3 * STARTS // rates.size)
+    states = Search(rates, p, laws).from_anywhere(p, starts, faces).states[..., 0]
+    within_level = np.linalg.svd(laws)[2][len(laws) :].T if len(laws) else np.eye(rates.size)
+    roots = []
+    for state in states.T:
+        jacobian = rates.jacobian(state[:, None], p)[..., 0]
+        face = tuple(np.flatnonzero(rates.is_positive & (state == 0)).tolist())
+        kind, eigenvalues = _typed(within_level.T @ jacobian @ within_level)
+        roots.append(SearchedRoot(tuple(state.tolist()), face, kind, eigenvalues, jacobian))
+    return roots
+
+
+def _typed(jacobian: Floats) -> tuple[str, tuple[complex, ...]]:
+    if not np.isfinite(jacobian).all():
+        return "singular", ()
+    eigenvalues = np.sort_complex(np.linalg.eigvals(jacobian))
+    listed = tuple(eigenvalues.tolist())
+    if (np.abs(eigenvalues.real) <= _UNCLEAR * np.abs(eigenvalues).max(initial=0)).any() or not listed:
+        return "nonhyperbolic", listed
+    if listed[0].real < 0 < listed[-1].real:
+        return "saddle", listed
+    stability = "stable" if listed[0].real < 0 else "unstable"
+    return f"{stability} {'focus' if eigenvalues.imag.any() else 'node'}", listed
+
+
+def polished(root: SearchedRoot, rates: Sequence[Frac], states: Sequence[int]) -> dict[int, arb] | None:
+    """Balls for the states off the root's face, to half the working precision; None if these rates have no root there.
+
+    The rates are exact, and the Jacobian is that of the search, so each step gains about as many digits as a float has.
+    """
+    free = [k for k in range(len(states)) if k not in root.face]
+    try:
+        inverse = np.linalg.inv(root.jacobian[np.ix_(free, free)]).tolist()
+    except np.linalg.LinAlgError:
+        return None
+    values = {states[k]: arb(root.state[k]) for k in free}
+    for _ in range(_POLISHING_STEPS):
+        point = Point(rates[0].field, values)
+        residuals = [point(rates[k]).mid() for k in free]
+        steps = [sum((entry * residual for entry, residual in zip(row, residuals)), arb(0)) for row in inverse]
+        values = {index: (x - step).mid() for (index, x), step in zip(values.items(), steps)}
+        margins = [(abs(x) + arb(2) ** -60) * arb(2) ** (-ctx.prec // 2) for x in values.values()]
+        if all(abs(step) < margin for step, margin in zip(steps, margins)):
+            balls = {index: arb(x, margin.upper()) for (index, x), margin in zip(values.items(), margins)}
+            return balls if root.is_at([float(values.get(index, 0)) for index in states]) else None
+    return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -14,7 +15,8 @@ from derive.algebra.budget import GuardStop, Undecided, guarded
 from derive.algebra.field import Undefined
 from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.analysis.point.degenerate import NormalForm, normal_form, number, sectors_of_origin
-from derive.analysis.point.locate import Location, isolated_branches, locations, searched
+from derive.analysis.point.locate import Location, isolated_branches, located, locations
+from derive.analysis.point.search import SearchedRoot, searched_roots
 from derive.analysis.point.sensitivities import PointSensitivity, sensitivity_at
 from derive.analysis.point.spectrum import classified_in_space, normal_form_in_space
 from derive.analysis.point.theorems import theorems_at
@@ -108,7 +110,7 @@ def at(model: Any, values: Mapping[Any, Any] | None = None) -> PointAnalysis:
     branches = [branch for branch in branches if not any(lies_on(system, branch, curve) for curve in curves)]
     for bits in _PRECISIONS:
         with ball_precision(bits), guarded():
-            attempt = _Attempt(system, solutions, branches)
+            attempt = _Attempt(system, solutions, branches, parameters)
         if attempt.is_sharp:
             break
     return PointAnalysis(
@@ -144,7 +146,14 @@ def _is_a_curve(branch: Branch, solutions: Solutions) -> bool:
 class _Attempt:
     """One pass at the current working precision."""
 
-    def __init__(self, system: System, solutions: Solutions, branches: list[Branch], is_virtual: bool = False) -> None:
+    def __init__(
+        self,
+        system: System,
+        solutions: Solutions,
+        branches: list[Branch],
+        values: Mapping[sp.Symbol, sp.Rational] | None = None,
+        is_virtual: bool = False,
+    ) -> None:
         self._system, self._is_virtual = system, is_virtual
         self.equilibria: list[PointEquilibrium] = []
         self.undecided: list[str] = []
@@ -163,13 +172,22 @@ class _Attempt:
         for face, reason_text in (gap for gap in gaps if gap[0] in faces[:_SEARCHED_FACES]):
             self.undecided.append(f"Equilibria {system.place(face)}: searched numerically, because {reason_text}")
         if faces[_SEARCHED_FACES:]:
-            self.undecided.append(f"Equilibria on {len(faces) - _SEARCHED_FACES} more faces were not searched for")
-        for face in faces[:_SEARCHED_FACES]:
-            try:
-                for location in searched(system, solutions, face):
-                    self._add(location)
-            except (Undecided, GuardStop) as reason:
-                self.undecided.append(f"The search {system.place(face)} stopped, because {reason}")
+            self.undecided.append(f"Equilibria on {len(faces) - _SEARCHED_FACES} more faces: searched numerically")
+        if faces and values is not None:
+            positions = [tuple(map(system.states.index, face)) for face in faces]
+            for root in searched_roots(system.model, values, positions):
+                self._add_searched(solutions, root)
+
+    def _add_searched(self, solutions: Solutions, root: SearchedRoot) -> None:
+        """Exactly, as far as the budgets allow, and otherwise as the search has it."""
+        count, notes = len(self.equilibria), len(self.undecided)
+        with suppress(Undecided, GuardStop):
+            for location in located(self._system, solutions, root):
+                self._add(location)
+        if any(found.status == "undecided" for found in self.equilibria[count:]):
+            del self.equilibria[count:], self.undecided[notes:]
+        if not any(root.is_at(found.state) for found in self.equilibria):
+            self.equilibria.append(PointEquilibrium(root.state, root.type, root.eigenvalues, "numerical", root.digits))
 
     def _add(self, location: Location) -> None:
         inside = location.is_in_region()

@@ -1,0 +1,203 @@
+"""Equilibria by Newton's method from many starts at once. It proves nothing.
+
+Each invariant face gets starts of its own. A state that is a factor of its rate is divided out, so that a root close
+to a face is regular, and the roots on the face do not attract. Every other start first takes implicit Euler steps of
+growing length, which follow the flow towards a root from far away (pseudo-transient continuation).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from derive.algebra.samples import Floats
+from derive.floating.rates import NEGLIGIBLE, Face, Mask, Rates
+from derive.floating.tape import Numbers, Parameters
+
+STARTS = 400
+
+_STEPS = 70
+_DAMPED_STEPS = 30
+_OVERSHOOTS = 12  # After so many steps in a row through zero, a start is given up.
+_ROUNDING = 4e-16
+_SAME = 1e-9
+_ISOLATED = 1e-3
+
+
+@dataclass(frozen=True)
+class Roots:
+    """`states` has the axes `(state, root, point)`, and is padded with NaN. Rounding leaves each state uncertain by
+    its `radius`. `has_continuum` says that some starts ended on equilibria that are not isolated.
+    """
+
+    states: Floats
+    radius: Floats
+    has_continuum: bool = False
+
+    def at(self, points: np.ndarray) -> Roots:
+        return Roots(self.states[..., points], self.radius[..., points], self.has_continuum)
+
+    @property
+    def counts(self) -> np.ndarray:
+        return np.isfinite(self.states[0]).sum(axis=0)
+
+
+class Search:
+    """For one model. `typical` parameters serve to tell which faces are invariant.
+
+    With conservation `laws`, it looks for the roots on the level of the model's initial state.
+    """
+
+    def __init__(self, rates: Rates, typical: Numbers, laws: Floats | None = None) -> None:
+        self._rates = rates
+        self._laws = np.zeros((0, rates.size)) if laws is None else laws
+        self.faces = rates.invariant_faces(typical)
+        self._is_positive = rates.is_positive[:, None]
+        self._is_factor = np.array([(k,) in self.faces for k in range(rates.size)])[:, None]
+
+    def from_anywhere(self, p: Parameters, starts: int = STARTS, faces: list[Face] | None = None) -> Roots:
+        """The distinct roots from this many random starts in the interior, and fewer on each face."""
+        seeds = self._starts(starts, self.faces if faces is None else faces)
+        points = max(map(np.size, p), default=1)
+        is_damped = np.arange(seeds.shape[1]) % 2 == 0
+        return self._solved(np.repeat(seeds[..., None], points, axis=2), p, is_damped)
+
+    def from_seeds(self, seeds: Floats, p: Parameters) -> Roots:
+        """The distinct roots from seeds with the axes `(state, seed, point)`. A positive state at zero stays there."""
+        return self._solved(seeds, p, np.zeros(seeds.shape[1], dtype=bool))
+
+    def _starts(self, count: int, faces: list[Face]) -> Floats:
+        random = np.random.RandomState(0)  # Its stream is frozen across NumPy releases.
+        initial = self._rates.initial[:, None]
+        typical = np.where(np.abs(initial) > 0, np.abs(initial), 1.0)
+        blocks = []
+        for face in faces:
+            free = self._rates.size - len(face)
+            share = count if not face else min(count // 4 * free, 3 * count // len(faces)) + 2
+            shape = self._rates.size, share
+            sizes = 10.0 ** (random.normal(size=shape) * random.choice([0.3, 1, 2.5], share))
+            block = sizes * np.where(random.random_sample(share) < 0.5, typical, 1.0)
+            block *= np.where(self._is_positive, 1, random.choice([-1, 1], shape))
+            block[:, :2] = np.where(np.isnan(initial), 1.0 * self._is_positive, initial)
+            block[:, :2] += 1e-6 * (self._is_positive & (block[:, :2] == 0))
+            block[list(face)] = 0
+            blocks.append(block)
+        return np.hstack(blocks)
+
+    @np.errstate(all="ignore")
+    def _solved(self, seeds: Floats, p: Parameters, is_damped: Mask) -> Roots:
+        states, radius = np.full(seeds.shape, np.nan), np.zeros(seeds.shape)
+        rows, points = np.nonzero(np.isfinite(seeds).all(axis=0))
+        x = seeds[:, rows, points]
+        overshoots = np.zeros(x.shape)
+        has_continuum = False
+        for count in range(_STEPS):
+            if not len(rows):
+                break
+            values = [value[points] if isinstance(value, np.ndarray) and value.ndim else value for value in p]
+            damping = np.where(is_damped[rows] & (count < _DAMPED_STEPS), 2.5**-count, 0.0)
+            step, matrices, noise, is_at_rest = self._step(x, values, damping)
+            is_small = np.abs(step) <= np.where(is_at_rest, _ISOLATED, 1e-10) * np.abs(x) + 1e-14 * ~self._is_positive
+            is_done = is_small.all(axis=0) & (is_at_rest | (damping == 0))
+            is_through_zero = self._is_positive & (step >= x) & (x > 0)
+            overshoots = (overshoots + 1) * is_through_zero
+            x = np.where(is_through_zero, x / 4**overshoots, x - step)
+            if is_done.any():
+                found = x[:, is_done]
+                uncertain = _uncertainty(matrices[is_done], noise[:, is_done])[: len(x)]
+                found[np.abs(found) < 1e-20 * ~self._is_positive] = 0.0
+                is_isolated = (uncertain <= _ISOLATED * (np.abs(found) + 1e-6 * np.abs(found).max(axis=0))).all(axis=0)
+                has_continuum |= not is_isolated.all()
+                states[:, rows[is_done], points[is_done]] = np.where(is_isolated, found, np.nan)
+                radius[:, rows[is_done], points[is_done]] = uncertain
+            goes_on = ~is_done & np.isfinite(x).all(axis=0) & (overshoots.max(axis=0) < _OVERSHOOTS)
+            has_continuum |= bool((is_at_rest & ~np.isfinite(step).all(axis=0)).any())
+            x, overshoots, rows, points = x[:, goes_on], overshoots[:, goes_on], rows[goes_on], points[goes_on]
+        return distinct(self._on_invariant_faces(Roots(states, radius, has_continuum), p), self._rates.is_positive)
+
+    def _step(self, x: Floats, p: Parameters, damping: Floats) -> tuple[Floats, Floats, Floats, Mask]:
+        """Newton's step; its matrices; the rounding of the rates; and whether the rates are as small as that."""
+        rates, jacobian = self._rates.linearised(x, p)
+        is_held = self._is_positive & (x == 0)
+        diagonal = np.arange(len(x)), np.arange(len(x))
+        jacobian[is_held[:, None] | is_held[None]] = 0
+        rates[is_held] = 0
+        noise = _ROUNDING * np.einsum("ijk,jk->ik", np.abs(jacobian), np.abs(x))
+        is_at_rest = (np.abs(rates) <= 8 * noise).all(axis=0)
+        jacobian[diagonal] += is_held - np.where(self._is_factor & ~is_held, rates / x, 0)
+        matrices = np.moveaxis(jacobian, 2, 0)
+        shifted = matrices
+        if damping.any():
+            shifts = damping * np.abs(jacobian[diagonal]).max(axis=0) * ~is_at_rest
+            shifted = matrices - shifts[:, None, None] * np.eye(len(x))
+        if len(self._laws):
+            matrices, shifted = self._bordered(matrices, x), self._bordered(shifted, x)
+            excess = self._laws @ (x - self._rates.initial[:, None])
+            rounding = _ROUNDING * np.abs(self._laws) @ (np.abs(x) + np.abs(self._rates.initial)[:, None])
+            is_at_rest &= (np.abs(excess) <= 8 * rounding).all(axis=0)
+            rates, noise = np.vstack([rates, excess]), np.vstack([noise, rounding])
+        step = solved(shifted, rates.T[..., None])[:, : len(x), 0].T
+        step[is_held] = 0
+        return step, matrices, noise, is_at_rest
+
+    def _bordered(self, matrices: Floats, x: Floats) -> Floats:
+        """Each law is one more equation, with a multiplier that vanishes at a root as its unknown."""
+        size, total = len(x), len(x) + len(self._laws)
+        weights = np.where(self._is_positive, x, 1.0).T
+        whole = np.zeros((len(matrices), total, total))
+        whole[:, :size, :size] = matrices
+        whole[:, :size, size:] = weights[:, :, None] * self._laws.T
+        whole[:, size:, :size] = (weights != 0)[:, None] * self._laws
+        return whole
+
+    def _on_invariant_faces(self, roots: Roots, p: Parameters) -> Roots:
+        """Without those at which a state that was held at zero would grow."""
+        is_held = self._is_positive[..., None] & (roots.states == 0)
+        kept = is_held.any(axis=(0, 2))
+        if kept.any():
+            rates = self._rates(roots.states[:, kept], p)
+            is_leaving = (is_held[:, kept] & ~(np.abs(rates) <= NEGLIGIBLE)).any(axis=0)
+            roots.states[:, kept] = np.where(is_leaving, np.nan, roots.states[:, kept])
+        return roots
+
+
+def solved(matrices: Floats, right: Floats) -> Floats:
+    """A stack of linear systems; NaN for a singular one."""
+    try:
+        return np.asarray(np.linalg.solve(matrices, right), dtype=float)
+    except np.linalg.LinAlgError:
+        is_regular = (np.abs(np.linalg.slogdet(matrices)[0]) == 1)[:, None, None]
+        regular = np.where(is_regular, matrices, np.eye(matrices.shape[1]))
+        return np.where(is_regular, np.linalg.solve(regular, right), np.nan)
+
+
+def _uncertainty(matrices: Floats, noise: Floats) -> Floats:
+    inverses = solved(matrices, np.broadcast_to(np.eye(len(noise)), matrices.shape))
+    return np.einsum("kij,jk->ik", np.abs(inverses), noise)
+
+
+def joined(first: Roots, second: Roots, is_positive: Mask) -> Roots:
+    states = np.concatenate([first.states, second.states], axis=1)
+    radius = np.concatenate([first.radius, second.radius], axis=1)
+    return distinct(Roots(states, radius, first.has_continuum or second.has_continuum), is_positive)
+
+
+def distinct(roots: Roots, is_positive: Mask) -> Roots:
+    """Each root once, in an order that does not depend on how it was found: by face, and by a blend of the states."""
+    roots = _ordered(roots, is_positive)
+    states, radius = roots.states, roots.radius
+    room = _SAME * np.abs(states[:, 1:]) + 20 * (radius[:, 1:] + radius[:, :-1]) + 1e-13 * ~is_positive[:, None, None]
+    is_repeated = (np.abs(np.diff(states, axis=1)) <= room).all(axis=0)
+    states[:, 1:][:, is_repeated] = np.nan
+    return _ordered(roots, is_positive)
+
+
+def _ordered(roots: Roots, is_positive: Mask) -> Roots:
+    weights = np.sqrt(np.arange(len(is_positive)) + 2.0)
+    blend = np.tensordot(weights / 3.0 ** np.minimum(np.arange(len(weights)), 4), roots.states, 1)
+    face = np.tensordot(np.log(weights + 3) * is_positive, roots.states != 0, 1).round(9)
+    is_absent = np.isnan(blend)
+    order = np.lexsort((blend, face, is_absent), axis=0)[: (~is_absent).sum(axis=0).max(initial=0)]
+    states, radius = (np.take_along_axis(values, order[None], axis=1) for values in (roots.states, roots.radius))
+    return Roots(states, radius, roots.has_continuum)

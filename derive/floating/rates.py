@@ -1,0 +1,143 @@
+"""A model's rates and Jacobian at many points at once, on the boundary too, and its invariant faces."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import combinations, islice
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from derive.algebra.samples import Floats
+from derive.floating.recording import Recorder, switching_gaps, without_cancellation
+from derive.floating.tape import Numbers, Parameters, Program, Tape
+from derive.models.model import Model, is_positive_state
+
+Face: TypeAlias = tuple[int, ...]  # the positions of the states that are zero
+Mask: TypeAlias = NDArray[np.bool_]
+
+NEGLIGIBLE = 1e-25  # A rate that is this small beside the boundary tends to zero there.
+
+_BESIDE, _CLOSER = 1e-60, 1e-75
+_SUBSETS = 300
+
+
+class Rates:
+    """The first axis of an array of states runs over the model's states."""
+
+    def __init__(self, model: Model) -> None:
+        self.size = len(model.states)
+        self.is_positive: Mask = np.array([is_positive_state(x) for x in model.states])
+        self.initial = np.array([float(model.initial.get(x, np.nan)) for x in model.states])
+        self.formulas = [without_cancellation(rate) for rate in model.equations.values()]
+        self.gap_formulas = switching_gaps(list(model.equations.values()))
+        self._tape = tape = Tape()
+        self._x = tape.inputs("x", self.size)
+        p = tape.inputs("p", len(model.parameters))
+        record = Recorder(tape, dict(zip((*model.states, *model.parameters), (*self._x, *p))))
+        self._rates = list(map(record, self.formulas))
+        self._linearised = Program([*self._rates, *tape.jacobian(self._rates, self._x)])
+        self._gaps = Program(list(map(record, self.gap_formulas)))
+
+    def linearised(self, x: Floats, p: Parameters) -> tuple[Floats, Floats]:
+        """The rates, and the Jacobian with the axes `(rate, state, ...)`. On the boundary these are their limits.
+
+        Where the limit depends on the way there, or is infinite, it is NaN.
+        """
+        values = self._linearised.over(x, p)
+        is_undefined = ~np.isfinite(values)
+        if is_undefined.any():
+            is_zero = (x == 0) & self.is_positive.reshape(-1, *[1] * (x.ndim - 1))
+            if (is_undefined.any(axis=0) & is_zero.any(axis=0)).any():
+                values = np.where(is_undefined, self._limits(x, p, is_zero), values)
+        return values[: self.size], values[self.size :].reshape(self.size, *x.shape)
+
+    def _limits(self, x: Floats, p: Parameters, is_zero: Mask) -> Floats:
+        slant = np.arange(2.0, self.size + 2).reshape(-1, *[1] * (x.ndim - 1))
+        first = self._linearised.over(np.where(is_zero, _BESIDE, x), p)
+        second = self._linearised.over(np.where(is_zero, _CLOSER * slant, x), p)
+        with np.errstate(all="ignore"):
+            vanishes = np.abs(second) < 0.5 * np.abs(first)
+            vanishes &= np.abs(second) < 1e-3
+            agrees = np.abs(first - second) <= 1e-9 * np.abs(first)
+        return np.where(vanishes, 0.0, np.where(agrees, second, np.nan))
+
+    def __call__(self, x: Floats, p: Parameters) -> Floats:
+        return self.linearised(x, p)[0]
+
+    def jacobian(self, x: Floats, p: Parameters) -> Floats:
+        return self.linearised(x, p)[1]
+
+    def gaps(self, x: Floats, p: Parameters) -> Floats:
+        """The functions whose zeros are the switches."""
+        return self._gaps.over(x, p)
+
+    @cached_property
+    def _forms(self) -> Program:
+        tape = self._tape
+        u = tape.inputs("x", 2 * self.size)[self.size :]
+        along = dict(zip(self._x, u))
+        second = tape.derivatives(tape.derivatives(self._rates, along), along)
+        return Program([*second, *tape.derivatives(second, along)])
+
+    def along(self, state: Floats, directions: Floats, p: Numbers) -> tuple[Floats, Floats]:
+        """The second and third derivatives of the rates at a state, along each column of `directions`."""
+        inside = np.where(self.is_positive & (state == 0), 1e-30, state)
+        for place in (state, inside):
+            values = self._forms.over(np.vstack([np.broadcast_to(place[:, None], directions.shape), directions]), p)
+            if np.isfinite(values).all():
+                break
+        return values[: self.size], values[self.size :]
+
+    def conservation_laws(self, p: Numbers) -> Floats:
+        """Rows `c` such that `c @ x` is constant along every orbit: those that annul the rates at random points."""
+        sizes = np.where(np.abs(self.initial) > 0, np.abs(self.initial), 1.0)[:, None]
+        draws = np.random.RandomState(0).normal(size=(self.size, 6 * self.size + 10))
+        rates = self(np.exp(draws) * sizes ** np.linspace(0, 1, draws.shape[1]), p)
+        rates = rates[:, np.isfinite(rates).all(axis=0)]
+        if rates.shape[1] < 2 * self.size:
+            return np.zeros((0, self.size))
+        rates /= np.abs(rates).max(axis=0) + 1e-300
+        scales = np.abs(rates).max(axis=1)
+        scales[scales == 0] = 1.0
+        vectors, values, _ = np.linalg.svd(rates / scales[:, None], full_matrices=False)
+        return _echelon(vectors[:, values <= 1e-13 * values[0]].T) / scales
+
+    def invariant_faces(self, p: Parameters) -> list[Face]:
+        """Sets of positive states that stay zero together, from the interior outwards; of a large model, a sample.
+
+        Each subset sheds the states that have an inflow, until none has.
+        """
+        subsets = list(islice(self._subsets(), _SUBSETS))
+        is_zero = np.zeros((self.size, len(subsets)), dtype=bool)
+        for column, subset in enumerate(subsets):
+            is_zero[list(subset), column] = True
+        generic = np.random.RandomState(0).uniform(0.3, 0.9, is_zero.shape)
+        for _ in range(self.size):
+            rates = self(np.where(is_zero, 0.0, generic), p)
+            is_leaving = is_zero & ~(np.abs(rates) <= NEGLIGIBLE)
+            if not is_leaving.any():
+                break
+            is_zero &= ~is_leaving
+        faces = {tuple(np.flatnonzero(column).tolist()) for column in is_zero.T}
+        return sorted(faces, key=lambda face: (len(face), face))
+
+    def _subsets(self) -> Iterator[Face]:
+        """The smallest and the largest first."""
+        positive = np.flatnonzero(self.is_positive).tolist()
+        for count in range(len(positive) // 2 + 1):
+            for chosen in combinations(positive, count):
+                yield chosen
+                yield tuple(k for k in positive if k not in chosen)
+
+
+def _echelon(rows: Floats) -> Floats:
+    """The reduced row echelon form, in which unrelated laws come apart; without the traces of rounding."""
+    for k, row in enumerate(rows):
+        pivot = np.abs(row).argmax()
+        row /= row[pivot]
+        others = np.arange(len(rows)) != k
+        rows[others] -= np.outer(rows[others, pivot], row)
+    return np.where(np.abs(rows) < 1e-9, 0.0, rows)
