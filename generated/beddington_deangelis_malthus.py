@@ -13,8 +13,11 @@ A state has shape (2, ...). Parameters go by position or by keyword, and broadca
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -51,107 +54,11 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=0.5, a=0.5, h=0.1, w=0.8, e=0.2, q=0.9)
 
 
-def rhs(t, state, r, a, h, w, e, q, *, out=None):
-    """The rates of change, with shape (2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + a + h + w + e + q + 0.0, _float):
-            N, P = state.tolist()
-            found = (
-                _scalar_rhs(N, P, _float(r), _float(a), _float(h), _float(w), _float(e), _float(q))
-            )
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
-    return _evaluated(_rhs, (2,), out, state, r, a, h, w, e, q)
-
-
-def jacobian(t, state, r, a, h, w, e, q, *, out=None):
-    """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + a + h + w + e + q + 0.0, _float):
-            N, P = state.tolist()
-            found = (
-                _scalar_jacobian(N, P, _float(r), _float(a), _float(h), _float(w), _float(e),
-                _float(q))
-            )
-            return _array(found, _float).reshape(2, 2)
-    except _NOT_PLAIN:
-        pass
-    return _evaluated(_jacobian, (2, 2), out, state, r, a, h, w, e, q)
-
-
-def trace(state, r, a, h, w, e, q, *, out=None):
-    """The trace of the Jacobian."""
-    return _evaluated(_trace, (), out, state, r, a, h, w, e, q)
-
-
-def determinant(state, r, a, h, w, e, q, *, out=None):
-    """The determinant of the Jacobian."""
-    return _evaluated(_determinant, (), out, state, r, a, h, w, e, q)
-
-
-def equilibria(r, a, h, w, e, q):
-    """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
-
-    E0: (0, 0).
-    E1: (q/(a*(e - h*q - e*r*w)), e*r/(a*(e - h*q - e*r*w))); it exists if r < (e -
-        h*q)/(e*w).
-
-    Under the model's assumptions there is no other equilibrium.
-    """
-    return _collected(r, a, h, w, e, q)
-
-
-def classify(state, r, a, h, w, e, q):
-    """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, a, h, w, e, q, _type=np.int8)
-
-
-def sensitivities(state, r, a, h, w, e, q):
-    """Parameter -> the derivative of an interior equilibrium in it, with shape (2, ...)."""
-    return _followed_by(
-        _evaluated(_jacobian, (2, 2), None, state, r, a, h, w, e, q),
-        _evaluated(_slopes, (2, 6), None, state, r, a, h, w, e, q),
-    )
-
-
-def lyapunov1(state, r, a, h, w, e, q, *, out=None):
-    """Kuznetsov's first Lyapunov coefficient l1 at a Hopf point: negative if it is supercritical.
-
-    It is meaningful only at an equilibrium with zero trace, and NaN where the eigenvalues are real.
-    MatCont prints omega*l1, with omega the square root of the determinant.
-    """
-    return _evaluated(_lyapunov1, (), out, state, r, a, h, w, e, q)
-
-
-def taylor_coefficients(state, r, a, h, w, e, q):
-    """Name -> coefficient: "a21" is that of dx**2 * dy in the first rate, "b21" in the second."""
-    return _named_coefficients(_evaluated(_taylor, (2, 9), None, state, r, a, h, w, e, q))
-
-
-def dulac_divergence(state, r, a, h, w, e, q, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = 1/(N*P)."""
-    return _evaluated(_dulac_divergence, (), out, state, r, a, h, w, e, q)
-
-
-def dulac_divergence_natural(state, r, a, h, w, e, q, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = (1 + a*(N*h +
-    P*w))/(N*P)."""
-    return _evaluated(_dulac_divergence_natural, (), out, state, r, a, h, w, e, q)
-
-
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
+# ---- The model's formulas ----
 
 
 def _rhs(N, P, r, a, h, w, e, q):
+    """The rates of change."""
     t1 = N*a
     t2 = t1*P/(1 + t1*h + P*a*w)
     rate_0 = N*r - t2
@@ -160,7 +67,7 @@ def _rhs(N, P, r, a, h, w, e, q):
 
 
 def _jacobian(N, P, r, a, h, w, e, q):
-    """Row by row."""
+    """The Jacobian, row by row."""
     t1 = P*w
     t2 = N*h
     t3 = a/(1 + a*(t1 + t2))**2
@@ -173,8 +80,48 @@ def _jacobian(N, P, r, a, h, w, e, q):
     return entry_0_0, entry_0_1, entry_1_0, entry_1_1
 
 
+def _e0(r, a, h, w, e, q):
+    """Whether E0 exists, and its coordinates.
+
+        N = 0
+        P = 0
+    """
+    return True, 0, 0
+
+
+def _e1(r, a, h, w, e, q):
+    """Whether E1 exists, and its coordinates.
+
+        N = q/(a*(e - h*q - e*r*w))
+        P = e*r/(a*(e - h*q - e*r*w))
+        exists if r < (e - h*q)/(e*w)
+    """
+    t1 = h*q
+    t2 = e*r
+    t3 = 1/(a*(e - t1 - t2*w))
+    return r < (e - t1)/(e*w), t3*q, t2*t3
+
+
+def _equilibria(r, a, h, w, e, q):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E0"] = _point([False, False], *_e0(r, a, h, w, e, q))
+    found["E1"] = _point([True, True], *_e1(r, a, h, w, e, q))
+    return found
+
+
+def _dulac_divergence(N, P, r, a, h, w, e, q):
+    """See `dulac_divergence`."""
+    return (a**2*(h - e*w)/(1 + a*(N*h + P*w))**2,)
+
+
+def _dulac_divergence_natural(N, P, r, a, h, w, e, q):
+    """See `dulac_divergence_natural`."""
+    return (a*(N*h*r - P*q*w)/(N*P),)
+
+
 def _slopes(N, P, r, a, h, w, e, q):
-    """Of each rate, in each parameter."""
+    """The derivative of each rate in each parameter."""
     t1 = N*h
     t2 = P*w
     t3 = 1 + t1*a + t2*a
@@ -189,7 +136,7 @@ def _slopes(N, P, r, a, h, w, e, q):
 
 
 def _taylor(N, P, r, a, h, w, e, q):
-    """For each rate, the Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
+    """Each rate's Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
     t1 = N*h
     t2 = P*w
     t3 = 1 + a*(t1 + t2)
@@ -200,7 +147,7 @@ def _taylor(N, P, r, a, h, w, e, q):
     t8 = 1 + t1*a
     t9 = t8*N
     t10 = t4*t9
-    t11 = 1/_power(t3, 3)
+    t11 = 1/_power3(t3)
     t12 = a**2
     t13 = t11*t12
     t14 = t6*t13*h
@@ -208,8 +155,8 @@ def _taylor(N, P, r, a, h, w, e, q):
     t16 = t11*a*(t3 + t15)
     t17 = t9*t13*w
     t18 = h**2
-    t19 = 1/_power(t3, 4)
-    t20 = t19*_power(a, 3)
+    t19 = 1/_power4(t3)
+    t20 = t19*_power3(a)
     t21 = t6*t18*t20
     t22 = w**2
     t23 = t8 + t15 - t12*t22*P**2
@@ -241,32 +188,154 @@ def _lyapunov1(N, P, r, a, h, w, e, q):
     return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
 
 
-def _dulac_divergence(N, P, r, a, h, w, e, q):
-    return (a**2*(h - e*w)/(1 + a*(N*h + P*w))**2,)
+# ---- The functions to call ----
 
 
-def _dulac_divergence_natural(N, P, r, a, h, w, e, q):
-    return (a*(N*h*r - P*q*w)/(N*P),)
+def rhs(t, state, r, a, h, w, e, q, *, out=None):
+    """The rates of change, with shape (2, ...)."""
+    found = _scalar_rhs(out, state, r, a, h, w, e, q)
+    if found is not None:
+        return found
+    return _evaluated(_rhs, (2,), out, state, r, a, h, w, e, q)
 
 
-def _equilibria(r, a, h, w, e, q):
-    found = {}
-    found["E0"] = _point([False, False], *_e0(r, a, h, w, e, q))
-    found["E1"] = _point([True, True], *_e1(r, a, h, w, e, q))
-    return found
+def jacobian(t, state, r, a, h, w, e, q, *, out=None):
+    """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
+    found = _scalar_jacobian(out, state, r, a, h, w, e, q)
+    if found is not None:
+        return found
+    return _evaluated(_jacobian, (2, 2), out, state, r, a, h, w, e, q)
 
 
-def _e0(r, a, h, w, e, q):
-    """(0, 0)."""
-    return True, 0, 0
+def trace(state, r, a, h, w, e, q, *, out=None):
+    """The trace of the Jacobian."""
+    return _evaluated(_trace, (), out, state, r, a, h, w, e, q)
 
 
-def _e1(r, a, h, w, e, q):
-    """(q/(a*(e - h*q - e*r*w)), e*r/(a*(e - h*q - e*r*w))); it exists if r < (e - h*q)/(e*w)."""
-    t1 = h*q
-    t2 = e*r
-    t3 = 1/(a*(e - t1 - t2*w))
-    return r < (e - t1)/(e*w), t3*q, t2*t3
+def determinant(state, r, a, h, w, e, q, *, out=None):
+    """The determinant of the Jacobian."""
+    return _evaluated(_determinant, (), out, state, r, a, h, w, e, q)
+
+
+def equilibria(r, a, h, w, e, q):
+    """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
+
+    E0:
+        N = 0
+        P = 0
+    E1:
+        N = q/(a*(e - h*q - e*r*w))
+        P = e*r/(a*(e - h*q - e*r*w))
+        exists if r < (e - h*q)/(e*w)
+
+    Under the model's assumptions there is no other equilibrium.
+    """
+    return _collected(_equilibria, r, a, h, w, e, q)
+
+
+def classify(state, r, a, h, w, e, q):
+    """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
+    return _evaluated(_classify, (), None, state, r, a, h, w, e, q, dtype=np.int8)
+
+
+def sensitivities(state, r, a, h, w, e, q):
+    """Parameter -> the derivative of an interior equilibrium in it, with shape (2, ...)."""
+    return _followed_by(
+        _evaluated(_jacobian, (2, 2), None, state, r, a, h, w, e, q),
+        _evaluated(_slopes, (2, 6), None, state, r, a, h, w, e, q),
+    )
+
+
+def lyapunov1(state, r, a, h, w, e, q, *, out=None):
+    """Kuznetsov's first Lyapunov coefficient l1 at a Hopf point: negative if it is supercritical.
+
+    It is meaningful only at an equilibrium with zero trace, and NaN where the eigenvalues are real.
+    MatCont prints omega*l1, with omega the square root of the determinant.
+    """
+    return _evaluated(_lyapunov1, (), out, state, r, a, h, w, e, q)
+
+
+def taylor_coefficients(state, r, a, h, w, e, q):
+    """Name -> coefficient: "a21" is that of dx**2 * dy in the first rate, "b21" in the second."""
+    return _named_coefficients(_evaluated(_taylor, (2, 9), None, state, r, a, h, w, e, q))
+
+
+def dulac_divergence(state, r, a, h, w, e, q, *, out=None):
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = 1/(N*P)
+    """
+    return _evaluated(_dulac_divergence, (), out, state, r, a, h, w, e, q)
+
+
+def dulac_divergence_natural(state, r, a, h, w, e, q, *, out=None):
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = (1 + a*(N*h + P*w))/(N*P)
+    """
+    return _evaluated(_dulac_divergence_natural, (), out, state, r, a, h, w, e, q)
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, each function is one compiled loop, which makes one pass over memory.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, a, h, w, e, q):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + a + h + w + e + q + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, a, h, w, e, q = _float(r), _float(a), _float(h), _float(w), _float(e), _float(q)
+        N, P = state.tolist()
+        t1 = N*a
+        t2 = t1*P/(1 + t1*h + P*a*w)
+        rate_0 = N*r - t2
+        rate_1 = t2*e - P*q
+        return _array([rate_0, rate_1], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, a, h, w, e, q):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + a + h + w + e + q + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, a, h, w, e, q = _float(r), _float(a), _float(h), _float(w), _float(e), _float(q)
+        N, P = state.tolist()
+        t1 = P*w
+        t2 = N*h
+        t3 = a/(1 + a*(t1 + t2))**2
+        t4 = t3*P*(1 + t1*a)
+        t5 = t3*N*(1 + t2*a)
+        entry_0_0 = r - t4
+        entry_0_1 = -t5
+        entry_1_0 = t4*e
+        entry_1_1 = t5*e - q
+        return _array([entry_0_0, entry_0_1, entry_1_0, entry_1_1], _float).reshape(2, 2)
+    except _NOT_PLAIN:
+        return None
+
+
+# ---- Machinery ----
 
 
 def _trace(N, P, r, a, h, w, e, q):
@@ -295,6 +364,7 @@ def _named_coefficients(table):
 
 
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -303,27 +373,25 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
-def _power(base, exponent):
-    """For a small whole exponent, products are much faster than NumPy's power."""
-    result = base*base
-    for _ in range(exponent - 2):
-        result = result*base
-    return result
+def _power3(base):
+    return base*base*base  # Products are much faster than NumPy's power.
 
 
-# What follows takes the formulas through arrays, floats or Numba.
+def _power4(base):
+    return base*base*base*base  # Products are much faster than NumPy's power.
+
 
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_lyapunov1", "_taylor", "_power")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -346,34 +414,39 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, formulas(*own)):
+        for row, value in zip(rows, formulas(*_taken(values, block))):
             row[block] = value
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -381,65 +454,81 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
+def _fill_by_loop(loop, rows, values):
+    for block in _blocks(rows[0].shape, 4*_BLOCK):
+        parts = [row[(*block, ...)] for row in rows]
+        flat = [part.ravel() for part in parts]
+        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
+        for part, line in zip(parts, flat):
+            if not part.flags.c_contiguous:
+                part[...] = line.reshape(part.shape)
 
 
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [_rhs, _jacobian, _trace, _determinant, _lyapunov1, _taylor, _power3, _power4]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    def item(value, i):
+        """Entry i of an array; a number stands for all entries."""
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(item, jit_options=options)
+    def item_by_type(value, i):
+        if hasattr(value, "ndim"):
+            return lambda value, i: value[i]
+        return lambda value, i: value
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant", "lyapunov1")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
+    def loop_over(formulas):
+        def loop(rows, v0, v1, v2, v3, v4, v5, v6, v7):
+            for i in range(rows[0].size):
+                found = formulas(
+                    item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i), item(v5, i),
+                    item(v6, i), item(v7, i)
+                )
+                for k in range(len(rows)):
+                    rows[k][i] = found[k]
+        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
 
+    _rhs_loop = loop_over(_rhs)
+    _jacobian_loop = loop_over(_jacobian)
+    _trace_loop = loop_over(_trace)
+    _determinant_loop = loop_over(_determinant)
+    _lyapunov1_loop = loop_over(_lyapunov1)
 
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    @functools.wraps(rhs)
+    def fused_rhs(t, state, r, a, h, w, e, q, *, out=None):
+        found = _scalar_rhs(out, state, r, a, h, w, e, q)
+        if found is not None:
+            return found
+        return _evaluated(_rhs_loop, (2,), out, state, r, a, h, w, e, q, fill=_fill_by_loop)
+
+    @functools.wraps(jacobian)
+    def fused_jacobian(t, state, r, a, h, w, e, q, *, out=None):
+        found = _scalar_jacobian(out, state, r, a, h, w, e, q)
+        if found is not None:
+            return found
+        return _evaluated(_jacobian_loop, (2, 2), out, state, r, a, h, w, e, q, fill=_fill_by_loop)
+
+    @functools.wraps(trace)
+    def fused_trace(state, r, a, h, w, e, q, *, out=None):
+        return _evaluated(_trace_loop, (), out, state, r, a, h, w, e, q, fill=_fill_by_loop)
+
+    @functools.wraps(determinant)
+    def fused_determinant(state, r, a, h, w, e, q, *, out=None):
+        return _evaluated(_determinant_loop, (), out, state, r, a, h, w, e, q, fill=_fill_by_loop)
+
+    @functools.wraps(lyapunov1)
+    def fused_lyapunov1(state, r, a, h, w, e, q, *, out=None):
+        return _evaluated(_lyapunov1_loop, (), out, state, r, a, h, w, e, q, fill=_fill_by_loop)
+
+    return types.SimpleNamespace(
+        rhs=fused_rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=fused_jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=fused_trace, trace_at=njit(**options)(_trace),
+        determinant=fused_determinant, determinant_at=njit(**options)(_determinant),
+        lyapunov1=fused_lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
+    )

@@ -3,15 +3,18 @@
 
     x' = r*x*(1 - x/K) - H*x**n/(A**n + x**n)
 
-Source: Kribs-Zaleta, Sharpness of saturation in harvesting and predation, section 3. With n =
-2 it is the spruce budworm model.
+Source: Kribs-Zaleta, Sharpness of saturation in harvesting and predation, section 3. With
+n = 2 it is the spruce budworm model.
 
 A state has shape (1, ...). Parameters go by position or by keyword, and broadcast against each
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -46,133 +49,204 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=1.0, K=1.0, H=0.22, A=0.1, n=2.0)
 
 
-def rhs(t, state, r, K, H, A, n, *, out=None):
-    """The rates of change, with shape (1, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (1,) and _isinstance(r + K + H + A + n + 0.0, _float):
-            x, = state.tolist()
-            found = _scalar_rhs(x, _float(r), _float(K), _float(H), _float(A), _float(n))
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
-    return _evaluated(_rhs, (1,), out, state, r, K, H, A, n)
-
-
-def jacobian(t, state, r, K, H, A, n, *, out=None):
-    """Entry [i, j] is the derivative of rate i in state j. The shape is (1, 1, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (1,) and _isinstance(r + K + H + A + n + 0.0, _float):
-            x, = state.tolist()
-            found = _scalar_jacobian(x, _float(r), _float(K), _float(H), _float(A), _float(n))
-            return _array(found, _float).reshape(1, 1)
-    except _NOT_PLAIN:
-        pass
-    return _evaluated(_jacobian, (1, 1), out, state, r, K, H, A, n)
-
-
-def trace(state, r, K, H, A, n, *, out=None):
-    """The trace of the Jacobian."""
-    return _evaluated(_trace, (), out, state, r, K, H, A, n)
-
-
-def determinant(state, r, K, H, A, n, *, out=None):
-    """The determinant of the Jacobian."""
-    return _evaluated(_determinant, (), out, state, r, K, H, A, n)
-
-
-def equilibria(r, K, H, A, n):
-    """Name -> array of shape (1, ...), with NaN where that equilibrium does not exist.
-
-    E0: (0).
-    E1_1, E1_2, ..., in increasing order of the root: (x_1), with K**2*h*x_1**n - 4*x_1*(K
-        - x_1)*(x_1**n + K**n*a**n) = 0 and 0 < x_1 < K; it exists if n < 1.
-    E2_1, E2_2, ..., in increasing order of the root: (x_2), with K**2*h*x_2**n - 4*x_2*(K
-        - x_2)*(x_2**n + K**n*a**n) = 0 and 0 < x_2 < K; it exists if n > 1.
-    E3: (x_3), with x_3 = K*(1 - a - sqrt((1 + a)**2 - h))/2; it exists if n = 1 and a < 1
-        and h > 4*a and h <= (1 + a)**2.
-    E4: (x_4), with x_4 = K*(1 + sqrt((1 + a)**2 - h) - a)/2; it exists if (n = 1 and h <
-        4*a) or (n = 1 and a < 1 and h <= (1 + a)**2).
-
-    Here a = A/K, h = 4*H/(K*r).
-
-    Under the model's assumptions there is no other equilibrium.
-    """
-    return _collected(r, K, H, A, n)
-
-
-def classify(state, r, K, H, A, n):
-    """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, K, H, A, n, _type=np.int8)
-
-
-def sensitivities(state, r, K, H, A, n):
-    """Parameter -> the derivative of an interior equilibrium in it, with shape (1, ...)."""
-    return _followed_by(
-        _evaluated(_jacobian, (1, 1), None, state, r, K, H, A, n),
-        _evaluated(_slopes, (1, 5), None, state, r, K, H, A, n),
-    )
-
-
-@np.errstate(all="ignore")
-def centre_manifold(state, r, K, H, A, n):
-    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
-
-    It is meaningful only at an equilibrium whose determinant is zero.
-    """
-    return _centre_manifold(_tables(_evaluated(_taylor, (1, 3), None, state, r, K, H, A, n)), [1], [1])
-
-
-def _tables(*blocks):
-    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
-    orders = [(total - k, k) for total in range(1, 6) for k in range(1)]
-    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
-
-
-def _centre_manifold(tables, right, left):
-    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
-    if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
-    x, y = right
-    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
-    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
-    quadratic = left[0] * second[0] + left[1] * second[1]
-    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
-    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
-    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
-    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
-
-
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
+# ---- The model's formulas ----
 
 
 def _rhs(x, r, K, H, A, n):
+    """The rates of change."""
     t1 = n*_log(np.maximum(x, 0))
     rate_0 = r*x*(1 - x/K) - H*np.exp(t1 - _log_sum(n*_log(A), t1))
     return (rate_0,)
 
 
 def _jacobian(x, r, K, H, A, n):
-    """Row by row."""
+    """The Jacobian, row by row."""
     t1 = n*_log(A)
     t2 = _log(np.maximum(x, 0))
     entry_0_0 = r*(K - 2*x)/K - H*n*np.exp(t1 + t2*(n - 1) - 2*_log_sum(t1, t2*n))
     # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(x == 0):
-        entry_0_0 = np.where((n == 1) & (x == 0), (A*r - H)/A, entry_0_0)
-        entry_0_0 = np.where((x == 0) & (n > 1), r, entry_0_0)
+    if _any(x == 0):
+        entry_0_0 = _where((n == 1) & (x == 0), (A*r - H)/A, entry_0_0)
+        entry_0_0 = _where((x == 0) & (n > 1), r, entry_0_0)
     return (entry_0_0,)
 
 
+def _e0(r, K, H, A, n):
+    """Whether E0 exists, and its coordinates.
+
+        x = 0
+    """
+    return True, 0
+
+
+def _e1_equation(x_1, r, K, H, A, n):
+    """Up to a positive factor, the terms of
+
+        K**2*h*x_1**n + 4*x_1*(x_1 - K)*(x_1**n + K**n*a**n)
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = _log(x_1)
+    t2 = t1*n
+    t3 = n*_log(a)
+    t4 = _log(K)
+    t5 = 1 + n
+    t6 = t3 + t4*t5
+    t7 = t1*t5
+    t8 = t3 + t4*n
+    t9 = t1*(2 + n)
+    t10 = -np.maximum(np.maximum(np.maximum(np.maximum(t2, t6), t7), t8), t9)
+    return [
+        K**2*h*np.exp(t2 + t10), -4*x_1*np.exp(t6 + t10), -4*K*np.exp(t7 + t10),
+        4*x_1**2*np.exp(t8 + t10), 4*np.exp(t9 + t10)
+    ]
+
+
+def _e1_separator_1(x_1, r, K, H, A, n):
+    """Up to a positive factor, the terms of
+
+        4*x_1**2*(x_1**n + K**n*a**n + n*x_1**n) + K**2*h*x_1**n*(n - 1) - 4*K*n*x_1**(1 + n)
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = _log(x_1)
+    t2 = t1*n
+    t3 = t1*(1 + n)
+    t4 = n*_log(K) + n*_log(a)
+    t5 = t1*(2 + n)
+    t6 = -np.maximum(np.maximum(np.maximum(t2, t3), t4), t5)
+    t7 = K**2*h*np.exp(t2 + t6)
+    t8 = 4*np.exp(t5 + t6)
+    return [t7*n, -t7, -4*K*n*np.exp(t3 + t6), 4*x_1**2*np.exp(t4 + t6), t8*n, t8]
+
+
+def _e1(r, K, H, A, n):
+    """Whether E1 exists, and its coordinates.
+
+        x = x_1
+        x_1 solves K**2*h*x_1**n - 4*x_1*(K - x_1)*(x_1**n + K**n*a**n) = 0
+        0 < x_1 < K
+        exists if n < 1
+    """
+    x_1 = _roots([_e1_equation, [_e1_separator_1]], 0, K, [r, K, H, A, n], at_most=2, where=n < 1)
+    return n < 1, x_1
+
+
+def _e2_equation(x_2, r, K, H, A, n):
+    """Up to a positive factor, the terms of
+
+        K**2*h*x_2**n + 4*x_2*(x_2 - K)*(x_2**n + K**n*a**n)
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = _log(x_2)
+    t2 = t1*n
+    t3 = n*_log(a)
+    t4 = _log(K)
+    t5 = 1 + n
+    t6 = t3 + t4*t5
+    t7 = t1*t5
+    t8 = t3 + t4*n
+    t9 = t1*(2 + n)
+    t10 = -np.maximum(np.maximum(np.maximum(np.maximum(t2, t6), t7), t8), t9)
+    return [
+        K**2*h*np.exp(t2 + t10), -4*x_2*np.exp(t6 + t10), -4*K*np.exp(t7 + t10),
+        4*x_2**2*np.exp(t8 + t10), 4*np.exp(t9 + t10)
+    ]
+
+
+def _e2_separator_1(x_2, r, K, H, A, n):
+    """Up to a positive factor, the terms of
+
+        4*x_2**2*(x_2**n + K**n*a**n + n*x_2**n) + K**2*h*x_2**n*(n - 1) - 4*K*n*x_2**(1 + n)
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = _log(x_2)
+    t2 = t1*n
+    t3 = t1*(1 + n)
+    t4 = n*_log(K) + n*_log(a)
+    t5 = t1*(2 + n)
+    t6 = -np.maximum(np.maximum(np.maximum(t2, t3), t4), t5)
+    t7 = K**2*h*np.exp(t2 + t6)
+    t8 = 4*np.exp(t5 + t6)
+    return [t7*n, -t7, -4*K*n*np.exp(t3 + t6), 4*x_2**2*np.exp(t4 + t6), t8*n, t8]
+
+
+def _e2_separator_2(x_2, r, K, H, A, n):
+    """Up to a positive factor, the terms of
+
+        4*x_2**2*(x_2**n + K**n*a**n + n*(x_2**n - K**n*a**n)) + K**2*h*x_2**n*(1 - n)
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = _log(x_2)
+    t2 = t1*n
+    t3 = n*_log(K) + n*_log(a)
+    t4 = t1*(2 + n)
+    t5 = -np.maximum(np.maximum(t2, t3), t4)
+    t6 = K**2*h*np.exp(t2 + t5)
+    t7 = 4*x_2**2*np.exp(t3 + t5)
+    t8 = 4*np.exp(t4 + t5)
+    return [-t6*n, t6, -t7*n, t7, t8*n, t8]
+
+
+def _e2(r, K, H, A, n):
+    """Whether E2 exists, and its coordinates.
+
+        x = x_2
+        x_2 solves K**2*h*x_2**n - 4*x_2*(K - x_2)*(x_2**n + K**n*a**n) = 0
+        0 < x_2 < K
+        exists if n > 1
+    """
+    x_2 = (
+        _roots([_e2_equation, [_e2_separator_1, [_e2_separator_2]]], 0, K, [r, K, H, A, n],
+        at_most=3, where=n > 1)
+    )
+    return n > 1, x_2
+
+
+def _e3(r, K, H, A, n):
+    """Whether E3 exists, and its coordinates.
+
+        x = x_3
+        x_3 = K*(1 - a - sqrt((1 + a)**2 - h))/2
+        exists if n = 1 and a < 1 and h > 4*a and h <= (1 + a)**2
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = 4*K
+    x_3 = _quadratic(K**2*(h - 4*a), t1*(a - 1), 4, -t1*np.sqrt((1 + a)**2 - h))
+    return (n == 1) & (a < 1) & (h > 4*a) & (h <= (1 + a)**2), x_3
+
+
+def _e4(r, K, H, A, n):
+    """Whether E4 exists, and its coordinates.
+
+        x = x_4
+        x_4 = K*(1 + sqrt((1 + a)**2 - h) - a)/2
+        exists if (n = 1 and h < 4*a) or (n = 1 and a < 1 and h <= (1 + a)**2)
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = 4*K
+    x_4 = _quadratic(K**2*(h - 4*a), t1*(a - 1), 4, t1*np.sqrt((1 + a)**2 - h))
+    return ((n == 1) & (h < 4*a)) | ((n == 1) & (a < 1) & (h <= (1 + a)**2)), x_4
+
+
+def _equilibria(r, K, H, A, n):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E0"] = _point([False], *_e0(r, K, H, A, n))
+    found.update(_points("E1", [True], *_e1(r, K, H, A, n)))
+    found.update(_points("E2", [True], *_e2(r, K, H, A, n)))
+    found["E3"] = _point([True], *_e3(r, K, H, A, n))
+    found["E4"] = _point([True], *_e4(r, K, H, A, n))
+    return found
+
+
 def _slopes(x, r, K, H, A, n):
-    """Of each rate, in each parameter."""
+    """The derivative of each rate in each parameter."""
     t1 = n*_log(np.maximum(x, 0))
     t2 = _log(A)
     t3 = t2*n
@@ -189,7 +263,7 @@ def _slopes(x, r, K, H, A, n):
 
 
 def _taylor(x, r, K, H, A, n):
-    """For each rate, the Taylor coefficients of orders 10, 20, 30."""
+    """Each rate's Taylor coefficients of orders 10, 20, 30."""
     t1 = 1/K
     t2 = n*_log(A)
     t3 = _log(np.maximum(x, 0))
@@ -218,6 +292,147 @@ def _taylor(x, r, K, H, A, n):
     )
 
 
+# ---- The functions to call ----
+
+
+def rhs(t, state, r, K, H, A, n, *, out=None):
+    """The rates of change, with shape (1, ...)."""
+    found = _scalar_rhs(out, state, r, K, H, A, n)
+    if found is not None:
+        return found
+    return _evaluated(_rhs, (1,), out, state, r, K, H, A, n)
+
+
+def jacobian(t, state, r, K, H, A, n, *, out=None):
+    """Entry [i, j] is the derivative of rate i in state j. The shape is (1, 1, ...)."""
+    found = _scalar_jacobian(out, state, r, K, H, A, n)
+    if found is not None:
+        return found
+    return _evaluated(_jacobian, (1, 1), out, state, r, K, H, A, n)
+
+
+def trace(state, r, K, H, A, n, *, out=None):
+    """The trace of the Jacobian."""
+    return _evaluated(_trace, (), out, state, r, K, H, A, n)
+
+
+def determinant(state, r, K, H, A, n, *, out=None):
+    """The determinant of the Jacobian."""
+    return _evaluated(_determinant, (), out, state, r, K, H, A, n)
+
+
+def equilibria(r, K, H, A, n):
+    """Name -> array of shape (1, ...), with NaN where that equilibrium does not exist.
+
+    E0:
+        x = 0
+    E1_1, E1_2, ..., in increasing order of the root:
+        x = x_1
+        x_1 solves K**2*h*x_1**n - 4*x_1*(K - x_1)*(x_1**n + K**n*a**n) = 0
+        0 < x_1 < K
+        exists if n < 1
+    E2_1, E2_2, ..., in increasing order of the root:
+        x = x_2
+        x_2 solves K**2*h*x_2**n - 4*x_2*(K - x_2)*(x_2**n + K**n*a**n) = 0
+        0 < x_2 < K
+        exists if n > 1
+    E3:
+        x = x_3
+        x_3 = K*(1 - a - sqrt((1 + a)**2 - h))/2
+        exists if n = 1 and a < 1 and h > 4*a and h <= (1 + a)**2
+    E4:
+        x = x_4
+        x_4 = K*(1 + sqrt((1 + a)**2 - h) - a)/2
+        exists if (n = 1 and h < 4*a) or (n = 1 and a < 1 and h <= (1 + a)**2)
+
+    Here
+        a = A/K
+        h = 4*H/(K*r)
+
+    Under the model's assumptions there is no other equilibrium.
+    """
+    return _collected(_equilibria, r, K, H, A, n)
+
+
+def classify(state, r, K, H, A, n):
+    """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
+    return _evaluated(_classify, (), None, state, r, K, H, A, n, dtype=np.int8)
+
+
+def sensitivities(state, r, K, H, A, n):
+    """Parameter -> the derivative of an interior equilibrium in it, with shape (1, ...)."""
+    return _followed_by(
+        _evaluated(_jacobian, (1, 1), None, state, r, K, H, A, n),
+        _evaluated(_slopes, (1, 5), None, state, r, K, H, A, n),
+    )
+
+
+@np.errstate(all="ignore")
+def centre_manifold(state, r, K, H, A, n):
+    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
+
+    It is meaningful only at an equilibrium whose determinant is zero.
+    """
+    found = _evaluated(_taylor, (1, 3), None, state, r, K, H, A, n)
+    return _centre_manifold(_tables(found), [1], [1])
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, NumPy takes this model's powers or functions faster than a compiled loop does,
+    so the functions on arrays are this module's own.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, K, H, A, n):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (1,):
+            return None
+        found = r + K + H + A + n + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, H, A, n = _float(r), _float(K), _float(H), _float(A), _float(n)
+        x, = state.tolist()
+        t1 = n*math.log(_scalar_maximum(x, 0))
+        rate_0 = r*x*(1 - x/K) - H*math.exp(t1 - _scalar_log_sum(n*math.log(A), t1))
+        return _array([rate_0], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, K, H, A, n):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (1,):
+            return None
+        found = r + K + H + A + n + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, H, A, n = _float(r), _float(K), _float(H), _float(A), _float(n)
+        x, = state.tolist()
+        t1 = n*math.log(A)
+        t2 = math.log(_scalar_maximum(x, 0))
+        entry_0_0 = r*(K - 2*x)/K - H*n*math.exp(t1 + t2*(n - 1) - 2*_scalar_log_sum(t1, t2*n))
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if x == 0:
+            entry_0_0 = (A*r - H)/A if (n == 1) & (x == 0) else entry_0_0
+            entry_0_0 = r if (x == 0) & (n > 1) else entry_0_0
+        return _array([entry_0_0], _float).reshape(1, 1)
+    except _NOT_PLAIN:
+        return None
+
+
 def _direct_rhs(x, r, K, H, A, n):
     """Without the guards."""
     t1 = _clamped(x)**n
@@ -231,153 +446,15 @@ def _direct_jacobian(x, r, K, H, A, n):
     return (r*(K - 2*x)/K - t1*t2**(n - 1)*H*n/(t1 + t2**n)**2,)
 
 
-def _equilibria(r, K, H, A, n):
-    found = {}
-    found["E0"] = _point([False], *_e0(r, K, H, A, n))
-    found.update(_points("E1", [True], *_e1(r, K, H, A, n)))
-    found.update(_points("E2", [True], *_e2(r, K, H, A, n)))
-    found["E3"] = _point([True], *_e3(r, K, H, A, n))
-    found["E4"] = _point([True], *_e4(r, K, H, A, n))
-    return found
-
-
-def _e0(r, K, H, A, n):
-    """(0)."""
-    return True, 0
-
-
-def _e1_equation(x_1, r, K, H, A, n):
-    """The terms of K**2*h*x_1**n + 4*x_1*(x_1 - K)*(x_1**n + K**n*a**n), up to a positive
-    factor."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = _log(x_1)
-    t2 = t1*n
-    t3 = n*_log(a)
-    t4 = _log(K)
-    t5 = 1 + n
-    t6 = t3 + t4*t5
-    t7 = t1*t5
-    t8 = t3 + t4*n
-    t9 = t1*(2 + n)
-    t10 = -np.maximum(np.maximum(np.maximum(np.maximum(t2, t6), t7), t8), t9)
-    return [
-        K**2*h*np.exp(t2 + t10), -4*x_1*np.exp(t6 + t10), -4*K*np.exp(t7 + t10),
-        4*x_1**2*np.exp(t8 + t10), 4*np.exp(t9 + t10)
-    ]
-
-
-def _e1_separator_1(x_1, r, K, H, A, n):
-    """The terms of 4*x_1**2*(x_1**n + K**n*a**n + n*x_1**n) + K**2*h*x_1**n*(n - 1) -
-    4*K*n*x_1**(1 + n), up to a positive factor."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = _log(x_1)
-    t2 = t1*n
-    t3 = t1*(1 + n)
-    t4 = n*_log(K) + n*_log(a)
-    t5 = t1*(2 + n)
-    t6 = -np.maximum(np.maximum(np.maximum(t2, t3), t4), t5)
-    t7 = K**2*h*np.exp(t2 + t6)
-    t8 = 4*np.exp(t5 + t6)
-    return [t7*n, -t7, -4*K*n*np.exp(t3 + t6), 4*x_1**2*np.exp(t4 + t6), t8*n, t8]
-
-
-def _e1(r, K, H, A, n):
-    """(x_1), with K**2*h*x_1**n - 4*x_1*(K - x_1)*(x_1**n + K**n*a**n) = 0 and 0 < x_1 < K; it
-    exists if n < 1."""
-    x_1 = _roots([_e1_equation, [_e1_separator_1]], 0, K, [r, K, H, A, n], at_most=2, where=n < 1)
-    return n < 1, x_1
-
-
-def _e2_equation(x_2, r, K, H, A, n):
-    """The terms of K**2*h*x_2**n + 4*x_2*(x_2 - K)*(x_2**n + K**n*a**n), up to a positive
-    factor."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = _log(x_2)
-    t2 = t1*n
-    t3 = n*_log(a)
-    t4 = _log(K)
-    t5 = 1 + n
-    t6 = t3 + t4*t5
-    t7 = t1*t5
-    t8 = t3 + t4*n
-    t9 = t1*(2 + n)
-    t10 = -np.maximum(np.maximum(np.maximum(np.maximum(t2, t6), t7), t8), t9)
-    return [
-        K**2*h*np.exp(t2 + t10), -4*x_2*np.exp(t6 + t10), -4*K*np.exp(t7 + t10),
-        4*x_2**2*np.exp(t8 + t10), 4*np.exp(t9 + t10)
-    ]
-
-
-def _e2_separator_1(x_2, r, K, H, A, n):
-    """The terms of 4*x_2**2*(x_2**n + K**n*a**n + n*x_2**n) + K**2*h*x_2**n*(n - 1) -
-    4*K*n*x_2**(1 + n), up to a positive factor."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = _log(x_2)
-    t2 = t1*n
-    t3 = t1*(1 + n)
-    t4 = n*_log(K) + n*_log(a)
-    t5 = t1*(2 + n)
-    t6 = -np.maximum(np.maximum(np.maximum(t2, t3), t4), t5)
-    t7 = K**2*h*np.exp(t2 + t6)
-    t8 = 4*np.exp(t5 + t6)
-    return [t7*n, -t7, -4*K*n*np.exp(t3 + t6), 4*x_2**2*np.exp(t4 + t6), t8*n, t8]
-
-
-def _e2_separator_2(x_2, r, K, H, A, n):
-    """The terms of 4*x_2**2*(x_2**n + K**n*a**n + n*(x_2**n - K**n*a**n)) + K**2*h*x_2**n*(1 -
-    n), up to a positive factor."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = _log(x_2)
-    t2 = t1*n
-    t3 = n*_log(K) + n*_log(a)
-    t4 = t1*(2 + n)
-    t5 = -np.maximum(np.maximum(t2, t3), t4)
-    t6 = K**2*h*np.exp(t2 + t5)
-    t7 = 4*x_2**2*np.exp(t3 + t5)
-    t8 = 4*np.exp(t4 + t5)
-    return [-t6*n, t6, -t7*n, t7, t8*n, t8]
-
-
-def _e2(r, K, H, A, n):
-    """(x_2), with K**2*h*x_2**n - 4*x_2*(K - x_2)*(x_2**n + K**n*a**n) = 0 and 0 < x_2 < K; it
-    exists if n > 1."""
-    x_2 = (
-        _roots([_e2_equation, [_e2_separator_1, [_e2_separator_2]]], 0, K, [r, K, H, A, n],
-        at_most=3, where=n > 1)
-    )
-    return n > 1, x_2
-
-
-def _e3(r, K, H, A, n):
-    """(x_3), with x_3 = K*(1 - a - sqrt((1 + a)**2 - h))/2; it exists if n = 1 and a < 1 and h >
-    4*a and h <= (1 + a)**2."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = 4*K
-    x_3 = _quadratic(K**2*(h - 4*a), t1*(a - 1), 4, -t1*np.sqrt((1 + a)**2 - h))
-    return (n == 1) & (a < 1) & (h > 4*a) & (h <= (1 + a)**2), x_3
-
-
-def _e4(r, K, H, A, n):
-    """(x_4), with x_4 = K*(1 + sqrt((1 + a)**2 - h) - a)/2; it exists if (n = 1 and h < 4*a) or
-    (n = 1 and a < 1 and h <= (1 + a)**2)."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = 4*K
-    x_4 = _quadratic(K**2*(h - 4*a), t1*(a - 1), 4, t1*np.sqrt((1 + a)**2 - h))
-    return ((n == 1) & (h < 4*a)) | ((n == 1) & (a < 1) & (h <= (1 + a)**2)), x_4
+# ---- Machinery ----
 
 
 def _trace(x, r, K, H, A, n):
     return _jacobian(x, r, K, H, A, n)
 
 
-_determinant = _trace
+def _determinant(x, r, K, H, A, n):
+    return _jacobian(x, r, K, H, A, n)
 
 
 def _classify(*values):
@@ -387,7 +464,28 @@ def _classify(*values):
     return (np.select([np.isnan(values[0]), slope < 0, slope > 0, slope == 0], [0, 2, 4, 6], 7),)
 
 
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _centre_manifold(tables, right, left):
+    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
+    if len(tables) == 1:
+        return tables[0][2, 0], tables[0].get((3, 0), 0)
+    x, y = right
+    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
+    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
+    quadratic = left[0] * second[0] + left[1] * second[1]
+    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
+    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
+    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
+    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
+
+
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -396,10 +494,12 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
 def _log(value):
@@ -427,6 +527,24 @@ def _log_sum(u, v):
     return np.maximum(u, v) + np.log1p(np.exp(-np.abs(u - v)))
 
 
+def _where(condition, first, second):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.where(condition, first, second)
+
+
+def _any(condition):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.any(condition)
+
+
+def _scalar_log_sum(u, v):
+    return (u if u > v else v) + math.log1p(math.exp(-abs(u - v)))
+
+
+def _scalar_maximum(u, v):
+    return u if u > v or math.isnan(u) else v
+
+
 def _points(name, positive, *values):
     """One entry for each root; the values have a leading axis that counts the roots."""
     values = np.broadcast_arrays(*values)
@@ -442,14 +560,11 @@ def _roots(chain, lower, upper, parameters, at_most, where=True):
     shape, (where, *values) = _floats([where, lower, upper, *parameters])
     wanted = np.flatnonzero(np.broadcast_to(where, shape))
     values = _taken([v.ravel() if v.ndim else v for v in values], wanted)
-    found = _followed(chain, at_most, values, wanted.size) if at_most else _searched(chain, None, values, wanted.size)
+    search = _followed if at_most else _searched
+    found = search(chain, at_most, values, wanted.size)
     roots = np.full((len(found), math.prod(shape)), np.nan)
     roots[:, wanted] = found
     return roots.reshape(len(found), *shape)
-
-
-def _taken(values, columns):
-    return [v[columns] if v.ndim else v for v in values]
 
 
 def _followed(chain, at_most, values, size):
@@ -466,10 +581,11 @@ def _followed(chain, at_most, values, size):
     is_apart = np.isnan(roots[1:]) | (roots[1:] - roots[:-1] > 1e-6*abs(roots[1:]))
     found = np.where(is_apart.all(axis=0), np.isfinite(roots).sum(axis=0), -1)
     rest = np.flatnonzero(found < at_most)
-    own = _taken(values, rest)
-    cuts = [_followed(each, _bound(each), own, rest.size) for each in separators]
-    cuts = np.sort(np.concatenate(cuts), axis=0) if len(cuts) > 1 else cuts[0] if cuts else []
-    rest = rest[_count(function, cuts, *own) != found[rest]]
+    rest_values = _taken(values, rest)
+    cuts = [cut for link in separators for cut in _followed(link, _bound(link), rest_values, rest.size)]
+    if len(separators) > 1:
+        cuts = np.sort(cuts, axis=0)
+    rest = rest[_count(function, cuts, *rest_values) != found[rest]]
     roots[:, rest] = _searched(chain, at_most, _taken(values, rest), rest.size)
     return roots
 
@@ -541,13 +657,13 @@ def _searched(chain, at_most, values, size):
 
 def _roots_in_block(chain, scan, lower, upper, *parameters):
     function, *separators = chain
-    cuts = [_roots_in_block(each, False, lower, upper, *parameters) for each in separators]
+    cuts = [_roots_in_block(link, False, lower, upper, *parameters) for link in separators]
     probes = _probes(lower, upper, scan)
     points = np.concatenate([probes, *cuts])
     noise = np.where(np.arange(len(points)) < len(probes), 1e-11, 0)[:, None]
     signs = _signs([*function(points, *parameters), 0*points], noise)
     order = np.argsort(np.where(signs == 0, np.nan, points), axis=0)
-    points, signs = (np.take_along_axis(each, order, axis=0) for each in (points, signs))
+    points, signs = (np.take_along_axis(array, order, axis=0) for array in (points, signs))
     changes = signs[:-1]*signs[1:] < 0
     rows, columns = np.nonzero(changes)
     ranks = np.cumsum(changes, axis=0)[rows, columns] - 1
@@ -598,14 +714,10 @@ def _bisected(function, left, right, parameters):
     return roots
 
 
-# What follows takes the formulas through arrays, floats or Numba.
-
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _DIRECT = {_rhs: _direct_rhs, _jacobian: _direct_jacobian}
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_log", "_gap", "_log_sum")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -628,31 +740,19 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, _tried_directly(formulas, own)):
+        for row, value in zip(rows, _tried_directly(formulas, _taken(values, block))):
             row[block] = value
 
 
 def _tried_directly(formulas, values):
-    """The guards against overflow and 0/0 are slow, and are needed only where the processor reports one."""
-    if formulas in _DIRECT and any(v.ndim for v in values):
+    """The guards against overflow and 0/0 are slow, and needed only where the processor reports one."""
+    if formulas in _DIRECT and any(value.ndim for value in values):
         try:
             with np.errstate(all="raise"):
                 return _DIRECT[formulas](*values)
@@ -661,12 +761,29 @@ def _tried_directly(formulas, values):
     return formulas(*values)
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -674,65 +791,26 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
-
-
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [_rhs, _jacobian, _trace, _determinant, _log, _gap, _log_sum]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    @extending.overload(_where, jit_options=options)
+    def where(condition, first, second):
+        return lambda condition, first, second: first if condition else second
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(_any, jit_options=options)
+    def any_of_one(condition):
+        return lambda condition: condition
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
-
-
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    return types.SimpleNamespace(
+        rhs=rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=trace, trace_at=njit(**options)(_trace),
+        determinant=determinant, determinant_at=njit(**options)(_determinant),
+    )

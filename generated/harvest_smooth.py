@@ -9,8 +9,11 @@ A state has shape (1, ...). Parameters go by position or by keyword, and broadca
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -43,27 +46,96 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=1.0, K=1.0, H=0.25, A=0.1)
 
 
+# ---- The model's formulas ----
+
+
+def _rhs(x, r, K, H, A):
+    """The rates of change."""
+    rate_0 = r*x*(1 - x/K) - H*x/(A + x)
+    return (rate_0,)
+
+
+def _jacobian(x, r, K, H, A):
+    """The Jacobian, row by row."""
+    entry_0_0 = r*(K - 2*x)/K - A*H/(A + x)**2
+    return (entry_0_0,)
+
+
+def _e0(r, K, H, A):
+    """Whether E0 exists, and its coordinates.
+
+        x = 0
+    """
+    return True, 0
+
+
+def _e1(r, K, H, A):
+    """Whether E1 exists, and its coordinates.
+
+        x = x_1
+        x_1 = K*(1 - a - sqrt((1 + a)**2 - h))/2
+        exists if a < 1 and h > 4*a and h <= (1 + a)**2
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = 4*K
+    x_1 = _quadratic(K**2*(h - 4*a), t1*(a - 1), 4, -t1*np.sqrt((1 + a)**2 - h))
+    return (a < 1) & (h > 4*a) & (h <= (1 + a)**2), x_1
+
+
+def _e2(r, K, H, A):
+    """Whether E2 exists, and its coordinates.
+
+        x = x_2
+        x_2 = K*(1 + sqrt((1 + a)**2 - h) - a)/2
+        exists if h < 4*a or (a < 1 and h <= (1 + a)**2)
+    """
+    a = A/K
+    h = 4*H/(K*r)
+    t1 = 4*K
+    x_2 = _quadratic(K**2*(h - 4*a), t1*(a - 1), 4, t1*np.sqrt((1 + a)**2 - h))
+    return (h < 4*a) | ((a < 1) & (h <= (1 + a)**2)), x_2
+
+
+def _equilibria(r, K, H, A):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E0"] = _point([False], *_e0(r, K, H, A))
+    found["E1"] = _point([True], *_e1(r, K, H, A))
+    found["E2"] = _point([True], *_e2(r, K, H, A))
+    return found
+
+
+def _slopes(x, r, K, H, A):
+    """The derivative of each rate in each parameter."""
+    t1 = A + x
+    return x*(1 - x/K), r*x**2/K**2, -x/t1, H*x/t1**2
+
+
+def _taylor(x, r, K, H, A):
+    """Each rate's Taylor coefficients of orders 10, 20, 30."""
+    t1 = A + x
+    t2 = A*H
+    t3 = 1/K
+    return t3*r*(K - 2*x) - t2/t1**2, t2/_power3(t1) - t3*r, -t2/_power4(t1)
+
+
+# ---- The functions to call ----
+
+
 def rhs(t, state, r, K, H, A, *, out=None):
     """The rates of change, with shape (1, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (1,) and _isinstance(r + K + H + A + 0.0, _float):
-            x, = state.tolist()
-            found = _scalar_rhs(x, _float(r), _float(K), _float(H), _float(A))
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_rhs(out, state, r, K, H, A)
+    if found is not None:
+        return found
     return _evaluated(_rhs, (1,), out, state, r, K, H, A)
 
 
 def jacobian(t, state, r, K, H, A, *, out=None):
     """Entry [i, j] is the derivative of rate i in state j. The shape is (1, 1, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (1,) and _isinstance(r + K + H + A + 0.0, _float):
-            x, = state.tolist()
-            found = _scalar_jacobian(x, _float(r), _float(K), _float(H), _float(A))
-            return _array(found, _float).reshape(1, 1)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_jacobian(out, state, r, K, H, A)
+    if found is not None:
+        return found
     return _evaluated(_jacobian, (1, 1), out, state, r, K, H, A)
 
 
@@ -80,22 +152,29 @@ def determinant(state, r, K, H, A, *, out=None):
 def equilibria(r, K, H, A):
     """Name -> array of shape (1, ...), with NaN where that equilibrium does not exist.
 
-    E0: (0).
-    E1: (x_1), with x_1 = K*(1 - a - sqrt((1 + a)**2 - h))/2; it exists if a < 1 and h >
-        4*a and h <= (1 + a)**2.
-    E2: (x_2), with x_2 = K*(1 + sqrt((1 + a)**2 - h) - a)/2; it exists if h < 4*a or (a <
-        1 and h <= (1 + a)**2).
+    E0:
+        x = 0
+    E1:
+        x = x_1
+        x_1 = K*(1 - a - sqrt((1 + a)**2 - h))/2
+        exists if a < 1 and h > 4*a and h <= (1 + a)**2
+    E2:
+        x = x_2
+        x_2 = K*(1 + sqrt((1 + a)**2 - h) - a)/2
+        exists if h < 4*a or (a < 1 and h <= (1 + a)**2)
 
-    Here a = A/K, h = 4*H/(K*r).
+    Here
+        a = A/K
+        h = 4*H/(K*r)
 
     Under the model's assumptions there is no other equilibrium.
     """
-    return _collected(r, K, H, A)
+    return _collected(_equilibria, r, K, H, A)
 
 
 def classify(state, r, K, H, A):
     """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, K, H, A, _type=np.int8)
+    return _evaluated(_classify, (), None, state, r, K, H, A, dtype=np.int8)
 
 
 def sensitivities(state, r, K, H, A):
@@ -112,7 +191,74 @@ def centre_manifold(state, r, K, H, A):
 
     It is meaningful only at an equilibrium whose determinant is zero.
     """
-    return _centre_manifold(_tables(_evaluated(_taylor, (1, 3), None, state, r, K, H, A)), [1], [1])
+    found = _evaluated(_taylor, (1, 3), None, state, r, K, H, A)
+    return _centre_manifold(_tables(found), [1], [1])
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, each function is one compiled loop, which makes one pass over memory.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, K, H, A):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (1,):
+            return None
+        found = r + K + H + A + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, H, A = _float(r), _float(K), _float(H), _float(A)
+        x, = state.tolist()
+        rate_0 = r*x*(1 - x/K) - H*x/(A + x)
+        return _array([rate_0], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, K, H, A):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (1,):
+            return None
+        found = r + K + H + A + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, H, A = _float(r), _float(K), _float(H), _float(A)
+        x, = state.tolist()
+        entry_0_0 = r*(K - 2*x)/K - A*H/(A + x)**2
+        return _array([entry_0_0], _float).reshape(1, 1)
+    except _NOT_PLAIN:
+        return None
+
+
+# ---- Machinery ----
+
+
+def _trace(x, r, K, H, A):
+    return _jacobian(x, r, K, H, A)
+
+
+def _determinant(x, r, K, H, A):
+    return _jacobian(x, r, K, H, A)
+
+
+def _classify(*values):
+    if np.isnan(values[0]).all():
+        return (0,)
+    (slope,) = _jacobian(*values)
+    return (np.select([np.isnan(values[0]), slope < 0, slope > 0, slope == 0], [0, 2, 4, 6], 7),)
 
 
 def _tables(*blocks):
@@ -135,90 +281,8 @@ def _centre_manifold(tables, right, left):
     return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
 
 
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
-
-
-def _rhs(x, r, K, H, A):
-    rate_0 = r*x*(1 - x/K) - H*x/(A + x)
-    return (rate_0,)
-
-
-def _jacobian(x, r, K, H, A):
-    """Row by row."""
-    entry_0_0 = r*(K - 2*x)/K - A*H/(A + x)**2
-    return (entry_0_0,)
-
-
-def _slopes(x, r, K, H, A):
-    """Of each rate, in each parameter."""
-    t1 = A + x
-    return x*(1 - x/K), r*x**2/K**2, -x/t1, H*x/t1**2
-
-
-def _taylor(x, r, K, H, A):
-    """For each rate, the Taylor coefficients of orders 10, 20, 30."""
-    t1 = A + x
-    t2 = A*H
-    t3 = 1/K
-    return t3*r*(K - 2*x) - t2/t1**2, t2/_power(t1, 3) - t3*r, -t2/_power(t1, 4)
-
-
-def _equilibria(r, K, H, A):
-    found = {}
-    found["E0"] = _point([False], *_e0(r, K, H, A))
-    found["E1"] = _point([True], *_e1(r, K, H, A))
-    found["E2"] = _point([True], *_e2(r, K, H, A))
-    return found
-
-
-def _e0(r, K, H, A):
-    """(0)."""
-    return True, 0
-
-
-def _e1(r, K, H, A):
-    """(x_1), with x_1 = K*(1 - a - sqrt((1 + a)**2 - h))/2; it exists if a < 1 and h > 4*a and h
-    <= (1 + a)**2."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = 4*K
-    x_1 = _quadratic(K**2*(h - 4*a), t1*(a - 1), 4, -t1*np.sqrt((1 + a)**2 - h))
-    return (a < 1) & (h > 4*a) & (h <= (1 + a)**2), x_1
-
-
-def _e2(r, K, H, A):
-    """(x_2), with x_2 = K*(1 + sqrt((1 + a)**2 - h) - a)/2; it exists if h < 4*a or (a < 1 and h
-    <= (1 + a)**2)."""
-    a = A/K
-    h = 4*H/(K*r)
-    t1 = 4*K
-    x_2 = _quadratic(K**2*(h - 4*a), t1*(a - 1), 4, t1*np.sqrt((1 + a)**2 - h))
-    return (h < 4*a) | ((a < 1) & (h <= (1 + a)**2)), x_2
-
-
-def _trace(x, r, K, H, A):
-    return _jacobian(x, r, K, H, A)
-
-
-_determinant = _trace
-
-
-def _classify(*values):
-    if np.isnan(values[0]).all():
-        return (0,)
-    (slope,) = _jacobian(*values)
-    return (np.select([np.isnan(values[0]), slope < 0, slope > 0, slope == 0], [0, 2, 4, 6], 7),)
-
-
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -227,10 +291,12 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
 def _quadratic(c0, c1, c2, slope):
@@ -238,21 +304,17 @@ def _quadratic(c0, c1, c2, slope):
     return np.where(c1*slope > 0, -2*c0/(c1 + slope), (slope - c1)/(2*c2))
 
 
-def _power(base, exponent):
-    """For a small whole exponent, products are much faster than NumPy's power."""
-    result = base*base
-    for _ in range(exponent - 2):
-        result = result*base
-    return result
+def _power3(base):
+    return base*base*base  # Products are much faster than NumPy's power.
 
 
-# What follows takes the formulas through arrays, floats or Numba.
+def _power4(base):
+    return base*base*base*base  # Products are much faster than NumPy's power.
+
 
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_power")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -275,34 +337,39 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, formulas(*own)):
+        for row, value in zip(rows, formulas(*_taken(values, block))):
             row[block] = value
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -310,65 +377,72 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
+def _fill_by_loop(loop, rows, values):
+    for block in _blocks(rows[0].shape, 4*_BLOCK):
+        parts = [row[(*block, ...)] for row in rows]
+        flat = [part.ravel() for part in parts]
+        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
+        for part, line in zip(parts, flat):
+            if not part.flags.c_contiguous:
+                part[...] = line.reshape(part.shape)
 
 
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [_rhs, _jacobian, _trace, _determinant, _power3, _power4]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    def item(value, i):
+        """Entry i of an array; a number stands for all entries."""
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(item, jit_options=options)
+    def item_by_type(value, i):
+        if hasattr(value, "ndim"):
+            return lambda value, i: value[i]
+        return lambda value, i: value
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
+    def loop_over(formulas):
+        def loop(rows, v0, v1, v2, v3, v4):
+            for i in range(rows[0].size):
+                found = formulas(item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i))
+                for k in range(len(rows)):
+                    rows[k][i] = found[k]
+        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
 
+    _rhs_loop = loop_over(_rhs)
+    _jacobian_loop = loop_over(_jacobian)
+    _trace_loop = loop_over(_trace)
+    _determinant_loop = loop_over(_determinant)
 
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    @functools.wraps(rhs)
+    def fused_rhs(t, state, r, K, H, A, *, out=None):
+        found = _scalar_rhs(out, state, r, K, H, A)
+        if found is not None:
+            return found
+        return _evaluated(_rhs_loop, (1,), out, state, r, K, H, A, fill=_fill_by_loop)
+
+    @functools.wraps(jacobian)
+    def fused_jacobian(t, state, r, K, H, A, *, out=None):
+        found = _scalar_jacobian(out, state, r, K, H, A)
+        if found is not None:
+            return found
+        return _evaluated(_jacobian_loop, (1, 1), out, state, r, K, H, A, fill=_fill_by_loop)
+
+    @functools.wraps(trace)
+    def fused_trace(state, r, K, H, A, *, out=None):
+        return _evaluated(_trace_loop, (), out, state, r, K, H, A, fill=_fill_by_loop)
+
+    @functools.wraps(determinant)
+    def fused_determinant(state, r, K, H, A, *, out=None):
+        return _evaluated(_determinant_loop, (), out, state, r, K, H, A, fill=_fill_by_loop)
+
+    return types.SimpleNamespace(
+        rhs=fused_rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=fused_jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=fused_trace, trace_at=njit(**options)(_trace),
+        determinant=fused_determinant, determinant_at=njit(**options)(_determinant),
+    )

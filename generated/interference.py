@@ -13,8 +13,11 @@ A state has shape (2, ...). Parameters go by position or by keyword, and broadca
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -53,33 +56,467 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=1.0, K=70.0, alpha=0.5, h=0.1, m=0.5, e=0.2, q=0.9)
 
 
+# ---- The model's formulas ----
+
+
+def _rhs(N, P, r, K, alpha, h, m, e, q):
+    """The rates of change."""
+    t1 = N*alpha
+    t2 = t1*P/(t1*h + np.maximum(P, 0)**m)
+    rate_0 = N*r*(1 - N/K) - t2
+    rate_1 = t2*e - P*q
+    # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+    if _any(N == 0) or _any(P == 0):
+        rate_0 = _where((P == 0) & ((h > 0) | (m < 1)), N*r*(K - N)/K, rate_0)
+        rate_0 = _where((P == 0) & (h == 0) & (m == 1), N*(K*(r - alpha) - N*r)/K, rate_0)
+        rate_0 = _where((N == 0) & (P == 0) & ((h > 0) | (m <= 1)), 0, rate_0)
+        rate_0 = _where((N == 0) & (P == 0) & (h == 0) & (m > 1), np.nan, rate_0)
+        rate_1 = _where((P == 0) & ((h > 0) | (m < 1)), 0, rate_1)
+        rate_1 = _where((P == 0) & (h == 0) & (m == 1), N*alpha*e, rate_1)
+        rate_1 = _where((N == 0) & (P == 0) & ((h > 0) | (m <= 1)), 0, rate_1)
+        rate_1 = _where((N == 0) & (P == 0) & (h == 0) & (m > 1), np.nan, rate_1)
+    return rate_0, rate_1
+
+
+def _jacobian(N, P, r, K, alpha, h, m, e, q):
+    """The Jacobian, row by row."""
+    t1 = _log(np.maximum(P, 0))
+    t2 = t1*m
+    t3 = 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t2)
+    t4 = alpha*np.exp(t1*(1 + m) - t3)
+    t5 = -np.maximum(0, t2)
+    t6 = N*alpha
+    t7 = np.exp(t2 + t5)
+    t8 = t7 + t6*h*np.exp(t5) - t7*m
+    t9 = t6*np.exp(-t3 - t5)
+    entry_0_0 = r*(K - 2*N)/K - t4
+    entry_0_1 = -t8*t9
+    entry_1_0 = t4*e
+    entry_1_1 = t8*t9*e - q
+    # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+    if _any(N == 0) or _any(P == 0):
+        entry_0_0 = _where((P == 0) & ((h > 0) | (m < 1)), r*(K - 2*N)/K, entry_0_0)
+        entry_0_0 = _where((P == 0) & (h == 0) & (m == 1), (K*(r - alpha) - 2*N*r)/K, entry_0_0)
+        entry_0_0 = _where((N == 0) & (P == 0) & (m < 1), r, entry_0_0)
+        entry_0_0 = _where((N == 0) & (P == 0) & (h == 0) & (m == 1), r - alpha, entry_0_0)
+        entry_0_0 = (
+            _where((N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))), np.nan, entry_0_0)
+        )
+        entry_0_1 = _where((P == 0) & (h == 0) & (m == 1), 0, entry_0_1)
+        entry_0_1 = _where((P == 0) & (h > 0), -1/h, entry_0_1)
+        entry_0_1 = _where((N == 0) & (P == 0) & ((h > 0) | (m != 1)), np.nan, entry_0_1)
+        entry_0_1 = _where((N == 0) & (P == 0) & (h == 0) & (m == 1), 0, entry_0_1)
+        entry_1_0 = _where((P == 0) & ((h > 0) | (m < 1)), 0, entry_1_0)
+        entry_1_0 = _where((P == 0) & (h == 0) & (m == 1), alpha*e, entry_1_0)
+        entry_1_0 = _where((N == 0) & (P == 0) & (m < 1), 0, entry_1_0)
+        entry_1_0 = _where((N == 0) & (P == 0) & (h == 0) & (m == 1), alpha*e, entry_1_0)
+        entry_1_0 = (
+            _where((N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))), np.nan, entry_1_0)
+        )
+        entry_1_1 = _where((P == 0) & (h == 0) & (m == 1), -q, entry_1_1)
+        entry_1_1 = _where((P == 0) & (h > 0), (e - h*q)/h, entry_1_1)
+        entry_1_1 = _where((N == 0) & (P == 0) & ((h > 0) | (m != 1)), np.nan, entry_1_1)
+        entry_1_1 = _where((N == 0) & (P == 0) & (h == 0) & (m == 1), -q, entry_1_1)
+    return entry_0_0, entry_0_1, entry_1_0, entry_1_1
+
+
+def _e0(r, K, alpha, h, m, e, q):
+    """Whether E0 exists, and its coordinates.
+
+        N = 0
+        P = 0
+        exists if h > 0 or m <= 1
+    """
+    return (h > 0) | (m <= 1), 0, 0
+
+
+def _e1(r, K, alpha, h, m, e, q):
+    """Whether E1 exists, and its coordinates.
+
+        N = K
+        P = 0
+        exists if h > 0 or m < 1
+    """
+    return (h > 0) | (m < 1), K, 0
+
+
+def _e2_equation(P_2, r, K, alpha, h, m, e, q):
+    """Up to a positive factor, the terms of
+
+        K*P_2*alpha**2*(e - h*q)**2 + P_2**m*e*r*(P_2**m*q - K*alpha*(e - h*q))
+    """
+    t1 = K*e**2
+    t2 = m*_log(P_2)
+    t3 = 2*t2
+    t4 = -np.maximum(np.maximum(0, t2), t3)
+    t5 = P_2*alpha**2*np.exp(t4)
+    t6 = e*q
+    t7 = t5*K
+    t8 = alpha*np.exp(t2 + t4)
+    t9 = t6*r
+    return [t1*t5, -2*t6*t7*h, t7*h**2*q**2, -t1*t8*r, t8*t9*K*h, t9*np.exp(t3 + t4)]
+
+
+def _e2(r, K, alpha, h, m, e, q):
+    """Whether E2 exists, and its coordinates.
+
+        N = P_2**m*q/(alpha*(e - h*q))
+        P = P_2
+        P_2 solves K*P_2*alpha**2*(e - h*q)**2 + P_2**m*e*r*(P_2**m*q - K*alpha*(e - h*q)) = 0
+        0 < P_2 < oo
+        exists if m < 1
+    """
+    P_2 = (
+        _roots([_e2_equation], 0, np.inf, [r, K, alpha, h, m, e, q], at_most=1, where=(m < 1)
+        & (e > h*q))[0]
+    )
+    t1 = h*q
+    return (m < 1) & (e > t1), P_2**m*q/(alpha*(e - t1)), P_2
+
+
+def _e3_equation(P_3, r, K, alpha, h, m, e, q):
+    """Up to a positive factor, the terms of
+
+        K*P_3*alpha**2*(e - h*q)**2 + P_3**m*e*r*(P_3**m*q - K*alpha*(e - h*q))
+    """
+    t1 = K*e**2
+    t2 = m*_log(P_3)
+    t3 = 2*t2
+    t4 = -np.maximum(np.maximum(0, t2), t3)
+    t5 = P_3*alpha**2*np.exp(t4)
+    t6 = e*q
+    t7 = t5*K
+    t8 = alpha*np.exp(t2 + t4)
+    t9 = t6*r
+    return [t1*t5, -2*t6*t7*h, t7*h**2*q**2, -t1*t8*r, t8*t9*K*h, t9*np.exp(t3 + t4)]
+
+
+def _e3_separator_1(P_3, r, K, alpha, h, m, e, q):
+    """Up to a positive factor, the terms of
+
+        P_3**m*q*(2*m - 1) + K*alpha*(1 - m)*(e - h*q)
+    """
+    t1 = m*_log(P_3)
+    t2 = -np.maximum(0, t1)
+    t3 = K*alpha*np.exp(t2)
+    t4 = t3*e
+    t5 = t3*h*q
+    t6 = q*np.exp(t1 + t2)
+    return [-t4*m, t4, t5*m, -t5, 2*t6*m, -t6]
+
+
+def _e3(r, K, alpha, h, m, e, q):
+    """Whether E3 exists, and its coordinates.
+
+        N = P_3**m*q/(alpha*(e - h*q))
+        P = P_3
+        P_3 solves K*P_3*alpha**2*(e - h*q)**2 + P_3**m*e*r*(P_3**m*q - K*alpha*(e - h*q)) = 0
+        0 < P_3 < oo
+        exists if m > 1
+    """
+    P_3 = (
+        _roots([_e3_equation, [_e3_separator_1]], 0, np.inf, [r, K, alpha, h, m, e, q], at_most=2,
+        where=(m > 1) & (e > h*q))
+    )
+    t1 = h*q
+    return (m > 1) & (e > t1), P_3**m*q/(alpha*(e - t1)), P_3
+
+
+def _e4(r, K, alpha, h, m, e, q):
+    """Whether E4 exists, and its coordinates.
+
+        N = K*(e*r - alpha*(e - h*q))/(e*r)
+        P = K*alpha*(e - h*q)*(e*r - alpha*(e - h*q))/(e*q*r)
+        exists if m = 1 and r > alpha*(e - h*q)/e
+    """
+    t1 = 1/e
+    t2 = alpha*(e - h*q)
+    t3 = t1*t2
+    t4 = K*(e*r - t2)/r
+    return (m == 1) & (r > t3), t1*t4, t3*t4/q
+
+
+def _equilibria(r, K, alpha, h, m, e, q):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E0"] = _point([False, False], *_e0(r, K, alpha, h, m, e, q))
+    found["E1"] = _point([True, False], *_e1(r, K, alpha, h, m, e, q))
+    found["E2"] = _point([True, True], *_e2(r, K, alpha, h, m, e, q))
+    found.update(_points("E3", [True, True], *_e3(r, K, alpha, h, m, e, q)))
+    found["E4"] = _point([True, True], *_e4(r, K, alpha, h, m, e, q))
+    return found
+
+
+def _dulac_divergence(N, P, r, K, alpha, h, m, e, q):
+    """See `dulac_divergence`."""
+    t1 = m*_log(np.maximum(P, 0))
+    t2 = 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t1)
+    t3 = np.maximum(0, t1)
+    t4 = -np.maximum(t3, t2)
+    t5 = t2 + t4
+    t6 = -t3
+    return (
+        ((K*alpha*(P*alpha*h*np.exp(t6) - e*m*np.exp(t1 + t6))*np.exp(t3 + t4)
+        - r*np.exp(t5))*np.exp(-t5)/(K*P),)
+    )
+
+
+def _dulac_divergence_natural(N, P, r, K, alpha, h, m, e, q):
+    """See `dulac_divergence_natural`."""
+    t1 = N*r
+    return ((t1*alpha*h*(K - 2*N) - (t1 + K*m*q)*np.maximum(P, 0)**m)/(K*N*P),)
+
+
+def _slopes(N, P, r, K, alpha, h, m, e, q):
+    """The derivative of each rate in each parameter."""
+    t1 = N**2
+    t2 = N*alpha
+    t3 = np.maximum(P, 0)
+    t4 = t3**m + t2*h
+    t5 = 1/t4
+    t6 = t5*P
+    t7 = t1*P/t4**2
+    t8 = t7*alpha*h
+    t9 = t7*alpha**2
+    t10 = _log(t3)
+    t11 = (
+        t2*np.exp(t10*(1 + m) - 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)),
+        t10*m))*np.log(P)
+    )
+    return (
+        N*(1 - N/K), t1*r/K**2, t8 - t6*N, t9, t11, 0.0, 0.0, 0.0, 0.0, t5*N*P*e - t8*e, -t9*e,
+        -t11*e, t2*t6, -P
+    )
+
+
+def _taylor(N, P, r, K, alpha, h, m, e, q):
+    """Each rate's Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
+    t1 = 1/K
+    t2 = 1 + m
+    t3 = _log(np.maximum(P, 0))
+    t4 = t2*t3
+    t5 = t3*m
+    t6 = _log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t5)
+    t7 = 2*t6
+    t8 = alpha*np.exp(t4 - t7)
+    t9 = np.maximum(0, t5)
+    t10 = -t9
+    t11 = N*alpha
+    t12 = t11*h
+    t13 = t12*np.exp(t10)
+    t14 = np.exp(t5 + t10)
+    t15 = t13 + t14 - t14*m
+    t16 = t11*np.exp(-t7 - t10)
+    t17 = -3*t6
+    t18 = alpha**2
+    t19 = t18*h
+    t20 = t19*np.exp(t4 + t17)
+    t21 = t2*t13
+    t22 = m - 1
+    t23 = t14*t22 - t21
+    t24 = t9 + t17
+    t25 = alpha*np.exp(t5 + t24)
+    t26 = -t22
+    t27 = t21 + t14*t26
+    t28 = t3*t22
+    t29 = m/2
+    t30 = t11*t29*np.exp(t24 + t28)
+    t31 = h**2
+    t32 = -4*t6
+    t33 = t31*_power3(alpha)*np.exp(t4 + t32)
+    t34 = 2*m - 1
+    t35 = t19*np.exp(t5 + t9 + t32)
+    t36 = 2*t5
+    t37 = np.maximum(t9, t36)
+    t38 = -t37
+    t39 = 4*t12*np.exp(t5 + t38)
+    t40 = t39*m
+    t41 = np.exp(t36 + t38)
+    t42 = t18*t31*N**2*np.exp(t38)
+    t43 = t2*t42
+    t44 = t29*alpha*np.exp(t28 + t32 + t37)
+    t45 = np.maximum(t37, t7)
+    t46 = -t45
+    t47 = np.exp(t7 + t46)
+    t48 = t41 + t42 - t39
+    t49 = m**2*np.exp(t37 + t46)
+    t50 = t11*m*np.exp(t32 + t45 + t3*(m - 2))/6
+    return (
+        t1*r*(K - 2*N) - t8, -t15*t16, t20 - t1*r, t23*t25, t27*t30, -t33, t35*(t21 - t14*t34),
+        t44*(t40 + t26*t41 - t43), t50*(t48*t49 - t47), t8*e, t15*t16*e - q, -t20*e, t25*t27*e,
+        t23*t30*e, t33*e, t35*e*(t14*t34 - t21), t44*e*(t43 + t22*t41 - t40), t50*e*(t47 - t48*t49)
+    )
+
+
+def _high_taylor(N, P, r, K, alpha, h, m, e, q):
+    """Each rate's Taylor coefficients of orders 40, 31, 22, 13, 04, 50, 41, 32, 23, 14, 05."""
+    t1 = 1 + m
+    t2 = _log(np.maximum(P, 0))
+    t3 = t1*t2
+    t4 = t2*m
+    t5 = _log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t4)
+    t6 = -5*t5
+    t7 = _power3(h)
+    t8 = _power4(alpha)
+    t9 = t7*t8
+    t10 = t9*np.exp(t3 + t6)
+    t11 = np.maximum(0, t4)
+    t12 = -t11
+    t13 = N*alpha
+    t14 = t13*h
+    t15 = t14*np.exp(t12)
+    t16 = t1*t15
+    t17 = 3*m
+    t18 = t17 - 1
+    t19 = np.exp(t4 + t12)
+    t20 = t4 + t11
+    t21 = h**2
+    t22 = _power3(alpha)
+    t23 = t21*t22
+    t24 = t23*np.exp(t6 + t20)
+    t25 = 2*t4
+    t26 = np.maximum(t11, t25)
+    t27 = -t26
+    t28 = alpha**2
+    t29 = t21*t28*N**2
+    t30 = t29*np.exp(t27)
+    t31 = t1*t30
+    t32 = 4*m
+    t33 = t32 - 2
+    t34 = np.exp(t25 + t27)
+    t35 = 7*m
+    t36 = np.exp(t4 + t27)
+    t37 = t14*t36
+    t38 = t37*(1 + t35)
+    t39 = m - 1
+    t40 = t26 + t2*t39
+    t41 = m/2
+    t42 = t28*h
+    t43 = t41*t42*np.exp(t6 + t40)
+    t44 = 2*t5
+    t45 = np.maximum(t26, t44)
+    t46 = -t45
+    t47 = np.exp(t44 + t46)
+    t48 = t30 + t34 - 10*t36*N*alpha*h
+    t49 = m**2
+    t50 = t49*np.exp(t26 + t46)
+    t51 = m - 2
+    t52 = t2*t51
+    t53 = alpha*m
+    t54 = t53*(t15 - t19)*np.exp(t6 + t11 + t45 + t52)/6
+    t55 = 3*t4
+    t56 = np.maximum(t26, t55)
+    t57 = -t56
+    t58 = t7*t22*_power3(N)
+    t59 = t58*np.exp(t57)
+    t60 = t1*t39
+    t61 = t59*t60
+    t62 = np.exp(t55 + t57)
+    t63 = -t39
+    t64 = t1*(2 + m)
+    t65 = t63*t64
+    t66 = 5*m
+    t67 = 11*t49
+    t68 = 6 + t67
+    t69 = t14*np.exp(t25 + t57)
+    t70 = t1*t69*(t68 - t66)
+    t71 = t29*np.exp(t4 + t57)
+    t72 = t71*(t66 + t68)
+    t73 = m - 3
+    t74 = t2*t73
+    t75 = t13*m
+    t76 = t75*np.exp(t6 + t56 + t74)/24
+    t77 = _power4(h)
+    t78 = -6*t5
+    t79 = t77*_power5(alpha)*np.exp(t3 + t78)
+    t80 = t32 - 1
+    t81 = t9*np.exp(t20 + t78)
+    t82 = 9*m - 3
+    t83 = -t31
+    t84 = 2*t37*(1 + t66)
+    t85 = t23*t41*np.exp(t40 + t78)
+    t86 = t15 - 2*t19
+    t87 = t11 + t44
+    t88 = np.maximum(t56, t87)
+    t89 = -t88
+    t90 = np.exp(t87 + t89)
+    t91 = t59 + 33*t69 - 8*t62 - 18*t71
+    t92 = t49*np.exp(t56 + t89)
+    t93 = t42*m*np.exp(t52 + t78 + t88)/6
+    t94 = 4*t4
+    t95 = np.maximum(t56, t94)
+    t96 = -t95
+    t97 = np.exp(t94 + t96)
+    t98 = t65*t97
+    t99 = -t51
+    t100 = t8*t60*t77*_power4(N)*np.exp(t96)
+    t101 = 2 + 13*t49
+    t102 = 2*t1*t14*np.exp(t55 + t96)
+    t103 = t102*(t101 - t17)
+    t104 = 6*t29*np.exp(t25 + t96)
+    t105 = t104*m*(1 + t67)
+    t106 = t17 + t101
+    t107 = np.exp(t4 + t96)
+    t108 = 2*t39*t58*t107
+    t109 = t78 + t95
+    t110 = t53*np.exp(t74 + t109)/24
+    t111 = 3 + m
+    t112 = t39*t64
+    t113 = t97*t112
+    t114 = t51*t100
+    t115 = 13*_power3(m)
+    t116 = 12 + 12*t49
+    t117 = t102*(t115 + t116 - t35)
+    t118 = t68*t104
+    t119 = t35 + t116 - t115
+    t120 = t75*np.exp(t109 + t2*(m - 4))/120
+    return (
+        t10, t24*(t18*t19 - t16), t43*(t31 + t33*t34 - t38), t54*(t47 - t48*t50),
+        t76*(t70 + t51*t61 + t62*t65 + t63*t72), -t79, t81*(t16 - t19*t80),
+        t85*(t83 + t84 - t34*t82), t93*(t91*t92 - t86*t90),
+        t110*(t98 + t103 + t99*t100 + t106*t108 - t105),
+        t120*(t60*t118 + t73*t114 + t108*t119 + t111*t113 - t117), -t10*e, t24*e*(t16 - t18*t19),
+        t43*e*(t38 + t83 - t33*t34), t54*e*(t48*t50 - t47),
+        t76*e*(t39*t72 + t61*t99 + t62*t112 - t70), t79*e, t81*e*(t19*t80 - t16),
+        t85*e*(t31 + t34*t82 - t84), t93*e*(t86*t90 - t91*t92),
+        t110*e*(t105 + t113 + t114 + 2*t58*t63*t106*t107 - t103),
+        t120*e*(t117 + t98*t111 + t1*t63*t118 - t73*t114 - t108*t119)
+    )
+
+
+def _lyapunov1(N, P, r, K, alpha, h, m, e, q):
+    """Bautin's formula, scaled to Kuznetsov's normalisation."""
+    (a10, a01, a20, a11, a02, a30, a21, a12, a03, b10, b01, b20, b11, b02, b30, b21, b12, b03) = (
+        _taylor(N, P, r, K, alpha, h, m, e, q)
+    )
+    a10 = (a10 - b01)/2  # The same at a Hopf point; elsewhere this removes the trace.
+    squared = -(a10**2 + a01*b10)
+    bracket = (
+        (a01*b10 - 2*a10**2)*(b02*b11 - a11*a20)
+        + a01*a10*(b11**2 + a11*b20 + a20*b11 + 2*b02*b20 - 2*a20**2) + a02*b10**2*(a11 + 2*b02)
+        + a10*b10*(a11**2 + 2*a02*a20 + a02*b11 + a11*b02 - 2*b02**2)
+        - (a10**2 + a01*b10)*(2*a10*(a21 + b12) + a12*b10 + 3*b03*b10 - 3*a01*a30 - a01*b21)
+        - a01**2*b20*(2*a20 + b11)
+    )
+    return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
+
+
+# ---- The functions to call ----
+
+
 def rhs(t, state, r, K, alpha, h, m, e, q, *, out=None):
     """The rates of change, with shape (2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + alpha + h + m + e + q + 0.0, _float):
-            N, P = state.tolist()
-            found = (
-                _scalar_rhs(N, P, _float(r), _float(K), _float(alpha), _float(h), _float(m),
-                _float(e), _float(q))
-            )
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_rhs(out, state, r, K, alpha, h, m, e, q)
+    if found is not None:
+        return found
     return _evaluated(_rhs, (2,), out, state, r, K, alpha, h, m, e, q)
 
 
 def jacobian(t, state, r, K, alpha, h, m, e, q, *, out=None):
     """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + alpha + h + m + e + q + 0.0, _float):
-            N, P = state.tolist()
-            found = (
-                _scalar_jacobian(N, P, _float(r), _float(K), _float(alpha), _float(h), _float(m),
-                _float(e), _float(q))
-            )
-            return _array(found, _float).reshape(2, 2)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_jacobian(out, state, r, K, alpha, h, m, e, q)
+    if found is not None:
+        return found
     return _evaluated(_jacobian, (2, 2), out, state, r, K, alpha, h, m, e, q)
 
 
@@ -96,24 +533,39 @@ def determinant(state, r, K, alpha, h, m, e, q, *, out=None):
 def equilibria(r, K, alpha, h, m, e, q):
     """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
 
-    E0: (0, 0); it exists if h > 0 or m <= 1.
-    E1: (K, 0); it exists if h > 0 or m < 1.
-    E2: (P_2**m*q/(alpha*(e - h*q)), P_2), with K*P_2*alpha**2*(e - h*q)**2 +
-        P_2**m*e*r*(P_2**m*q - K*alpha*(e - h*q)) = 0 and 0 < P_2 < oo; it exists if m < 1.
-    E3_1, E3_2, ..., in increasing order of the root: (P_3**m*q/(alpha*(e - h*q)), P_3),
-        with K*P_3*alpha**2*(e - h*q)**2 + P_3**m*e*r*(P_3**m*q - K*alpha*(e - h*q)) = 0 and 0
-        < P_3 < oo; it exists if m > 1.
-    E4: (K*(e*r - alpha*(e - h*q))/(e*r), K*alpha*(e - h*q)*(e*r - alpha*(e -
-        h*q))/(e*q*r)); it exists if m = 1 and r > alpha*(e - h*q)/e.
+    E0:
+        N = 0
+        P = 0
+        exists if h > 0 or m <= 1
+    E1:
+        N = K
+        P = 0
+        exists if h > 0 or m < 1
+    E2:
+        N = P_2**m*q/(alpha*(e - h*q))
+        P = P_2
+        P_2 solves K*P_2*alpha**2*(e - h*q)**2 + P_2**m*e*r*(P_2**m*q - K*alpha*(e - h*q)) = 0
+        0 < P_2 < oo
+        exists if m < 1
+    E3_1, E3_2, ..., in increasing order of the root:
+        N = P_3**m*q/(alpha*(e - h*q))
+        P = P_3
+        P_3 solves K*P_3*alpha**2*(e - h*q)**2 + P_3**m*e*r*(P_3**m*q - K*alpha*(e - h*q)) = 0
+        0 < P_3 < oo
+        exists if m > 1
+    E4:
+        N = K*(e*r - alpha*(e - h*q))/(e*r)
+        P = K*alpha*(e - h*q)*(e*r - alpha*(e - h*q))/(e*q*r)
+        exists if m = 1 and r > alpha*(e - h*q)/e
 
     Under the model's assumptions there is no other equilibrium.
     """
-    return _collected(r, K, alpha, h, m, e, q)
+    return _collected(_equilibria, r, K, alpha, h, m, e, q)
 
 
 def classify(state, r, K, alpha, h, m, e, q):
     """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, K, alpha, h, m, e, q, _type=np.int8)
+    return _evaluated(_classify, (), None, state, r, K, alpha, h, m, e, q, dtype=np.int8)
 
 
 def sensitivities(state, r, K, alpha, h, m, e, q):
@@ -139,13 +591,18 @@ def taylor_coefficients(state, r, K, alpha, h, m, e, q):
 
 
 def dulac_divergence(state, r, K, alpha, h, m, e, q, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = 1/(N*P)."""
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = 1/(N*P)
+    """
     return _evaluated(_dulac_divergence, (), out, state, r, K, alpha, h, m, e, q)
 
 
 def dulac_divergence_natural(state, r, K, alpha, h, m, e, q, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = (P**m +
-    N*alpha*h)/(N*P)."""
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = (P**m + N*alpha*h)/(N*P)
+    """
     return _evaluated(_dulac_divergence_natural, (), out, state, r, K, alpha, h, m, e, q)
 
 
@@ -156,7 +613,8 @@ def centre_manifold(state, r, K, alpha, h, m, e, q):
     It is meaningful only at an equilibrium whose determinant is zero.
     The coordinate u runs along the null vector whose entry of larger size is 1.
     """
-    return _along_null_vector(_tables(_evaluated(_taylor, (2, 9), None, state, r, K, alpha, h, m, e, q)))
+    found = _evaluated(_taylor, (2, 9), None, state, r, K, alpha, h, m, e, q)
+    return _along_null_vector(_tables(found))
 
 
 @np.errstate(all="ignore")
@@ -165,17 +623,171 @@ def bogdanov_takens(state, r, K, alpha, h, m, e, q):
 
     To leading order u is the first state, or the second where entry [0, 1] of the Jacobian is zero.
     """
-    return _double_zero(_tables(_evaluated(_taylor, (2, 9), None, state, r, K, alpha, h, m, e, q)))
+    found = _evaluated(_taylor, (2, 9), None, state, r, K, alpha, h, m, e, q)
+    return _double_zero(_tables(found))
 
 
 def lyapunov2(state, r, K, alpha, h, m, e, q):
-    """The second Lyapunov coefficient l2, in the normalisation of `lyapunov1`; meaningful where that is zero."""
-    return _lyapunov2(_tables(_evaluated(_taylor, (2, 9), None, state, r, K, alpha, h, m, e, q), _evaluated(_high_taylor, (2, 11), None, state, r, K, alpha, h, m, e, q)))
+    """The second Lyapunov coefficient l2, normalised as `lyapunov1`; meaningful where that is zero."""
+    return _lyapunov2(
+        _evaluated(_taylor, (2, 9), None, state, r, K, alpha, h, m, e, q),
+        _evaluated(_high_taylor, (2, 11), None, state, r, K, alpha, h, m, e, q),
+    )
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, NumPy takes this model's powers or functions faster than a compiled loop does,
+    so only `lyapunov1` is such a loop, and the others are this module's own.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, K, alpha, h, m, e, q):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + alpha + h + m + e + q + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, alpha, h, m, e, q = (
+                _float(r), _float(K), _float(alpha), _float(h), _float(m), _float(e), _float(q)
+            )
+        N, P = state.tolist()
+        t1 = N*alpha
+        t2 = t1*P/(t1*h + _scalar_maximum(P, 0)**m)
+        rate_0 = N*r*(1 - N/K) - t2
+        rate_1 = t2*e - P*q
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if N == 0 or P == 0:
+            rate_0 = N*r*(K - N)/K if (P == 0) & ((h > 0) | (m < 1)) else rate_0
+            rate_0 = N*(K*(r - alpha) - N*r)/K if (P == 0) & (h == 0) & (m == 1) else rate_0
+            rate_0 = 0 if (N == 0) & (P == 0) & ((h > 0) | (m <= 1)) else rate_0
+            rate_0 = math.nan if (N == 0) & (P == 0) & (h == 0) & (m > 1) else rate_0
+            rate_1 = 0 if (P == 0) & ((h > 0) | (m < 1)) else rate_1
+            rate_1 = N*alpha*e if (P == 0) & (h == 0) & (m == 1) else rate_1
+            rate_1 = 0 if (N == 0) & (P == 0) & ((h > 0) | (m <= 1)) else rate_1
+            rate_1 = math.nan if (N == 0) & (P == 0) & (h == 0) & (m > 1) else rate_1
+        return _array([rate_0, rate_1], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, K, alpha, h, m, e, q):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + alpha + h + m + e + q + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, alpha, h, m, e, q = (
+                _float(r), _float(K), _float(alpha), _float(h), _float(m), _float(e), _float(q)
+            )
+        N, P = state.tolist()
+        t1 = math.log(_scalar_maximum(P, 0))
+        t2 = t1*m
+        t3 = 2*_scalar_log_sum(math.log(alpha) + math.log(h) + math.log(_scalar_maximum(N, 0)), t2)
+        t4 = alpha*math.exp(t1*(1 + m) - t3)
+        t5 = -_scalar_maximum(0, t2)
+        t6 = N*alpha
+        t7 = math.exp(t2 + t5)
+        t8 = t7 + t6*h*math.exp(t5) - t7*m
+        t9 = t6*math.exp(-t3 - t5)
+        entry_0_0 = r*(K - 2*N)/K - t4
+        entry_0_1 = -t8*t9
+        entry_1_0 = t4*e
+        entry_1_1 = t8*t9*e - q
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if N == 0 or P == 0:
+            entry_0_0 = r*(K - 2*N)/K if (P == 0) & ((h > 0) | (m < 1)) else entry_0_0
+            entry_0_0 = (K*(r - alpha) - 2*N*r)/K if (P == 0) & (h == 0) & (m == 1) else entry_0_0
+            entry_0_0 = r if (N == 0) & (P == 0) & (m < 1) else entry_0_0
+            entry_0_0 = r - alpha if (N == 0) & (P == 0) & (h == 0) & (m == 1) else entry_0_0
+            entry_0_0 = (
+                math.nan if (N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))) else entry_0_0
+            )
+            entry_0_1 = 0 if (P == 0) & (h == 0) & (m == 1) else entry_0_1
+            entry_0_1 = -1/h if (P == 0) & (h > 0) else entry_0_1
+            entry_0_1 = math.nan if (N == 0) & (P == 0) & ((h > 0) | (m != 1)) else entry_0_1
+            entry_0_1 = 0 if (N == 0) & (P == 0) & (h == 0) & (m == 1) else entry_0_1
+            entry_1_0 = 0 if (P == 0) & ((h > 0) | (m < 1)) else entry_1_0
+            entry_1_0 = alpha*e if (P == 0) & (h == 0) & (m == 1) else entry_1_0
+            entry_1_0 = 0 if (N == 0) & (P == 0) & (m < 1) else entry_1_0
+            entry_1_0 = alpha*e if (N == 0) & (P == 0) & (h == 0) & (m == 1) else entry_1_0
+            entry_1_0 = (
+                math.nan if (N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))) else entry_1_0
+            )
+            entry_1_1 = -q if (P == 0) & (h == 0) & (m == 1) else entry_1_1
+            entry_1_1 = (e - h*q)/h if (P == 0) & (h > 0) else entry_1_1
+            entry_1_1 = math.nan if (N == 0) & (P == 0) & ((h > 0) | (m != 1)) else entry_1_1
+            entry_1_1 = -q if (N == 0) & (P == 0) & (h == 0) & (m == 1) else entry_1_1
+        return _array([entry_0_0, entry_0_1, entry_1_0, entry_1_1], _float).reshape(2, 2)
+    except _NOT_PLAIN:
+        return None
+
+
+def _direct_rhs(N, P, r, K, alpha, h, m, e, q):
+    """Without the guards."""
+    t1 = N*alpha
+    t2 = t1*P/(t1*h + _clamped(P)**m)
+    return N*r*(1 - N/K) - t2, t2*e - P*q
+
+
+def _direct_jacobian(N, P, r, K, alpha, h, m, e, q):
+    """Without the guards."""
+    t1 = _clamped(P)
+    t2 = N*alpha
+    t3 = t1**m
+    t4 = t3 + t2*h
+    t5 = 1/t4**2
+    t6 = t1**(1 + m)*t5*alpha
+    t7 = t4 - t3*m
+    t8 = t2*t5
+    return r*(K - 2*N)/K - t6, -t7*t8, t6*e, t7*t8*e - q
+
+
+# ---- Machinery ----
+
+
+def _trace(N, P, r, K, alpha, h, m, e, q):
+    found = _jacobian(N, P, r, K, alpha, h, m, e, q)
+    return (found[0] + found[3],)
+
+
+def _determinant(N, P, r, K, alpha, h, m, e, q):
+    found = _jacobian(N, P, r, K, alpha, h, m, e, q)
+    return (found[0]*found[3] - found[1]*found[2],)
+
+
+def _classify(*values):
+    if np.isnan(values[0]).all():
+        return (0,)
+    a, b, c, d = _jacobian(*values)
+    total, product = a + d, a*d - b*c
+    kind = 2 + 2*(total > 0).astype(np.int8) + ((a - d)**2 < -4*b*c)
+    kind = np.where(product < 0, 1, np.where((product == 0) | (total == 0), 6, kind))
+    return (np.where(np.isfinite(product), kind, 7)*~np.isnan(values[0]),)
+
+
+def _named_coefficients(table):
+    orders = ("10", "01", "20", "11", "02", "30", "21", "12", "03")
+    return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
 
 
 @np.errstate(all="ignore")
-def _lyapunov2(tables):
-    f, g = tables
+def _lyapunov2(low_orders, high_orders):
+    f, g = tables = _tables(low_orders, high_orders)
     return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
 
 
@@ -283,469 +895,8 @@ def _focal_values(tables, count):
     return values
 
 
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
-
-
-def _rhs(N, P, r, K, alpha, h, m, e, q):
-    t1 = N*alpha
-    t2 = t1*P/(t1*h + np.maximum(P, 0)**m)
-    rate_0 = N*r*(1 - N/K) - t2
-    rate_1 = t2*e - P*q
-    # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(N == 0) or np.any(P == 0):
-        rate_0 = np.where((P == 0) & ((h > 0) | (m < 1)), N*r*(K - N)/K, rate_0)
-        rate_0 = np.where((P == 0) & (h == 0) & (m == 1), N*(K*(r - alpha) - N*r)/K, rate_0)
-        rate_0 = np.where((N == 0) & (P == 0) & ((h > 0) | (m <= 1)), 0, rate_0)
-        rate_0 = np.where((N == 0) & (P == 0) & (h == 0) & (m > 1), np.nan, rate_0)
-        rate_1 = np.where((P == 0) & ((h > 0) | (m < 1)), 0, rate_1)
-        rate_1 = np.where((P == 0) & (h == 0) & (m == 1), N*alpha*e, rate_1)
-        rate_1 = np.where((N == 0) & (P == 0) & ((h > 0) | (m <= 1)), 0, rate_1)
-        rate_1 = np.where((N == 0) & (P == 0) & (h == 0) & (m > 1), np.nan, rate_1)
-    return rate_0, rate_1
-
-
-def _jacobian(N, P, r, K, alpha, h, m, e, q):
-    """Row by row."""
-    t1 = _log(np.maximum(P, 0))
-    t2 = t1*m
-    t3 = 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t2)
-    t4 = alpha*np.exp(t1*(1 + m) - t3)
-    t5 = -np.maximum(0, t2)
-    t6 = N*alpha
-    t7 = np.exp(t2 + t5)
-    t8 = t7 + t6*h*np.exp(t5) - t7*m
-    t9 = t6*np.exp(-t3 - t5)
-    entry_0_0 = r*(K - 2*N)/K - t4
-    entry_0_1 = -t8*t9
-    entry_1_0 = t4*e
-    entry_1_1 = t8*t9*e - q
-    # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(N == 0) or np.any(P == 0):
-        entry_0_0 = np.where((P == 0) & ((h > 0) | (m < 1)), r*(K - 2*N)/K, entry_0_0)
-        entry_0_0 = np.where((P == 0) & (h == 0) & (m == 1), (K*(r - alpha) - 2*N*r)/K, entry_0_0)
-        entry_0_0 = np.where((N == 0) & (P == 0) & (m < 1), r, entry_0_0)
-        entry_0_0 = np.where((N == 0) & (P == 0) & (h == 0) & (m == 1), r - alpha, entry_0_0)
-        entry_0_0 = (
-            np.where((N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))), np.nan, entry_0_0)
-        )
-        entry_0_1 = np.where((P == 0) & (h == 0) & (m == 1), 0, entry_0_1)
-        entry_0_1 = np.where((P == 0) & (h > 0), -1/h, entry_0_1)
-        entry_0_1 = np.where((N == 0) & (P == 0) & ((h > 0) | (m != 1)), np.nan, entry_0_1)
-        entry_0_1 = np.where((N == 0) & (P == 0) & (h == 0) & (m == 1), 0, entry_0_1)
-        entry_1_0 = np.where((P == 0) & ((h > 0) | (m < 1)), 0, entry_1_0)
-        entry_1_0 = np.where((P == 0) & (h == 0) & (m == 1), alpha*e, entry_1_0)
-        entry_1_0 = np.where((N == 0) & (P == 0) & (m < 1), 0, entry_1_0)
-        entry_1_0 = np.where((N == 0) & (P == 0) & (h == 0) & (m == 1), alpha*e, entry_1_0)
-        entry_1_0 = (
-            np.where((N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))), np.nan, entry_1_0)
-        )
-        entry_1_1 = np.where((P == 0) & (h == 0) & (m == 1), -q, entry_1_1)
-        entry_1_1 = np.where((P == 0) & (h > 0), (e - h*q)/h, entry_1_1)
-        entry_1_1 = np.where((N == 0) & (P == 0) & ((h > 0) | (m != 1)), np.nan, entry_1_1)
-        entry_1_1 = np.where((N == 0) & (P == 0) & (h == 0) & (m == 1), -q, entry_1_1)
-    return entry_0_0, entry_0_1, entry_1_0, entry_1_1
-
-
-def _slopes(N, P, r, K, alpha, h, m, e, q):
-    """Of each rate, in each parameter."""
-    t1 = N**2
-    t2 = N*alpha
-    t3 = np.maximum(P, 0)
-    t4 = t3**m + t2*h
-    t5 = 1/t4
-    t6 = t5*P
-    t7 = t1*P/t4**2
-    t8 = t7*alpha*h
-    t9 = t7*alpha**2
-    t10 = _log(t3)
-    t11 = (
-        t2*np.exp(t10*(1 + m) - 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)),
-        t10*m))*np.log(P)
-    )
-    return (
-        N*(1 - N/K), t1*r/K**2, t8 - t6*N, t9, t11, 0.0, 0.0, 0.0, 0.0, t5*N*P*e - t8*e, -t9*e,
-        -t11*e, t2*t6, -P
-    )
-
-
-def _taylor(N, P, r, K, alpha, h, m, e, q):
-    """For each rate, the Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
-    t1 = 1/K
-    t2 = 1 + m
-    t3 = _log(np.maximum(P, 0))
-    t4 = t2*t3
-    t5 = t3*m
-    t6 = _log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t5)
-    t7 = 2*t6
-    t8 = alpha*np.exp(t4 - t7)
-    t9 = np.maximum(0, t5)
-    t10 = -t9
-    t11 = N*alpha
-    t12 = t11*h
-    t13 = t12*np.exp(t10)
-    t14 = np.exp(t5 + t10)
-    t15 = t13 + t14 - t14*m
-    t16 = t11*np.exp(-t7 - t10)
-    t17 = -3*t6
-    t18 = alpha**2
-    t19 = t18*h
-    t20 = t19*np.exp(t4 + t17)
-    t21 = t2*t13
-    t22 = m - 1
-    t23 = t14*t22 - t21
-    t24 = t9 + t17
-    t25 = alpha*np.exp(t5 + t24)
-    t26 = -t22
-    t27 = t21 + t14*t26
-    t28 = t3*t22
-    t29 = m/2
-    t30 = t11*t29*np.exp(t24 + t28)
-    t31 = h**2
-    t32 = -4*t6
-    t33 = t31*_power(alpha, 3)*np.exp(t4 + t32)
-    t34 = 2*m - 1
-    t35 = t19*np.exp(t5 + t9 + t32)
-    t36 = 2*t5
-    t37 = np.maximum(t9, t36)
-    t38 = -t37
-    t39 = 4*t12*np.exp(t5 + t38)
-    t40 = t39*m
-    t41 = np.exp(t36 + t38)
-    t42 = t18*t31*N**2*np.exp(t38)
-    t43 = t2*t42
-    t44 = t29*alpha*np.exp(t28 + t32 + t37)
-    t45 = np.maximum(t37, t7)
-    t46 = -t45
-    t47 = np.exp(t7 + t46)
-    t48 = t41 + t42 - t39
-    t49 = m**2*np.exp(t37 + t46)
-    t50 = t11*m*np.exp(t32 + t45 + t3*(m - 2))/6
-    return (
-        t1*r*(K - 2*N) - t8, -t15*t16, t20 - t1*r, t23*t25, t27*t30, -t33, t35*(t21 - t14*t34),
-        t44*(t40 + t26*t41 - t43), t50*(t48*t49 - t47), t8*e, t15*t16*e - q, -t20*e, t25*t27*e,
-        t23*t30*e, t33*e, t35*e*(t14*t34 - t21), t44*e*(t43 + t22*t41 - t40), t50*e*(t47 - t48*t49)
-    )
-
-
-def _high_taylor(N, P, r, K, alpha, h, m, e, q):
-    """For each rate, the Taylor coefficients of orders 40, 31, 22, 13, 04, 50, 41, 32, 23, 14,
-    05."""
-    t1 = 1 + m
-    t2 = _log(np.maximum(P, 0))
-    t3 = t1*t2
-    t4 = t2*m
-    t5 = _log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t4)
-    t6 = -5*t5
-    t7 = _power(h, 3)
-    t8 = _power(alpha, 4)
-    t9 = t7*t8
-    t10 = t9*np.exp(t3 + t6)
-    t11 = np.maximum(0, t4)
-    t12 = -t11
-    t13 = N*alpha
-    t14 = t13*h
-    t15 = t14*np.exp(t12)
-    t16 = t1*t15
-    t17 = 3*m
-    t18 = t17 - 1
-    t19 = np.exp(t4 + t12)
-    t20 = t4 + t11
-    t21 = h**2
-    t22 = _power(alpha, 3)
-    t23 = t21*t22
-    t24 = t23*np.exp(t6 + t20)
-    t25 = 2*t4
-    t26 = np.maximum(t11, t25)
-    t27 = -t26
-    t28 = alpha**2
-    t29 = t21*t28*N**2
-    t30 = t29*np.exp(t27)
-    t31 = t1*t30
-    t32 = 4*m
-    t33 = t32 - 2
-    t34 = np.exp(t25 + t27)
-    t35 = 7*m
-    t36 = np.exp(t4 + t27)
-    t37 = t14*t36
-    t38 = t37*(1 + t35)
-    t39 = m - 1
-    t40 = t26 + t2*t39
-    t41 = m/2
-    t42 = t28*h
-    t43 = t41*t42*np.exp(t6 + t40)
-    t44 = 2*t5
-    t45 = np.maximum(t26, t44)
-    t46 = -t45
-    t47 = np.exp(t44 + t46)
-    t48 = t30 + t34 - 10*t36*N*alpha*h
-    t49 = m**2
-    t50 = t49*np.exp(t26 + t46)
-    t51 = m - 2
-    t52 = t2*t51
-    t53 = alpha*m
-    t54 = t53*(t15 - t19)*np.exp(t6 + t11 + t45 + t52)/6
-    t55 = 3*t4
-    t56 = np.maximum(t26, t55)
-    t57 = -t56
-    t58 = t7*t22*_power(N, 3)
-    t59 = t58*np.exp(t57)
-    t60 = t1*t39
-    t61 = t59*t60
-    t62 = np.exp(t55 + t57)
-    t63 = -t39
-    t64 = t1*(2 + m)
-    t65 = t63*t64
-    t66 = 5*m
-    t67 = 11*t49
-    t68 = 6 + t67
-    t69 = t14*np.exp(t25 + t57)
-    t70 = t1*t69*(t68 - t66)
-    t71 = t29*np.exp(t4 + t57)
-    t72 = t71*(t66 + t68)
-    t73 = m - 3
-    t74 = t2*t73
-    t75 = t13*m
-    t76 = t75*np.exp(t6 + t56 + t74)/24
-    t77 = _power(h, 4)
-    t78 = -6*t5
-    t79 = t77*_power(alpha, 5)*np.exp(t3 + t78)
-    t80 = t32 - 1
-    t81 = t9*np.exp(t20 + t78)
-    t82 = 9*m - 3
-    t83 = -t31
-    t84 = 2*t37*(1 + t66)
-    t85 = t23*t41*np.exp(t40 + t78)
-    t86 = t15 - 2*t19
-    t87 = t11 + t44
-    t88 = np.maximum(t56, t87)
-    t89 = -t88
-    t90 = np.exp(t87 + t89)
-    t91 = t59 + 33*t69 - 8*t62 - 18*t71
-    t92 = t49*np.exp(t56 + t89)
-    t93 = t42*m*np.exp(t52 + t78 + t88)/6
-    t94 = 4*t4
-    t95 = np.maximum(t56, t94)
-    t96 = -t95
-    t97 = np.exp(t94 + t96)
-    t98 = t65*t97
-    t99 = -t51
-    t100 = t8*t60*t77*_power(N, 4)*np.exp(t96)
-    t101 = 2 + 13*t49
-    t102 = 2*t1*t14*np.exp(t55 + t96)
-    t103 = t102*(t101 - t17)
-    t104 = 6*t29*np.exp(t25 + t96)
-    t105 = t104*m*(1 + t67)
-    t106 = t17 + t101
-    t107 = np.exp(t4 + t96)
-    t108 = 2*t39*t58*t107
-    t109 = t78 + t95
-    t110 = t53*np.exp(t74 + t109)/24
-    t111 = 3 + m
-    t112 = t39*t64
-    t113 = t97*t112
-    t114 = t51*t100
-    t115 = 13*_power(m, 3)
-    t116 = 12 + 12*t49
-    t117 = t102*(t115 + t116 - t35)
-    t118 = t68*t104
-    t119 = t35 + t116 - t115
-    t120 = t75*np.exp(t109 + t2*(m - 4))/120
-    return (
-        t10, t24*(t18*t19 - t16), t43*(t31 + t33*t34 - t38), t54*(t47 - t48*t50),
-        t76*(t70 + t51*t61 + t62*t65 + t63*t72), -t79, t81*(t16 - t19*t80),
-        t85*(t83 + t84 - t34*t82), t93*(t91*t92 - t86*t90),
-        t110*(t98 + t103 + t99*t100 + t106*t108 - t105),
-        t120*(t60*t118 + t73*t114 + t108*t119 + t111*t113 - t117), -t10*e, t24*e*(t16 - t18*t19),
-        t43*e*(t38 + t83 - t33*t34), t54*e*(t48*t50 - t47),
-        t76*e*(t39*t72 + t61*t99 + t62*t112 - t70), t79*e, t81*e*(t19*t80 - t16),
-        t85*e*(t31 + t34*t82 - t84), t93*e*(t86*t90 - t91*t92),
-        t110*e*(t105 + t113 + t114 + 2*t58*t63*t106*t107 - t103),
-        t120*e*(t117 + t98*t111 + t1*t63*t118 - t73*t114 - t108*t119)
-    )
-
-
-def _lyapunov1(N, P, r, K, alpha, h, m, e, q):
-    """Bautin's formula, scaled to Kuznetsov's normalisation."""
-    (a10, a01, a20, a11, a02, a30, a21, a12, a03, b10, b01, b20, b11, b02, b30, b21, b12, b03) = (
-        _taylor(N, P, r, K, alpha, h, m, e, q)
-    )
-    a10 = (a10 - b01)/2  # The same at a Hopf point; elsewhere this removes the trace.
-    squared = -(a10**2 + a01*b10)
-    bracket = (
-        (a01*b10 - 2*a10**2)*(b02*b11 - a11*a20)
-        + a01*a10*(b11**2 + a11*b20 + a20*b11 + 2*b02*b20 - 2*a20**2) + a02*b10**2*(a11 + 2*b02)
-        + a10*b10*(a11**2 + 2*a02*a20 + a02*b11 + a11*b02 - 2*b02**2)
-        - (a10**2 + a01*b10)*(2*a10*(a21 + b12) + a12*b10 + 3*b03*b10 - 3*a01*a30 - a01*b21)
-        - a01**2*b20*(2*a20 + b11)
-    )
-    return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
-
-
-def _direct_rhs(N, P, r, K, alpha, h, m, e, q):
-    """Without the guards."""
-    t1 = N*alpha
-    t2 = t1*P/(t1*h + _clamped(P)**m)
-    return N*r*(1 - N/K) - t2, t2*e - P*q
-
-
-def _direct_jacobian(N, P, r, K, alpha, h, m, e, q):
-    """Without the guards."""
-    t1 = _clamped(P)
-    t2 = N*alpha
-    t3 = t1**m
-    t4 = t3 + t2*h
-    t5 = 1/t4**2
-    t6 = t1**(1 + m)*t5*alpha
-    t7 = t4 - t3*m
-    t8 = t2*t5
-    return r*(K - 2*N)/K - t6, -t7*t8, t6*e, t7*t8*e - q
-
-
-def _dulac_divergence(N, P, r, K, alpha, h, m, e, q):
-    t1 = m*_log(np.maximum(P, 0))
-    t2 = 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t1)
-    t3 = np.maximum(0, t1)
-    t4 = -np.maximum(t3, t2)
-    t5 = t2 + t4
-    t6 = -t3
-    return (
-        ((K*alpha*(P*alpha*h*np.exp(t6) - e*m*np.exp(t1 + t6))*np.exp(t3 + t4)
-        - r*np.exp(t5))*np.exp(-t5)/(K*P),)
-    )
-
-
-def _dulac_divergence_natural(N, P, r, K, alpha, h, m, e, q):
-    t1 = N*r
-    return ((t1*alpha*h*(K - 2*N) - (t1 + K*m*q)*np.maximum(P, 0)**m)/(K*N*P),)
-
-
-def _equilibria(r, K, alpha, h, m, e, q):
-    found = {}
-    found["E0"] = _point([False, False], *_e0(r, K, alpha, h, m, e, q))
-    found["E1"] = _point([True, False], *_e1(r, K, alpha, h, m, e, q))
-    found["E2"] = _point([True, True], *_e2(r, K, alpha, h, m, e, q))
-    found.update(_points("E3", [True, True], *_e3(r, K, alpha, h, m, e, q)))
-    found["E4"] = _point([True, True], *_e4(r, K, alpha, h, m, e, q))
-    return found
-
-
-def _e0(r, K, alpha, h, m, e, q):
-    """(0, 0); it exists if h > 0 or m <= 1."""
-    return (h > 0) | (m <= 1), 0, 0
-
-
-def _e1(r, K, alpha, h, m, e, q):
-    """(K, 0); it exists if h > 0 or m < 1."""
-    return (h > 0) | (m < 1), K, 0
-
-
-def _e2_equation(P_2, r, K, alpha, h, m, e, q):
-    """The terms of K*P_2*alpha**2*(e - h*q)**2 + P_2**m*e*r*(P_2**m*q - K*alpha*(e - h*q)), up
-    to a positive factor."""
-    t1 = K*e**2
-    t2 = m*_log(P_2)
-    t3 = 2*t2
-    t4 = -np.maximum(np.maximum(0, t2), t3)
-    t5 = P_2*alpha**2*np.exp(t4)
-    t6 = e*q
-    t7 = t5*K
-    t8 = alpha*np.exp(t2 + t4)
-    t9 = t6*r
-    return [t1*t5, -2*t6*t7*h, t7*h**2*q**2, -t1*t8*r, t8*t9*K*h, t9*np.exp(t3 + t4)]
-
-
-def _e2(r, K, alpha, h, m, e, q):
-    """(P_2**m*q/(alpha*(e - h*q)), P_2), with K*P_2*alpha**2*(e - h*q)**2 + P_2**m*e*r*(P_2**m*q
-    - K*alpha*(e - h*q)) = 0 and 0 < P_2 < oo; it exists if m < 1."""
-    P_2 = (
-        _roots([_e2_equation], 0, np.inf, [r, K, alpha, h, m, e, q], at_most=1, where=(m < 1)
-        & (e > h*q))[0]
-    )
-    t1 = h*q
-    return (m < 1) & (e > t1), P_2**m*q/(alpha*(e - t1)), P_2
-
-
-def _e3_equation(P_3, r, K, alpha, h, m, e, q):
-    """The terms of K*P_3*alpha**2*(e - h*q)**2 + P_3**m*e*r*(P_3**m*q - K*alpha*(e - h*q)), up
-    to a positive factor."""
-    t1 = K*e**2
-    t2 = m*_log(P_3)
-    t3 = 2*t2
-    t4 = -np.maximum(np.maximum(0, t2), t3)
-    t5 = P_3*alpha**2*np.exp(t4)
-    t6 = e*q
-    t7 = t5*K
-    t8 = alpha*np.exp(t2 + t4)
-    t9 = t6*r
-    return [t1*t5, -2*t6*t7*h, t7*h**2*q**2, -t1*t8*r, t8*t9*K*h, t9*np.exp(t3 + t4)]
-
-
-def _e3_separator_1(P_3, r, K, alpha, h, m, e, q):
-    """The terms of P_3**m*q*(2*m - 1) + K*alpha*(1 - m)*(e - h*q), up to a positive factor."""
-    t1 = m*_log(P_3)
-    t2 = -np.maximum(0, t1)
-    t3 = K*alpha*np.exp(t2)
-    t4 = t3*e
-    t5 = t3*h*q
-    t6 = q*np.exp(t1 + t2)
-    return [-t4*m, t4, t5*m, -t5, 2*t6*m, -t6]
-
-
-def _e3(r, K, alpha, h, m, e, q):
-    """(P_3**m*q/(alpha*(e - h*q)), P_3), with K*P_3*alpha**2*(e - h*q)**2 + P_3**m*e*r*(P_3**m*q
-    - K*alpha*(e - h*q)) = 0 and 0 < P_3 < oo; it exists if m > 1."""
-    P_3 = (
-        _roots([_e3_equation, [_e3_separator_1]], 0, np.inf, [r, K, alpha, h, m, e, q], at_most=2,
-        where=(m > 1) & (e > h*q))
-    )
-    t1 = h*q
-    return (m > 1) & (e > t1), P_3**m*q/(alpha*(e - t1)), P_3
-
-
-def _e4(r, K, alpha, h, m, e, q):
-    """(K*(e*r - alpha*(e - h*q))/(e*r), K*alpha*(e - h*q)*(e*r - alpha*(e - h*q))/(e*q*r)); it
-    exists if m = 1 and r > alpha*(e - h*q)/e."""
-    t1 = 1/e
-    t2 = alpha*(e - h*q)
-    t3 = t1*t2
-    t4 = K*(e*r - t2)/r
-    return (m == 1) & (r > t3), t1*t4, t3*t4/q
-
-
-def _trace(N, P, r, K, alpha, h, m, e, q):
-    found = _jacobian(N, P, r, K, alpha, h, m, e, q)
-    return (found[0] + found[3],)
-
-
-def _determinant(N, P, r, K, alpha, h, m, e, q):
-    found = _jacobian(N, P, r, K, alpha, h, m, e, q)
-    return (found[0]*found[3] - found[1]*found[2],)
-
-
-def _classify(*values):
-    if np.isnan(values[0]).all():
-        return (0,)
-    a, b, c, d = _jacobian(*values)
-    total, product = a + d, a*d - b*c
-    kind = 2 + 2*(total > 0).astype(np.int8) + ((a - d)**2 < -4*b*c)
-    kind = np.where(product < 0, 1, np.where((product == 0) | (total == 0), 6, kind))
-    return (np.where(np.isfinite(product), kind, 7)*~np.isnan(values[0]),)
-
-
-def _named_coefficients(table):
-    orders = ("10", "01", "20", "11", "02", "30", "21", "12", "03")
-    return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
-
-
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -754,10 +905,12 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
 def _log(value):
@@ -775,12 +928,34 @@ def _log_sum(u, v):
     return np.maximum(u, v) + np.log1p(np.exp(-np.abs(u - v)))
 
 
-def _power(base, exponent):
-    """For a small whole exponent, products are much faster than NumPy's power."""
-    result = base*base
-    for _ in range(exponent - 2):
-        result = result*base
-    return result
+def _power3(base):
+    return base*base*base  # Products are much faster than NumPy's power.
+
+
+def _power4(base):
+    return base*base*base*base  # Products are much faster than NumPy's power.
+
+
+def _power5(base):
+    return base*base*base*base*base  # Products are much faster than NumPy's power.
+
+
+def _where(condition, first, second):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.where(condition, first, second)
+
+
+def _any(condition):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.any(condition)
+
+
+def _scalar_log_sum(u, v):
+    return (u if u > v else v) + math.log1p(math.exp(-abs(u - v)))
+
+
+def _scalar_maximum(u, v):
+    return u if u > v or math.isnan(u) else v
 
 
 def _points(name, positive, *values):
@@ -798,14 +973,11 @@ def _roots(chain, lower, upper, parameters, at_most, where=True):
     shape, (where, *values) = _floats([where, lower, upper, *parameters])
     wanted = np.flatnonzero(np.broadcast_to(where, shape))
     values = _taken([v.ravel() if v.ndim else v for v in values], wanted)
-    found = _followed(chain, at_most, values, wanted.size) if at_most else _searched(chain, None, values, wanted.size)
+    search = _followed if at_most else _searched
+    found = search(chain, at_most, values, wanted.size)
     roots = np.full((len(found), math.prod(shape)), np.nan)
     roots[:, wanted] = found
     return roots.reshape(len(found), *shape)
-
-
-def _taken(values, columns):
-    return [v[columns] if v.ndim else v for v in values]
 
 
 def _followed(chain, at_most, values, size):
@@ -822,10 +994,11 @@ def _followed(chain, at_most, values, size):
     is_apart = np.isnan(roots[1:]) | (roots[1:] - roots[:-1] > 1e-6*abs(roots[1:]))
     found = np.where(is_apart.all(axis=0), np.isfinite(roots).sum(axis=0), -1)
     rest = np.flatnonzero(found < at_most)
-    own = _taken(values, rest)
-    cuts = [_followed(each, _bound(each), own, rest.size) for each in separators]
-    cuts = np.sort(np.concatenate(cuts), axis=0) if len(cuts) > 1 else cuts[0] if cuts else []
-    rest = rest[_count(function, cuts, *own) != found[rest]]
+    rest_values = _taken(values, rest)
+    cuts = [cut for link in separators for cut in _followed(link, _bound(link), rest_values, rest.size)]
+    if len(separators) > 1:
+        cuts = np.sort(cuts, axis=0)
+    rest = rest[_count(function, cuts, *rest_values) != found[rest]]
     roots[:, rest] = _searched(chain, at_most, _taken(values, rest), rest.size)
     return roots
 
@@ -897,13 +1070,13 @@ def _searched(chain, at_most, values, size):
 
 def _roots_in_block(chain, scan, lower, upper, *parameters):
     function, *separators = chain
-    cuts = [_roots_in_block(each, False, lower, upper, *parameters) for each in separators]
+    cuts = [_roots_in_block(link, False, lower, upper, *parameters) for link in separators]
     probes = _probes(lower, upper, scan)
     points = np.concatenate([probes, *cuts])
     noise = np.where(np.arange(len(points)) < len(probes), 1e-11, 0)[:, None]
     signs = _signs([*function(points, *parameters), 0*points], noise)
     order = np.argsort(np.where(signs == 0, np.nan, points), axis=0)
-    points, signs = (np.take_along_axis(each, order, axis=0) for each in (points, signs))
+    points, signs = (np.take_along_axis(array, order, axis=0) for array in (points, signs))
     changes = signs[:-1]*signs[1:] < 0
     rows, columns = np.nonzero(changes)
     ranks = np.cumsum(changes, axis=0)[rows, columns] - 1
@@ -954,14 +1127,10 @@ def _bisected(function, left, right, parameters):
     return roots
 
 
-# What follows takes the formulas through arrays, floats or Numba.
-
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _DIRECT = {_rhs: _direct_rhs, _jacobian: _direct_jacobian}
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_lyapunov1", "_taylor", "_log", "_log_sum", "_power")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -984,31 +1153,19 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, _tried_directly(formulas, own)):
+        for row, value in zip(rows, _tried_directly(formulas, _taken(values, block))):
             row[block] = value
 
 
 def _tried_directly(formulas, values):
-    """The guards against overflow and 0/0 are slow, and are needed only where the processor reports one."""
-    if formulas in _DIRECT and any(v.ndim for v in values):
+    """The guards against overflow and 0/0 are slow, and needed only where the processor reports one."""
+    if formulas in _DIRECT and any(value.ndim for value in values):
         try:
             with np.errstate(all="raise"):
                 return _DIRECT[formulas](*values)
@@ -1017,12 +1174,29 @@ def _tried_directly(formulas, values):
     return formulas(*values)
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -1030,65 +1204,68 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
+def _fill_by_loop(loop, rows, values):
+    for block in _blocks(rows[0].shape, 4*_BLOCK):
+        parts = [row[(*block, ...)] for row in rows]
+        flat = [part.ravel() for part in parts]
+        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
+        for part, line in zip(parts, flat):
+            if not part.flags.c_contiguous:
+                part[...] = line.reshape(part.shape)
 
 
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [
+        _rhs, _jacobian, _trace, _determinant, _lyapunov1, _taylor, _log, _log_sum, _power3,
+        _power4, _power5
+    ]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    @extending.overload(_where, jit_options=options)
+    def where(condition, first, second):
+        return lambda condition, first, second: first if condition else second
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(_any, jit_options=options)
+    def any_of_one(condition):
+        return lambda condition: condition
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant", "lyapunov1")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
+    def item(value, i):
+        """Entry i of an array; a number stands for all entries."""
 
+    @extending.overload(item, jit_options=options)
+    def item_by_type(value, i):
+        if hasattr(value, "ndim"):
+            return lambda value, i: value[i]
+        return lambda value, i: value
 
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    def loop_over(formulas):
+        def loop(rows, v0, v1, v2, v3, v4, v5, v6, v7, v8):
+            for i in range(rows[0].size):
+                found = formulas(
+                    item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i), item(v5, i),
+                    item(v6, i), item(v7, i), item(v8, i)
+                )
+                for k in range(len(rows)):
+                    rows[k][i] = found[k]
+        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
+
+    _lyapunov1_loop = loop_over(_lyapunov1)
+
+    @functools.wraps(lyapunov1)
+    def fused_lyapunov1(state, r, K, alpha, h, m, e, q, *, out=None):
+        return _evaluated(
+            _lyapunov1_loop, (), out, state, r, K, alpha, h, m, e, q, fill=_fill_by_loop
+        )
+
+    return types.SimpleNamespace(
+        rhs=rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=trace, trace_at=njit(**options)(_trace),
+        determinant=determinant, determinant_at=njit(**options)(_determinant),
+        lyapunov1=fused_lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
+    )

@@ -13,8 +13,11 @@ A state has shape (2, ...). Parameters go by position or by keyword, and broadca
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -51,171 +54,30 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=0.5, alpha=0.5, h=0.1, m=0.5, e=0.2, q=0.9)
 
 
-def rhs(t, state, r, alpha, h, m, e, q, *, out=None):
-    """The rates of change, with shape (2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + alpha + h + m + e + q + 0.0, _float):
-            N, P = state.tolist()
-            found = (
-                _scalar_rhs(N, P, _float(r), _float(alpha), _float(h), _float(m), _float(e),
-                _float(q))
-            )
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
-    return _evaluated(_rhs, (2,), out, state, r, alpha, h, m, e, q)
-
-
-def jacobian(t, state, r, alpha, h, m, e, q, *, out=None):
-    """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + alpha + h + m + e + q + 0.0, _float):
-            N, P = state.tolist()
-            found = (
-                _scalar_jacobian(N, P, _float(r), _float(alpha), _float(h), _float(m), _float(e),
-                _float(q))
-            )
-            return _array(found, _float).reshape(2, 2)
-    except _NOT_PLAIN:
-        pass
-    return _evaluated(_jacobian, (2, 2), out, state, r, alpha, h, m, e, q)
-
-
-def trace(state, r, alpha, h, m, e, q, *, out=None):
-    """The trace of the Jacobian."""
-    return _evaluated(_trace, (), out, state, r, alpha, h, m, e, q)
-
-
-def determinant(state, r, alpha, h, m, e, q, *, out=None):
-    """The determinant of the Jacobian."""
-    return _evaluated(_determinant, (), out, state, r, alpha, h, m, e, q)
-
-
-def equilibria(r, alpha, h, m, e, q):
-    """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
-
-    E0: (0, 0); it exists if h > 0 or m <= 1.
-    E1: (q*(alpha*(e - h*q)/(e*r))**(1/(m - 1))/(e*r), (alpha*(e - h*q)/(e*r))**(1/(m -
-        1))); it exists if m != 1.
-
-    Not listed: the continuum of equilibria (P*q/(e*r), P), where m = 1 and r = alpha*(e -
-    h*q)/e.
-
-    Under the model's assumptions there is no other equilibrium.
-    """
-    return _collected(r, alpha, h, m, e, q)
-
-
-def classify(state, r, alpha, h, m, e, q):
-    """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, alpha, h, m, e, q, _type=np.int8)
-
-
-def sensitivities(state, r, alpha, h, m, e, q):
-    """Parameter -> the derivative of an interior equilibrium in it, with shape (2, ...)."""
-    return _followed_by(
-        _evaluated(_jacobian, (2, 2), None, state, r, alpha, h, m, e, q),
-        _evaluated(_slopes, (2, 6), None, state, r, alpha, h, m, e, q),
-    )
-
-
-def lyapunov1(state, r, alpha, h, m, e, q, *, out=None):
-    """Kuznetsov's first Lyapunov coefficient l1 at a Hopf point: negative if it is supercritical.
-
-    It is meaningful only at an equilibrium with zero trace, and NaN where the eigenvalues are real.
-    MatCont prints omega*l1, with omega the square root of the determinant.
-    """
-    return _evaluated(_lyapunov1, (), out, state, r, alpha, h, m, e, q)
-
-
-def taylor_coefficients(state, r, alpha, h, m, e, q):
-    """Name -> coefficient: "a21" is that of dx**2 * dy in the first rate, "b21" in the second."""
-    return _named_coefficients(_evaluated(_taylor, (2, 9), None, state, r, alpha, h, m, e, q))
-
-
-def dulac_divergence(state, r, alpha, h, m, e, q, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = 1/(N*P)."""
-    return _evaluated(_dulac_divergence, (), out, state, r, alpha, h, m, e, q)
-
-
-def dulac_divergence_natural(state, r, alpha, h, m, e, q, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = (P**m +
-    N*alpha*h)/(N*P)."""
-    return _evaluated(_dulac_divergence_natural, (), out, state, r, alpha, h, m, e, q)
-
-
-@np.errstate(all="ignore")
-def centre_manifold(state, r, alpha, h, m, e, q):
-    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
-
-    It is meaningful only at an equilibrium whose determinant is zero.
-    The coordinate u runs along the null vector whose entry of larger size is 1.
-    """
-    return _along_null_vector(_tables(_evaluated(_taylor, (2, 9), None, state, r, alpha, h, m, e, q)))
-
-
-def _along_null_vector(tables):
-    """The null vectors are a column and a row of the adjugate of the Jacobian."""
-    (a, b), (c, d) = ((table[1, 0], table[0, 1]) for table in tables)
-    first = abs(d) >= abs(a)
-    x, y = np.where(first, d, -b), np.where(first, -c, a)
-    p, q = np.where(first, d, -c), np.where(first, -b, a)
-    larger = np.where(abs(x) >= abs(y), x, y)
-    scale = larger/(p*x + q*y)
-    return _centre_manifold(tables, [x/larger, y/larger], [p*scale, q*scale])
-
-
-def _tables(*blocks):
-    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
-    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
-    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
-
-
-def _centre_manifold(tables, right, left):
-    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
-    if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
-    x, y = right
-    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
-    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
-    quadratic = left[0] * second[0] + left[1] * second[1]
-    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
-    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
-    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
-    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
-
-
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
+# ---- The model's formulas ----
 
 
 def _rhs(N, P, r, alpha, h, m, e, q):
+    """The rates of change."""
     t1 = N*alpha
     t2 = t1*P/(t1*h + np.maximum(P, 0)**m)
     rate_0 = N*r - t2
     rate_1 = t2*e - P*q
     # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(N == 0) or np.any(P == 0):
-        rate_0 = np.where((P == 0) & ((h > 0) | (m < 1)), N*r, rate_0)
-        rate_0 = np.where((P == 0) & (h == 0) & (m == 1), N*(r - alpha), rate_0)
-        rate_0 = np.where((N == 0) & (P == 0) & ((h > 0) | (m <= 1)), 0, rate_0)
-        rate_0 = np.where((N == 0) & (P == 0) & (h == 0) & (m > 1), np.nan, rate_0)
-        rate_1 = np.where((P == 0) & ((h > 0) | (m < 1)), 0, rate_1)
-        rate_1 = np.where((P == 0) & (h == 0) & (m == 1), N*alpha*e, rate_1)
-        rate_1 = np.where((N == 0) & (P == 0) & ((h > 0) | (m <= 1)), 0, rate_1)
-        rate_1 = np.where((N == 0) & (P == 0) & (h == 0) & (m > 1), np.nan, rate_1)
+    if _any(N == 0) or _any(P == 0):
+        rate_0 = _where((P == 0) & ((h > 0) | (m < 1)), N*r, rate_0)
+        rate_0 = _where((P == 0) & (h == 0) & (m == 1), N*(r - alpha), rate_0)
+        rate_0 = _where((N == 0) & (P == 0) & ((h > 0) | (m <= 1)), 0, rate_0)
+        rate_0 = _where((N == 0) & (P == 0) & (h == 0) & (m > 1), np.nan, rate_0)
+        rate_1 = _where((P == 0) & ((h > 0) | (m < 1)), 0, rate_1)
+        rate_1 = _where((P == 0) & (h == 0) & (m == 1), N*alpha*e, rate_1)
+        rate_1 = _where((N == 0) & (P == 0) & ((h > 0) | (m <= 1)), 0, rate_1)
+        rate_1 = _where((N == 0) & (P == 0) & (h == 0) & (m > 1), np.nan, rate_1)
     return rate_0, rate_1
 
 
 def _jacobian(N, P, r, alpha, h, m, e, q):
-    """Row by row."""
+    """The Jacobian, row by row."""
     t1 = _log(np.maximum(P, 0))
     t2 = t1*m
     t3 = 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t2)
@@ -230,34 +92,80 @@ def _jacobian(N, P, r, alpha, h, m, e, q):
     entry_1_0 = t4*e
     entry_1_1 = t8*t9*e - q
     # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(N == 0) or np.any(P == 0):
-        entry_0_0 = np.where((P == 0) & ((h > 0) | (m < 1)), r, entry_0_0)
-        entry_0_0 = np.where((P == 0) & (h == 0) & (m == 1), r - alpha, entry_0_0)
-        entry_0_0 = np.where((N == 0) & (P == 0) & (m < 1), r, entry_0_0)
-        entry_0_0 = np.where((N == 0) & (P == 0) & (h == 0) & (m == 1), r - alpha, entry_0_0)
+    if _any(N == 0) or _any(P == 0):
+        entry_0_0 = _where((P == 0) & ((h > 0) | (m < 1)), r, entry_0_0)
+        entry_0_0 = _where((P == 0) & (h == 0) & (m == 1), r - alpha, entry_0_0)
+        entry_0_0 = _where((N == 0) & (P == 0) & (m < 1), r, entry_0_0)
+        entry_0_0 = _where((N == 0) & (P == 0) & (h == 0) & (m == 1), r - alpha, entry_0_0)
         entry_0_0 = (
-            np.where((N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))), np.nan, entry_0_0)
+            _where((N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))), np.nan, entry_0_0)
         )
-        entry_0_1 = np.where((P == 0) & (h == 0) & (m == 1), 0, entry_0_1)
-        entry_0_1 = np.where((P == 0) & (h > 0), -1/h, entry_0_1)
-        entry_0_1 = np.where((N == 0) & (P == 0) & ((h > 0) | (m != 1)), np.nan, entry_0_1)
-        entry_0_1 = np.where((N == 0) & (P == 0) & (h == 0) & (m == 1), 0, entry_0_1)
-        entry_1_0 = np.where((P == 0) & ((h > 0) | (m < 1)), 0, entry_1_0)
-        entry_1_0 = np.where((P == 0) & (h == 0) & (m == 1), alpha*e, entry_1_0)
-        entry_1_0 = np.where((N == 0) & (P == 0) & (m < 1), 0, entry_1_0)
-        entry_1_0 = np.where((N == 0) & (P == 0) & (h == 0) & (m == 1), alpha*e, entry_1_0)
+        entry_0_1 = _where((P == 0) & (h == 0) & (m == 1), 0, entry_0_1)
+        entry_0_1 = _where((P == 0) & (h > 0), -1/h, entry_0_1)
+        entry_0_1 = _where((N == 0) & (P == 0) & ((h > 0) | (m != 1)), np.nan, entry_0_1)
+        entry_0_1 = _where((N == 0) & (P == 0) & (h == 0) & (m == 1), 0, entry_0_1)
+        entry_1_0 = _where((P == 0) & ((h > 0) | (m < 1)), 0, entry_1_0)
+        entry_1_0 = _where((P == 0) & (h == 0) & (m == 1), alpha*e, entry_1_0)
+        entry_1_0 = _where((N == 0) & (P == 0) & (m < 1), 0, entry_1_0)
+        entry_1_0 = _where((N == 0) & (P == 0) & (h == 0) & (m == 1), alpha*e, entry_1_0)
         entry_1_0 = (
-            np.where((N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))), np.nan, entry_1_0)
+            _where((N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))), np.nan, entry_1_0)
         )
-        entry_1_1 = np.where((P == 0) & (h == 0) & (m == 1), -q, entry_1_1)
-        entry_1_1 = np.where((P == 0) & (h > 0), (e - h*q)/h, entry_1_1)
-        entry_1_1 = np.where((N == 0) & (P == 0) & ((h > 0) | (m != 1)), np.nan, entry_1_1)
-        entry_1_1 = np.where((N == 0) & (P == 0) & (h == 0) & (m == 1), -q, entry_1_1)
+        entry_1_1 = _where((P == 0) & (h == 0) & (m == 1), -q, entry_1_1)
+        entry_1_1 = _where((P == 0) & (h > 0), (e - h*q)/h, entry_1_1)
+        entry_1_1 = _where((N == 0) & (P == 0) & ((h > 0) | (m != 1)), np.nan, entry_1_1)
+        entry_1_1 = _where((N == 0) & (P == 0) & (h == 0) & (m == 1), -q, entry_1_1)
     return entry_0_0, entry_0_1, entry_1_0, entry_1_1
 
 
+def _e0(r, alpha, h, m, e, q):
+    """Whether E0 exists, and its coordinates.
+
+        N = 0
+        P = 0
+        exists if h > 0 or m <= 1
+    """
+    return (h > 0) | (m <= 1), 0, 0
+
+
+def _e1(r, alpha, h, m, e, q):
+    """Whether E1 exists, and its coordinates.
+
+        N = q*(alpha*(e - h*q)/(e*r))**(1/(m - 1))/(e*r)
+        P = (alpha*(e - h*q)/(e*r))**(1/(m - 1))
+        exists if m != 1
+    """
+    t1 = h*q
+    t2 = 1/(e*r)
+    t3 = (t2*alpha*(e - t1))**(1/(m - 1))
+    return (e > t1) & (m != 1), t2*t3*q, t3
+
+
+def _equilibria(r, alpha, h, m, e, q):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E0"] = _point([False, False], *_e0(r, alpha, h, m, e, q))
+    found["E1"] = _point([True, True], *_e1(r, alpha, h, m, e, q))
+    return found
+
+
+def _dulac_divergence(N, P, r, alpha, h, m, e, q):
+    """See `dulac_divergence`."""
+    t1 = m*_log(np.maximum(P, 0))
+    t2 = -np.maximum(0, t1)
+    return (
+        (alpha*(P*alpha*h*np.exp(t2) - e*m*np.exp(t1 + t2))*np.exp(-t2
+        - 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t1))/P,)
+    )
+
+
+def _dulac_divergence_natural(N, P, r, alpha, h, m, e, q):
+    """See `dulac_divergence_natural`."""
+    return ((N*alpha*h*r - m*q*np.maximum(P, 0)**m)/(N*P),)
+
+
 def _slopes(N, P, r, alpha, h, m, e, q):
-    """Of each rate, in each parameter."""
+    """The derivative of each rate in each parameter."""
     t1 = N*alpha
     t2 = np.maximum(P, 0)
     t3 = t2**m + t1*h
@@ -275,7 +183,7 @@ def _slopes(N, P, r, alpha, h, m, e, q):
 
 
 def _taylor(N, P, r, alpha, h, m, e, q):
-    """For each rate, the Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
+    """Each rate's Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
     t1 = 1 + m
     t2 = _log(np.maximum(P, 0))
     t3 = t1*t2
@@ -307,7 +215,7 @@ def _taylor(N, P, r, alpha, h, m, e, q):
     t29 = t10*t28*np.exp(t23 + t27)
     t30 = h**2
     t31 = -4*t5
-    t32 = t30*_power(alpha, 3)*np.exp(t3 + t31)
+    t32 = t30*_power3(alpha)*np.exp(t3 + t31)
     t33 = 2*m - 1
     t34 = t18*np.exp(t4 + t8 + t31)
     t35 = 2*t4
@@ -349,6 +257,212 @@ def _lyapunov1(N, P, r, alpha, h, m, e, q):
     return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
 
 
+# ---- The functions to call ----
+
+
+def rhs(t, state, r, alpha, h, m, e, q, *, out=None):
+    """The rates of change, with shape (2, ...)."""
+    found = _scalar_rhs(out, state, r, alpha, h, m, e, q)
+    if found is not None:
+        return found
+    return _evaluated(_rhs, (2,), out, state, r, alpha, h, m, e, q)
+
+
+def jacobian(t, state, r, alpha, h, m, e, q, *, out=None):
+    """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
+    found = _scalar_jacobian(out, state, r, alpha, h, m, e, q)
+    if found is not None:
+        return found
+    return _evaluated(_jacobian, (2, 2), out, state, r, alpha, h, m, e, q)
+
+
+def trace(state, r, alpha, h, m, e, q, *, out=None):
+    """The trace of the Jacobian."""
+    return _evaluated(_trace, (), out, state, r, alpha, h, m, e, q)
+
+
+def determinant(state, r, alpha, h, m, e, q, *, out=None):
+    """The determinant of the Jacobian."""
+    return _evaluated(_determinant, (), out, state, r, alpha, h, m, e, q)
+
+
+def equilibria(r, alpha, h, m, e, q):
+    """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
+
+    E0:
+        N = 0
+        P = 0
+        exists if h > 0 or m <= 1
+    E1:
+        N = q*(alpha*(e - h*q)/(e*r))**(1/(m - 1))/(e*r)
+        P = (alpha*(e - h*q)/(e*r))**(1/(m - 1))
+        exists if m != 1
+
+    Not listed: the continuum of equilibria
+        (P*q/(e*r), P)
+        where m = 1 and r = alpha*(e - h*q)/e
+
+    Under the model's assumptions there is no other equilibrium.
+    """
+    return _collected(_equilibria, r, alpha, h, m, e, q)
+
+
+def classify(state, r, alpha, h, m, e, q):
+    """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
+    return _evaluated(_classify, (), None, state, r, alpha, h, m, e, q, dtype=np.int8)
+
+
+def sensitivities(state, r, alpha, h, m, e, q):
+    """Parameter -> the derivative of an interior equilibrium in it, with shape (2, ...)."""
+    return _followed_by(
+        _evaluated(_jacobian, (2, 2), None, state, r, alpha, h, m, e, q),
+        _evaluated(_slopes, (2, 6), None, state, r, alpha, h, m, e, q),
+    )
+
+
+def lyapunov1(state, r, alpha, h, m, e, q, *, out=None):
+    """Kuznetsov's first Lyapunov coefficient l1 at a Hopf point: negative if it is supercritical.
+
+    It is meaningful only at an equilibrium with zero trace, and NaN where the eigenvalues are real.
+    MatCont prints omega*l1, with omega the square root of the determinant.
+    """
+    return _evaluated(_lyapunov1, (), out, state, r, alpha, h, m, e, q)
+
+
+def taylor_coefficients(state, r, alpha, h, m, e, q):
+    """Name -> coefficient: "a21" is that of dx**2 * dy in the first rate, "b21" in the second."""
+    return _named_coefficients(_evaluated(_taylor, (2, 9), None, state, r, alpha, h, m, e, q))
+
+
+def dulac_divergence(state, r, alpha, h, m, e, q, *, out=None):
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = 1/(N*P)
+    """
+    return _evaluated(_dulac_divergence, (), out, state, r, alpha, h, m, e, q)
+
+
+def dulac_divergence_natural(state, r, alpha, h, m, e, q, *, out=None):
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = (P**m + N*alpha*h)/(N*P)
+    """
+    return _evaluated(_dulac_divergence_natural, (), out, state, r, alpha, h, m, e, q)
+
+
+@np.errstate(all="ignore")
+def centre_manifold(state, r, alpha, h, m, e, q):
+    """The pair (quadratic, cubic) in u' = quadratic*u**2 + cubic*u**3, at a simple zero eigenvalue.
+
+    It is meaningful only at an equilibrium whose determinant is zero.
+    The coordinate u runs along the null vector whose entry of larger size is 1.
+    """
+    found = _evaluated(_taylor, (2, 9), None, state, r, alpha, h, m, e, q)
+    return _along_null_vector(_tables(found))
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, NumPy takes this model's powers or functions faster than a compiled loop does,
+    so only `lyapunov1` is such a loop, and the others are this module's own.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, alpha, h, m, e, q):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + alpha + h + m + e + q + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, alpha, h, m, e, q = (
+                _float(r), _float(alpha), _float(h), _float(m), _float(e), _float(q)
+            )
+        N, P = state.tolist()
+        t1 = N*alpha
+        t2 = t1*P/(t1*h + _scalar_maximum(P, 0)**m)
+        rate_0 = N*r - t2
+        rate_1 = t2*e - P*q
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if N == 0 or P == 0:
+            rate_0 = N*r if (P == 0) & ((h > 0) | (m < 1)) else rate_0
+            rate_0 = N*(r - alpha) if (P == 0) & (h == 0) & (m == 1) else rate_0
+            rate_0 = 0 if (N == 0) & (P == 0) & ((h > 0) | (m <= 1)) else rate_0
+            rate_0 = math.nan if (N == 0) & (P == 0) & (h == 0) & (m > 1) else rate_0
+            rate_1 = 0 if (P == 0) & ((h > 0) | (m < 1)) else rate_1
+            rate_1 = N*alpha*e if (P == 0) & (h == 0) & (m == 1) else rate_1
+            rate_1 = 0 if (N == 0) & (P == 0) & ((h > 0) | (m <= 1)) else rate_1
+            rate_1 = math.nan if (N == 0) & (P == 0) & (h == 0) & (m > 1) else rate_1
+        return _array([rate_0, rate_1], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, alpha, h, m, e, q):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + alpha + h + m + e + q + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, alpha, h, m, e, q = (
+                _float(r), _float(alpha), _float(h), _float(m), _float(e), _float(q)
+            )
+        N, P = state.tolist()
+        t1 = math.log(_scalar_maximum(P, 0))
+        t2 = t1*m
+        t3 = 2*_scalar_log_sum(math.log(alpha) + math.log(h) + math.log(_scalar_maximum(N, 0)), t2)
+        t4 = alpha*math.exp(t1*(1 + m) - t3)
+        t5 = -_scalar_maximum(0, t2)
+        t6 = N*alpha
+        t7 = math.exp(t2 + t5)
+        t8 = t7 + t6*h*math.exp(t5) - t7*m
+        t9 = t6*math.exp(-t3 - t5)
+        entry_0_0 = r - t4
+        entry_0_1 = -t8*t9
+        entry_1_0 = t4*e
+        entry_1_1 = t8*t9*e - q
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if N == 0 or P == 0:
+            entry_0_0 = r if (P == 0) & ((h > 0) | (m < 1)) else entry_0_0
+            entry_0_0 = r - alpha if (P == 0) & (h == 0) & (m == 1) else entry_0_0
+            entry_0_0 = r if (N == 0) & (P == 0) & (m < 1) else entry_0_0
+            entry_0_0 = r - alpha if (N == 0) & (P == 0) & (h == 0) & (m == 1) else entry_0_0
+            entry_0_0 = (
+                math.nan if (N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))) else entry_0_0
+            )
+            entry_0_1 = 0 if (P == 0) & (h == 0) & (m == 1) else entry_0_1
+            entry_0_1 = -1/h if (P == 0) & (h > 0) else entry_0_1
+            entry_0_1 = math.nan if (N == 0) & (P == 0) & ((h > 0) | (m != 1)) else entry_0_1
+            entry_0_1 = 0 if (N == 0) & (P == 0) & (h == 0) & (m == 1) else entry_0_1
+            entry_1_0 = 0 if (P == 0) & ((h > 0) | (m < 1)) else entry_1_0
+            entry_1_0 = alpha*e if (P == 0) & (h == 0) & (m == 1) else entry_1_0
+            entry_1_0 = 0 if (N == 0) & (P == 0) & (m < 1) else entry_1_0
+            entry_1_0 = alpha*e if (N == 0) & (P == 0) & (h == 0) & (m == 1) else entry_1_0
+            entry_1_0 = (
+                math.nan if (N == 0) & (P == 0) & ((m > 1) | ((m == 1) & (h > 0))) else entry_1_0
+            )
+            entry_1_1 = -q if (P == 0) & (h == 0) & (m == 1) else entry_1_1
+            entry_1_1 = (e - h*q)/h if (P == 0) & (h > 0) else entry_1_1
+            entry_1_1 = math.nan if (N == 0) & (P == 0) & ((h > 0) | (m != 1)) else entry_1_1
+            entry_1_1 = -q if (N == 0) & (P == 0) & (h == 0) & (m == 1) else entry_1_1
+        return _array([entry_0_0, entry_0_1, entry_1_0, entry_1_1], _float).reshape(2, 2)
+    except _NOT_PLAIN:
+        return None
+
+
 def _direct_rhs(N, P, r, alpha, h, m, e, q):
     """Without the guards."""
     t1 = N*alpha
@@ -369,38 +483,7 @@ def _direct_jacobian(N, P, r, alpha, h, m, e, q):
     return r - t6, -t7*t8, t6*e, t7*t8*e - q
 
 
-def _dulac_divergence(N, P, r, alpha, h, m, e, q):
-    t1 = m*_log(np.maximum(P, 0))
-    t2 = -np.maximum(0, t1)
-    return (
-        (alpha*(P*alpha*h*np.exp(t2) - e*m*np.exp(t1 + t2))*np.exp(-t2
-        - 2*_log_sum(_log(alpha) + _log(h) + _log(np.maximum(N, 0)), t1))/P,)
-    )
-
-
-def _dulac_divergence_natural(N, P, r, alpha, h, m, e, q):
-    return ((N*alpha*h*r - m*q*np.maximum(P, 0)**m)/(N*P),)
-
-
-def _equilibria(r, alpha, h, m, e, q):
-    found = {}
-    found["E0"] = _point([False, False], *_e0(r, alpha, h, m, e, q))
-    found["E1"] = _point([True, True], *_e1(r, alpha, h, m, e, q))
-    return found
-
-
-def _e0(r, alpha, h, m, e, q):
-    """(0, 0); it exists if h > 0 or m <= 1."""
-    return (h > 0) | (m <= 1), 0, 0
-
-
-def _e1(r, alpha, h, m, e, q):
-    """(q*(alpha*(e - h*q)/(e*r))**(1/(m - 1))/(e*r), (alpha*(e - h*q)/(e*r))**(1/(m - 1))); it
-    exists if m != 1."""
-    t1 = h*q
-    t2 = 1/(e*r)
-    t3 = (t2*alpha*(e - t1))**(1/(m - 1))
-    return (e > t1) & (m != 1), t2*t3*q, t3
+# ---- Machinery ----
 
 
 def _trace(N, P, r, alpha, h, m, e, q):
@@ -428,7 +511,39 @@ def _named_coefficients(table):
     return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
 
 
+def _along_null_vector(tables):
+    """The null vectors are a column and a row of the adjugate of the Jacobian."""
+    (a, b), (c, d) = ((table[1, 0], table[0, 1]) for table in tables)
+    first = abs(d) >= abs(a)
+    x, y = np.where(first, d, -b), np.where(first, -c, a)
+    p, q = np.where(first, d, -c), np.where(first, -b, a)
+    larger = np.where(abs(x) >= abs(y), x, y)
+    scale = larger/(p*x + q*y)
+    return _centre_manifold(tables, [x/larger, y/larger], [p*scale, q*scale])
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _centre_manifold(tables, right, left):
+    """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
+    if len(tables) == 1:
+        return tables[0][2, 0], tables[0].get((3, 0), 0)
+    x, y = right
+    second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
+    third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
+    quadratic = left[0] * second[0] + left[1] * second[1]
+    # The manifold bends along the other eigenvector, whose eigenvalue is the trace.
+    p, q = ((quadratic * v - s) / (tables[0][1, 0] + tables[1][0, 1]) for v, s in zip(right, second))
+    bent = [2 * t[2, 0] * x * p + t[1, 1] * (x * q + y * p) + 2 * t[0, 2] * y * q for t in tables]
+    return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
+
+
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -437,10 +552,12 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
 def _log(value):
@@ -458,22 +575,32 @@ def _log_sum(u, v):
     return np.maximum(u, v) + np.log1p(np.exp(-np.abs(u - v)))
 
 
-def _power(base, exponent):
-    """For a small whole exponent, products are much faster than NumPy's power."""
-    result = base*base
-    for _ in range(exponent - 2):
-        result = result*base
-    return result
+def _power3(base):
+    return base*base*base  # Products are much faster than NumPy's power.
 
 
-# What follows takes the formulas through arrays, floats or Numba.
+def _where(condition, first, second):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.where(condition, first, second)
+
+
+def _any(condition):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.any(condition)
+
+
+def _scalar_log_sum(u, v):
+    return (u if u > v else v) + math.log1p(math.exp(-abs(u - v)))
+
+
+def _scalar_maximum(u, v):
+    return u if u > v or math.isnan(u) else v
+
 
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _DIRECT = {_rhs: _direct_rhs, _jacobian: _direct_jacobian}
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_lyapunov1", "_taylor", "_log", "_log_sum", "_power")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -496,31 +623,19 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, _tried_directly(formulas, own)):
+        for row, value in zip(rows, _tried_directly(formulas, _taken(values, block))):
             row[block] = value
 
 
 def _tried_directly(formulas, values):
-    """The guards against overflow and 0/0 are slow, and are needed only where the processor reports one."""
-    if formulas in _DIRECT and any(v.ndim for v in values):
+    """The guards against overflow and 0/0 are slow, and needed only where the processor reports one."""
+    if formulas in _DIRECT and any(value.ndim for value in values):
         try:
             with np.errstate(all="raise"):
                 return _DIRECT[formulas](*values)
@@ -529,12 +644,29 @@ def _tried_directly(formulas, values):
     return formulas(*values)
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -542,65 +674,65 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
+def _fill_by_loop(loop, rows, values):
+    for block in _blocks(rows[0].shape, 4*_BLOCK):
+        parts = [row[(*block, ...)] for row in rows]
+        flat = [part.ravel() for part in parts]
+        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
+        for part, line in zip(parts, flat):
+            if not part.flags.c_contiguous:
+                part[...] = line.reshape(part.shape)
 
 
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [
+        _rhs, _jacobian, _trace, _determinant, _lyapunov1, _taylor, _log, _log_sum, _power3
+    ]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    @extending.overload(_where, jit_options=options)
+    def where(condition, first, second):
+        return lambda condition, first, second: first if condition else second
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(_any, jit_options=options)
+    def any_of_one(condition):
+        return lambda condition: condition
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant", "lyapunov1")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
+    def item(value, i):
+        """Entry i of an array; a number stands for all entries."""
 
+    @extending.overload(item, jit_options=options)
+    def item_by_type(value, i):
+        if hasattr(value, "ndim"):
+            return lambda value, i: value[i]
+        return lambda value, i: value
 
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    def loop_over(formulas):
+        def loop(rows, v0, v1, v2, v3, v4, v5, v6, v7):
+            for i in range(rows[0].size):
+                found = formulas(
+                    item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i), item(v5, i),
+                    item(v6, i), item(v7, i)
+                )
+                for k in range(len(rows)):
+                    rows[k][i] = found[k]
+        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
+
+    _lyapunov1_loop = loop_over(_lyapunov1)
+
+    @functools.wraps(lyapunov1)
+    def fused_lyapunov1(state, r, alpha, h, m, e, q, *, out=None):
+        return _evaluated(_lyapunov1_loop, (), out, state, r, alpha, h, m, e, q, fill=_fill_by_loop)
+
+    return types.SimpleNamespace(
+        rhs=rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=trace, trace_at=njit(**options)(_trace),
+        determinant=determinant, determinant_at=njit(**options)(_determinant),
+        lyapunov1=fused_lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
+    )

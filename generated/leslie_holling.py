@@ -11,8 +11,11 @@ A state has shape (2, ...). Parameters go by position or by keyword, and broadca
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -49,32 +52,163 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=5.4, K=120.0, a=1000.0, b=2.0, s=2.8, h=0.01)
 
 
+# ---- The model's formulas ----
+
+
+def _rhs(x, y, r, K, a, b, s, h):
+    """The rates of change."""
+    rate_0 = r*x*(1 - x/K) - a*x*y/(b + x)
+    rate_1 = s*y*(1 - y/(h*x))
+    # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+    if _any(x == 0) or _any(y == 0):
+        rate_1 = _where((x == 0) & (y == 0), np.nan, rate_1)
+    return rate_0, rate_1
+
+
+def _jacobian(x, y, r, K, a, b, s, h):
+    """The Jacobian, row by row."""
+    t1 = b + x
+    t2 = s/h
+    entry_0_0 = r*(K - 2*x)/K - a*b*y/t1**2
+    entry_0_1 = -a*x/t1
+    entry_1_0 = t2*y**2/x**2
+    entry_1_1 = s - 2*t2*y/x
+    # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+    if _any(x == 0) or _any(y == 0):
+        entry_1_0 = _where((x == 0) & (y == 0), np.nan, entry_1_0)
+        entry_1_1 = _where((x == 0) & (y == 0), np.nan, entry_1_1)
+    return entry_0_0, entry_0_1, entry_1_0, entry_1_1
+
+
+def _e1(r, K, a, b, s, h):
+    """Whether E1 exists, and its coordinates.
+
+        x = K
+        y = 0
+    """
+    return True, K, 0
+
+
+def _e2(r, K, a, b, s, h):
+    """Whether E2 exists, and its coordinates.
+
+        x = x_2
+        y = r*(K - x_2)*(b + x_2)/(K*a)
+        x_2 = (r*(K - b) + sqrt(4*K*b*r**2 + (r*(b - K) + K*a*h)**2) - K*a*h)/(2*r)
+    """
+    t1 = K*b
+    t2 = r*(b - K) + K*a*h
+    x_2 = _quadratic(-t1*r, t2, r, np.sqrt(t2**2 + 4*t1*r**2))
+    t1 = a*h
+    t2 = t1*K
+    return (
+        True, x_2, r*(b + x_2)*_quadratic(t1*K**2, -t2 - K*r - b*r, r,
+        -np.sqrt(4*K*b*r**2 + (t2 + r*(b - K))**2))/(K*a)
+    )
+
+
+def _equilibria(r, K, a, b, s, h):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E1"] = _point([True, False], *_e1(r, K, a, b, s, h))
+    found["E2"] = _point([True, True], *_e2(r, K, a, b, s, h))
+    return found
+
+
+def _dulac_divergence(x, y, r, K, a, b, s, h):
+    """See `dulac_divergence`."""
+    t1 = x**2
+    t2 = (b + x)**2
+    t3 = K*y
+    t4 = t1*h
+    return ((t3*t4*a - t2*(t3*s + t4*r))/(t1*t2*K*h*y),)
+
+
+def _dulac_divergence_natural(x, y, r, K, a, b, s, h):
+    """See `dulac_divergence_natural`."""
+    t1 = x**2
+    return ((t1*h*r*(K - b - 2*x) - K*s*y*(b + x))/(t1*K*h*y),)
+
+
+def _slopes(x, y, r, K, a, b, s, h):
+    """The derivative of each rate in each parameter."""
+    t1 = b + x
+    t2 = x*y
+    t3 = 1/x
+    return (
+        x*(1 - x/K), r*x**2/K**2, -t2/t1, t2*a/t1**2, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, y*(1 - t3*y/h),
+        t3*s*y**2/h**2
+    )
+
+
+def _taylor(x, y, r, K, a, b, s, h):
+    """Each rate's Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
+    t1 = b + x
+    t2 = a*b
+    t3 = t2/t1**2
+    t4 = 1/K
+    t5 = t2/_power3(t1)
+    t6 = y**2
+    t7 = s/h
+    t8 = t7/x**2
+    t9 = t7/x
+    t10 = 2*y
+    t11 = 1/_power3(x)
+    t12 = t6*t7
+    return (
+        t4*r*(K - 2*x) - t3*y, -a*x/t1, t5*y - t4*r, -t3, 0.0, -t2*y/_power4(t1), t5, 0.0, 0.0,
+        t6*t8, s - t9*t10, -t11*t12, t8*t10, -t9, t12/_power4(x), -t7*t10*t11, t8, 0.0
+    )
+
+
+def _high_taylor(x, y, r, K, a, b, s, h):
+    """Each rate's Taylor coefficients of orders 40, 31, 22, 13, 04, 50, 41, 32, 23, 14, 05."""
+    t1 = b + x
+    t2 = a*b
+    t3 = t2/_power5(t1)
+    t4 = 1/_power5(x)
+    t5 = s/h
+    t6 = t5*y**2
+    t7 = t5/_power4(x)
+    t8 = 2*y
+    return (
+        t3*y, -t2/_power4(t1), 0.0, 0.0, 0.0, -t2*y/_power6(t1), t3, 0.0, 0.0, 0.0, 0.0, -t4*t6,
+        t7*t8, -t5/_power3(x), 0.0, 0.0, t6/_power6(x), -t4*t5*t8, t7, 0.0, 0.0, 0.0
+    )
+
+
+def _lyapunov1(x, y, r, K, a, b, s, h):
+    """Bautin's formula, scaled to Kuznetsov's normalisation."""
+    (a10, a01, a20, a11, a02, a30, a21, a12, a03, b10, b01, b20, b11, b02, b30, b21, b12, b03) = (
+        _taylor(x, y, r, K, a, b, s, h)
+    )
+    a10 = (a10 - b01)/2  # The same at a Hopf point; elsewhere this removes the trace.
+    squared = -(a10**2 + a01*b10)
+    bracket = (
+        (a01*b10 - 2*a10**2)*(b02*b11 - a11*a20)
+        + a01*a10*(b11**2 + a11*b20 + a20*b11 + 2*b02*b20 - 2*a20**2)
+        + a10*b10*(a11**2 + a11*b02 - 2*b02**2)
+        - (a10**2 + a01*b10)*(2*a10*(a21 + b12) - 3*a01*a30 - a01*b21) - a01**2*b20*(2*a20 + b11)
+    )
+    return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
+
+
+# ---- The functions to call ----
+
+
 def rhs(t, state, r, K, a, b, s, h, *, out=None):
     """The rates of change, with shape (2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + a + b + s + h + 0.0, _float):
-            x, y = state.tolist()
-            found = (
-                _scalar_rhs(x, y, _float(r), _float(K), _float(a), _float(b), _float(s), _float(h))
-            )
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_rhs(out, state, r, K, a, b, s, h)
+    if found is not None:
+        return found
     return _evaluated(_rhs, (2,), out, state, r, K, a, b, s, h)
 
 
 def jacobian(t, state, r, K, a, b, s, h, *, out=None):
     """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + a + b + s + h + 0.0, _float):
-            x, y = state.tolist()
-            found = (
-                _scalar_jacobian(x, y, _float(r), _float(K), _float(a), _float(b), _float(s),
-                _float(h))
-            )
-            return _array(found, _float).reshape(2, 2)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_jacobian(out, state, r, K, a, b, s, h)
+    if found is not None:
+        return found
     return _evaluated(_jacobian, (2, 2), out, state, r, K, a, b, s, h)
 
 
@@ -91,18 +225,22 @@ def determinant(state, r, K, a, b, s, h, *, out=None):
 def equilibria(r, K, a, b, s, h):
     """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
 
-    E1: (K, 0).
-    E2: (x_2, r*(K - x_2)*(b + x_2)/(K*a)), with x_2 = (r*(K - b) + sqrt(4*K*b*r**2 +
-        (r*(b - K) + K*a*h)**2) - K*a*h)/(2*r).
+    E1:
+        x = K
+        y = 0
+    E2:
+        x = x_2
+        y = r*(K - x_2)*(b + x_2)/(K*a)
+        x_2 = (r*(K - b) + sqrt(4*K*b*r**2 + (r*(b - K) + K*a*h)**2) - K*a*h)/(2*r)
 
     Under the model's assumptions there is no other equilibrium.
     """
-    return _collected(r, K, a, b, s, h)
+    return _collected(_equilibria, r, K, a, b, s, h)
 
 
 def classify(state, r, K, a, b, s, h):
     """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, K, a, b, s, h, _type=np.int8)
+    return _evaluated(_classify, (), None, state, r, K, a, b, s, h, dtype=np.int8)
 
 
 def sensitivities(state, r, K, a, b, s, h):
@@ -128,23 +266,133 @@ def taylor_coefficients(state, r, K, a, b, s, h):
 
 
 def dulac_divergence(state, r, K, a, b, s, h, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = 1/(x*y)."""
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = 1/(x*y)
+    """
     return _evaluated(_dulac_divergence, (), out, state, r, K, a, b, s, h)
 
 
 def dulac_divergence_natural(state, r, K, a, b, s, h, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = (b + x)/(x*y)."""
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = (b + x)/(x*y)
+    """
     return _evaluated(_dulac_divergence_natural, (), out, state, r, K, a, b, s, h)
 
 
 def lyapunov2(state, r, K, a, b, s, h):
-    """The second Lyapunov coefficient l2, in the normalisation of `lyapunov1`; meaningful where that is zero."""
-    return _lyapunov2(_tables(_evaluated(_taylor, (2, 9), None, state, r, K, a, b, s, h), _evaluated(_high_taylor, (2, 11), None, state, r, K, a, b, s, h)))
+    """The second Lyapunov coefficient l2, normalised as `lyapunov1`; meaningful where that is zero."""
+    return _lyapunov2(
+        _evaluated(_taylor, (2, 9), None, state, r, K, a, b, s, h),
+        _evaluated(_high_taylor, (2, 11), None, state, r, K, a, b, s, h),
+    )
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, each function is one compiled loop, which makes one pass over memory.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, K, a, b, s, h):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + a + b + s + h + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, a, b, s, h = _float(r), _float(K), _float(a), _float(b), _float(s), _float(h)
+        x, y = state.tolist()
+        rate_0 = r*x*(1 - x/K) - a*x*y/(b + x)
+        rate_1 = s*y*(1 - y/(h*x))
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if x == 0 or y == 0:
+            rate_1 = math.nan if (x == 0) & (y == 0) else rate_1
+        return _array([rate_0, rate_1], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, K, a, b, s, h):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + a + b + s + h + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, a, b, s, h = _float(r), _float(K), _float(a), _float(b), _float(s), _float(h)
+        x, y = state.tolist()
+        t1 = b + x
+        t2 = s/h
+        entry_0_0 = r*(K - 2*x)/K - a*b*y/t1**2
+        entry_0_1 = -a*x/t1
+        entry_1_0 = t2*y**2/x**2
+        entry_1_1 = s - 2*t2*y/x
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if x == 0 or y == 0:
+            entry_1_0 = math.nan if (x == 0) & (y == 0) else entry_1_0
+            entry_1_1 = math.nan if (x == 0) & (y == 0) else entry_1_1
+        return _array([entry_0_0, entry_0_1, entry_1_0, entry_1_1], _float).reshape(2, 2)
+    except _NOT_PLAIN:
+        return None
+
+
+def _direct_rhs(x, y, r, K, a, b, s, h):
+    """Without the guards."""
+    return r*x*(1 - x/K) - a*x*y/(b + x), s*y*(1 - y/(h*x))
+
+
+def _direct_jacobian(x, y, r, K, a, b, s, h):
+    """Without the guards."""
+    t1 = b + x
+    t2 = s/h
+    return r*(K - 2*x)/K - a*b*y/t1**2, -a*x/t1, t2*y**2/x**2, s - 2*t2*y/x
+
+
+# ---- Machinery ----
+
+
+def _trace(x, y, r, K, a, b, s, h):
+    found = _jacobian(x, y, r, K, a, b, s, h)
+    return (found[0] + found[3],)
+
+
+def _determinant(x, y, r, K, a, b, s, h):
+    found = _jacobian(x, y, r, K, a, b, s, h)
+    return (found[0]*found[3] - found[1]*found[2],)
+
+
+def _classify(*values):
+    if np.isnan(values[0]).all():
+        return (0,)
+    a, b, c, d = _jacobian(*values)
+    total, product = a + d, a*d - b*c
+    kind = 2 + 2*(total > 0).astype(np.int8) + ((a - d)**2 < -4*b*c)
+    kind = np.where(product < 0, 1, np.where((product == 0) | (total == 0), 6, kind))
+    return (np.where(np.isfinite(product), kind, 7)*~np.isnan(values[0]),)
+
+
+def _named_coefficients(table):
+    orders = ("10", "01", "20", "11", "02", "30", "21", "12", "03")
+    return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
 
 
 @np.errstate(all="ignore")
-def _lyapunov2(tables):
-    f, g = tables
+def _lyapunov2(low_orders, high_orders):
+    f, g = tables = _tables(low_orders, high_orders)
     return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
 
 
@@ -209,182 +457,8 @@ def _focal_values(tables, count):
     return values
 
 
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
-
-
-def _rhs(x, y, r, K, a, b, s, h):
-    rate_0 = r*x*(1 - x/K) - a*x*y/(b + x)
-    rate_1 = s*y*(1 - y/(h*x))
-    # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(x == 0) or np.any(y == 0):
-        rate_1 = np.where((x == 0) & (y == 0), np.nan, rate_1)
-    return rate_0, rate_1
-
-
-def _jacobian(x, y, r, K, a, b, s, h):
-    """Row by row."""
-    t1 = b + x
-    t2 = s/h
-    entry_0_0 = r*(K - 2*x)/K - a*b*y/t1**2
-    entry_0_1 = -a*x/t1
-    entry_1_0 = t2*y**2/x**2
-    entry_1_1 = s - 2*t2*y/x
-    # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(x == 0) or np.any(y == 0):
-        entry_1_0 = np.where((x == 0) & (y == 0), np.nan, entry_1_0)
-        entry_1_1 = np.where((x == 0) & (y == 0), np.nan, entry_1_1)
-    return entry_0_0, entry_0_1, entry_1_0, entry_1_1
-
-
-def _slopes(x, y, r, K, a, b, s, h):
-    """Of each rate, in each parameter."""
-    t1 = b + x
-    t2 = x*y
-    t3 = 1/x
-    return (
-        x*(1 - x/K), r*x**2/K**2, -t2/t1, t2*a/t1**2, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, y*(1 - t3*y/h),
-        t3*s*y**2/h**2
-    )
-
-
-def _taylor(x, y, r, K, a, b, s, h):
-    """For each rate, the Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
-    t1 = b + x
-    t2 = a*b
-    t3 = t2/t1**2
-    t4 = 1/K
-    t5 = t2/_power(t1, 3)
-    t6 = y**2
-    t7 = s/h
-    t8 = t7/x**2
-    t9 = t7/x
-    t10 = 2*y
-    t11 = 1/_power(x, 3)
-    t12 = t6*t7
-    return (
-        t4*r*(K - 2*x) - t3*y, -a*x/t1, t5*y - t4*r, -t3, 0.0, -t2*y/_power(t1, 4), t5, 0.0, 0.0,
-        t6*t8, s - t9*t10, -t11*t12, t8*t10, -t9, t12/_power(x, 4), -t7*t10*t11, t8, 0.0
-    )
-
-
-def _high_taylor(x, y, r, K, a, b, s, h):
-    """For each rate, the Taylor coefficients of orders 40, 31, 22, 13, 04, 50, 41, 32, 23, 14,
-    05."""
-    t1 = b + x
-    t2 = a*b
-    t3 = t2/_power(t1, 5)
-    t4 = 1/_power(x, 5)
-    t5 = s/h
-    t6 = t5*y**2
-    t7 = t5/_power(x, 4)
-    t8 = 2*y
-    return (
-        t3*y, -t2/_power(t1, 4), 0.0, 0.0, 0.0, -t2*y/_power(t1, 6), t3, 0.0, 0.0, 0.0, 0.0, -t4*t6,
-        t7*t8, -t5/_power(x, 3), 0.0, 0.0, t6/_power(x, 6), -t4*t5*t8, t7, 0.0, 0.0, 0.0
-    )
-
-
-def _lyapunov1(x, y, r, K, a, b, s, h):
-    """Bautin's formula, scaled to Kuznetsov's normalisation."""
-    (a10, a01, a20, a11, a02, a30, a21, a12, a03, b10, b01, b20, b11, b02, b30, b21, b12, b03) = (
-        _taylor(x, y, r, K, a, b, s, h)
-    )
-    a10 = (a10 - b01)/2  # The same at a Hopf point; elsewhere this removes the trace.
-    squared = -(a10**2 + a01*b10)
-    bracket = (
-        (a01*b10 - 2*a10**2)*(b02*b11 - a11*a20)
-        + a01*a10*(b11**2 + a11*b20 + a20*b11 + 2*b02*b20 - 2*a20**2)
-        + a10*b10*(a11**2 + a11*b02 - 2*b02**2)
-        - (a10**2 + a01*b10)*(2*a10*(a21 + b12) - 3*a01*a30 - a01*b21) - a01**2*b20*(2*a20 + b11)
-    )
-    return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
-
-
-def _direct_rhs(x, y, r, K, a, b, s, h):
-    """Without the guards."""
-    return r*x*(1 - x/K) - a*x*y/(b + x), s*y*(1 - y/(h*x))
-
-
-def _direct_jacobian(x, y, r, K, a, b, s, h):
-    """Without the guards."""
-    t1 = b + x
-    t2 = s/h
-    return r*(K - 2*x)/K - a*b*y/t1**2, -a*x/t1, t2*y**2/x**2, s - 2*t2*y/x
-
-
-def _dulac_divergence(x, y, r, K, a, b, s, h):
-    t1 = x**2
-    t2 = (b + x)**2
-    t3 = K*y
-    t4 = t1*h
-    return ((t3*t4*a - t2*(t3*s + t4*r))/(t1*t2*K*h*y),)
-
-
-def _dulac_divergence_natural(x, y, r, K, a, b, s, h):
-    t1 = x**2
-    return ((t1*h*r*(K - b - 2*x) - K*s*y*(b + x))/(t1*K*h*y),)
-
-
-def _equilibria(r, K, a, b, s, h):
-    found = {}
-    found["E1"] = _point([True, False], *_e1(r, K, a, b, s, h))
-    found["E2"] = _point([True, True], *_e2(r, K, a, b, s, h))
-    return found
-
-
-def _e1(r, K, a, b, s, h):
-    """(K, 0)."""
-    return True, K, 0
-
-
-def _e2(r, K, a, b, s, h):
-    """(x_2, r*(K - x_2)*(b + x_2)/(K*a)), with x_2 = (r*(K - b) + sqrt(4*K*b*r**2 + (r*(b - K) +
-    K*a*h)**2) - K*a*h)/(2*r)."""
-    t1 = K*b
-    t2 = r*(b - K) + K*a*h
-    x_2 = _quadratic(-t1*r, t2, r, np.sqrt(t2**2 + 4*t1*r**2))
-    t1 = a*h
-    t2 = t1*K
-    return (
-        True, x_2, r*(b + x_2)*_quadratic(t1*K**2, -t2 - K*r - b*r, r,
-        -np.sqrt(4*K*b*r**2 + (t2 + r*(b - K))**2))/(K*a)
-    )
-
-
-def _trace(x, y, r, K, a, b, s, h):
-    found = _jacobian(x, y, r, K, a, b, s, h)
-    return (found[0] + found[3],)
-
-
-def _determinant(x, y, r, K, a, b, s, h):
-    found = _jacobian(x, y, r, K, a, b, s, h)
-    return (found[0]*found[3] - found[1]*found[2],)
-
-
-def _classify(*values):
-    if np.isnan(values[0]).all():
-        return (0,)
-    a, b, c, d = _jacobian(*values)
-    total, product = a + d, a*d - b*c
-    kind = 2 + 2*(total > 0).astype(np.int8) + ((a - d)**2 < -4*b*c)
-    kind = np.where(product < 0, 1, np.where((product == 0) | (total == 0), 6, kind))
-    return (np.where(np.isfinite(product), kind, 7)*~np.isnan(values[0]),)
-
-
-def _named_coefficients(table):
-    orders = ("10", "01", "20", "11", "02", "30", "21", "12", "03")
-    return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
-
-
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -393,10 +467,12 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
 def _quadratic(c0, c1, c2, slope):
@@ -404,22 +480,36 @@ def _quadratic(c0, c1, c2, slope):
     return np.where(c1*slope > 0, -2*c0/(c1 + slope), (slope - c1)/(2*c2))
 
 
-def _power(base, exponent):
-    """For a small whole exponent, products are much faster than NumPy's power."""
-    result = base*base
-    for _ in range(exponent - 2):
-        result = result*base
-    return result
+def _power3(base):
+    return base*base*base  # Products are much faster than NumPy's power.
 
 
-# What follows takes the formulas through arrays, floats or Numba.
+def _power4(base):
+    return base*base*base*base  # Products are much faster than NumPy's power.
+
+
+def _power5(base):
+    return base*base*base*base*base  # Products are much faster than NumPy's power.
+
+
+def _power6(base):
+    return base*base*base*base*base*base  # Products are much faster than NumPy's power.
+
+
+def _where(condition, first, second):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.where(condition, first, second)
+
+
+def _any(condition):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.any(condition)
+
 
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _DIRECT = {_rhs: _direct_rhs, _jacobian: _direct_jacobian}
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_lyapunov1", "_taylor", "_power")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -442,31 +532,19 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, _tried_directly(formulas, own)):
+        for row, value in zip(rows, _tried_directly(formulas, _taken(values, block))):
             row[block] = value
 
 
 def _tried_directly(formulas, values):
-    """The guards against overflow and 0/0 are slow, and are needed only where the processor reports one."""
-    if formulas in _DIRECT and any(v.ndim for v in values):
+    """The guards against overflow and 0/0 are slow, and needed only where the processor reports one."""
+    if formulas in _DIRECT and any(value.ndim for value in values):
         try:
             with np.errstate(all="raise"):
                 return _DIRECT[formulas](*values)
@@ -475,12 +553,29 @@ def _tried_directly(formulas, values):
     return formulas(*values)
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -488,65 +583,92 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
+def _fill_by_loop(loop, rows, values):
+    for block in _blocks(rows[0].shape, 4*_BLOCK):
+        parts = [row[(*block, ...)] for row in rows]
+        flat = [part.ravel() for part in parts]
+        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
+        for part, line in zip(parts, flat):
+            if not part.flags.c_contiguous:
+                part[...] = line.reshape(part.shape)
 
 
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [
+        _rhs, _jacobian, _trace, _determinant, _lyapunov1, _taylor, _power3, _power4, _power5,
+        _power6
+    ]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    @extending.overload(_where, jit_options=options)
+    def where(condition, first, second):
+        return lambda condition, first, second: first if condition else second
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(_any, jit_options=options)
+    def any_of_one(condition):
+        return lambda condition: condition
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant", "lyapunov1")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
+    def item(value, i):
+        """Entry i of an array; a number stands for all entries."""
 
+    @extending.overload(item, jit_options=options)
+    def item_by_type(value, i):
+        if hasattr(value, "ndim"):
+            return lambda value, i: value[i]
+        return lambda value, i: value
 
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    def loop_over(formulas):
+        def loop(rows, v0, v1, v2, v3, v4, v5, v6, v7):
+            for i in range(rows[0].size):
+                found = formulas(
+                    item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i), item(v5, i),
+                    item(v6, i), item(v7, i)
+                )
+                for k in range(len(rows)):
+                    rows[k][i] = found[k]
+        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
+
+    _rhs_loop = loop_over(_rhs)
+    _jacobian_loop = loop_over(_jacobian)
+    _trace_loop = loop_over(_trace)
+    _determinant_loop = loop_over(_determinant)
+    _lyapunov1_loop = loop_over(_lyapunov1)
+
+    @functools.wraps(rhs)
+    def fused_rhs(t, state, r, K, a, b, s, h, *, out=None):
+        found = _scalar_rhs(out, state, r, K, a, b, s, h)
+        if found is not None:
+            return found
+        return _evaluated(_rhs_loop, (2,), out, state, r, K, a, b, s, h, fill=_fill_by_loop)
+
+    @functools.wraps(jacobian)
+    def fused_jacobian(t, state, r, K, a, b, s, h, *, out=None):
+        found = _scalar_jacobian(out, state, r, K, a, b, s, h)
+        if found is not None:
+            return found
+        return _evaluated(_jacobian_loop, (2, 2), out, state, r, K, a, b, s, h, fill=_fill_by_loop)
+
+    @functools.wraps(trace)
+    def fused_trace(state, r, K, a, b, s, h, *, out=None):
+        return _evaluated(_trace_loop, (), out, state, r, K, a, b, s, h, fill=_fill_by_loop)
+
+    @functools.wraps(determinant)
+    def fused_determinant(state, r, K, a, b, s, h, *, out=None):
+        return _evaluated(_determinant_loop, (), out, state, r, K, a, b, s, h, fill=_fill_by_loop)
+
+    @functools.wraps(lyapunov1)
+    def fused_lyapunov1(state, r, K, a, b, s, h, *, out=None):
+        return _evaluated(_lyapunov1_loop, (), out, state, r, K, a, b, s, h, fill=_fill_by_loop)
+
+    return types.SimpleNamespace(
+        rhs=fused_rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=fused_jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=fused_trace, trace_at=njit(**options)(_trace),
+        determinant=fused_determinant, determinant_at=njit(**options)(_determinant),
+        lyapunov1=fused_lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
+    )

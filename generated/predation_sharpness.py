@@ -12,8 +12,11 @@ A state has shape (2, ...). Parameters go by position or by keyword, and broadca
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -52,33 +55,240 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=1.0, K=1.0, c=1.0, b=1.0, d=0.8, A=0.2, n=10.0)
 
 
+# ---- The model's formulas ----
+
+
+def _rhs(x, y, r, K, c, b, d, A, n):
+    """The rates of change."""
+    t1 = x*y*np.exp(-_log_sum(n*_log(A), n*_log(np.maximum(x, 0)))/n)
+    rate_0 = r*x*(1 - x/K) - t1*c
+    rate_1 = t1*b - d*y
+    return rate_0, rate_1
+
+
+def _jacobian(x, y, r, K, c, b, d, A, n):
+    """The Jacobian, row by row."""
+    t1 = n*_log(A)
+    t2 = _log_sum(t1, n*_log(np.maximum(x, 0)))/n
+    t3 = y*np.exp(t1 - t2*(1 + n))
+    t4 = x*np.exp(-t2)
+    entry_0_0 = r*(K - 2*x)/K - t3*c
+    entry_0_1 = -t4*c
+    entry_1_0 = t3*b
+    entry_1_1 = t4*b - d
+    return entry_0_0, entry_0_1, entry_1_0, entry_1_1
+
+
+def _e0(r, K, c, b, d, A, n):
+    """Whether E0 exists, and its coordinates.
+
+        x = 0
+        y = 0
+    """
+    return True, 0, 0
+
+
+def _e1(r, K, c, b, d, A, n):
+    """Whether E1 exists, and its coordinates.
+
+        x = K
+        y = 0
+    """
+    return True, K, 0
+
+
+def _e2(r, K, c, b, d, A, n):
+    """Whether E2 exists, and its coordinates.
+
+        x = K*a*delta/(1 - delta**n)**(1/n)
+        y = K*a*r*((1 - delta**n)**(1/n) - a*delta)/(c*(1 - delta**n)**(2/n))
+        exists if delta**n*(1 + a**n) < 1
+    """
+    delta = d/b
+    a = A/K
+    t1 = n*_log(delta)
+    t2 = t1 + _log_sum(n*_log(a), 0)
+    t3 = -np.maximum(t2, 0)
+    t4 = _gap(-t1)
+    t5 = np.sign(1 + 2*np.sign(t4))
+    t6 = 1/n
+    t7 = t5**t6
+    t8 = t6*np.maximum(0, t1)
+    t9 = t6*_log(np.abs(t4))
+    t10 = t8 + t9
+    t11 = a*delta
+    t12 = -np.maximum(0, t10)
+    return (
+        (b > d) & (np.exp(t2 + t3) < np.exp(t3)), t11*K*np.exp(-t10)/t7,
+        K*a*r*(t7*np.exp(t10 + t12) - t11*np.exp(t12))*np.exp(-2*t8 - 2*t9 - t12)/(t5**(2*t6)*c)
+    )
+
+
+def _equilibria(r, K, c, b, d, A, n):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E0"] = _point([False, False], *_e0(r, K, c, b, d, A, n))
+    found["E1"] = _point([True, False], *_e1(r, K, c, b, d, A, n))
+    found["E2"] = _point([True, True], *_e2(r, K, c, b, d, A, n))
+    return found
+
+
+def _dulac_divergence(x, y, r, K, c, b, d, A, n):
+    """See `dulac_divergence`."""
+    t1 = 1/n
+    t2 = 1 + n
+    t3 = n*_log(np.maximum(x, 0))
+    t4 = _log_sum(n*_log(A), t3)
+    t5 = np.maximum(t3, t1*t2*t4)
+    t6 = t5 - t1*t2*t4
+    return ((K*c*y*np.exp(t3 - t5) - r*x*np.exp(-t6))*np.exp(t6)/(K*x*y),)
+
+
+def _dulac_divergence_natural(x, y, r, K, c, b, d, A, n):
+    """See `dulac_divergence_natural`."""
+    t1 = n*_log(A)
+    t2 = n*_log(np.maximum(x, 0))
+    t3 = _log_sum(t1, t2 + _log(2))
+    t4 = np.maximum(t2, t3)
+    t5 = -t4
+    return (
+        (r*(K*np.exp(t2 + t5) - x*np.exp(t3 + t5))*np.exp(t4 + (1 - n)*_log_sum(t1, t2)/n)/(K*x*y),)
+    )
+
+
+def _slopes(x, y, r, K, c, b, d, A, n):
+    """The derivative of each rate in each parameter."""
+    t1 = 1/n
+    t2 = _log(A)
+    t3 = t2*n
+    t4 = n*_log(np.maximum(x, 0))
+    t5 = _log_sum(t3, t4)
+    t6 = -t1*t5
+    t7 = x*y
+    t8 = t7*np.exp(t6)
+    t9 = t7*np.exp(t2*(n - 1) + t5*(-t1 - 1))
+    t10 = -np.maximum(t3, t4)
+    t11 = t5 + t10
+    t12 = np.maximum(-t11, 0)
+    t13 = (
+        t7*(t5*np.exp(-t12)/n**2
+        - t1*(np.exp(t3 + t10)*np.log(A) + np.exp(t4 + t10)*np.log(x))*np.exp(-t11 - t12))*np.exp(t6
+        + t12)
+    )
+    return (
+        x*(1 - x/K), r*x**2/K**2, -t8, 0.0, 0.0, t9*c, -t13*c, 0.0, 0.0, 0.0, t8, -y, -t9*b, t13*b
+    )
+
+
+def _taylor(x, y, r, K, c, b, d, A, n):
+    """Each rate's Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
+    t1 = 1/K
+    t2 = n*_log(A)
+    t3 = 1 + n
+    t4 = _log(np.maximum(x, 0))
+    t5 = t4*n
+    t6 = _log_sum(t2, t5)/n
+    t7 = np.exp(t2 - t3*t6)
+    t8 = t7*c
+    t9 = x*np.exp(-t6)
+    t10 = t3*c
+    t11 = np.exp(t2 + t4*(n - 1) - t6*(1 + 2*n))/2
+    t12 = t10*t11
+    t13 = np.maximum(t2, t5)
+    t14 = np.maximum(np.maximum(t2, t13), t5)
+    t15 = -t14
+    t16 = np.exp(t2 + t15) + 2*np.exp(t5 + t15) - n*_gap(t2 - t5)*np.exp(t13 + t15)
+    t17 = y*np.exp(t2 + t14 + t4*(n - 2) - t6*(1 + 3*n))/6
+    t18 = t7*b
+    t19 = t3*b
+    t20 = t11*t19
+    return (
+        t1*r*(K - 2*x) - t8*y, -t9*c, t12*y - t1*r, -t8, 0.0, -t10*t16*t17, t12, 0.0, 0.0, t18*y,
+        t9*b - d, -t20*y, t18, 0.0, t16*t17*t19, -t20, 0.0, 0.0
+    )
+
+
+def _high_taylor(x, y, r, K, c, b, d, A, n):
+    """Each rate's Taylor coefficients of orders 40, 31, 22, 13, 04, 50, 41, 32, 23, 14, 05."""
+    t1 = n - 2
+    t2 = n - 1
+    t3 = n*_log(A)
+    t4 = 2*t3
+    t5 = _log(np.maximum(x, 0))
+    t6 = t5*n
+    t7 = t3 + t6
+    t8 = 2*t6
+    t9 = np.maximum(np.maximum(t4, t7), t8)
+    t10 = -t9
+    t11 = t2*np.exp(t4 + t10)
+    t12 = 2 + n
+    t13 = t12*(3 + n)
+    t14 = t13*np.exp(t8 + t10)
+    t15 = -t2
+    t16 = 4*n
+    t17 = (7 + t16)*np.exp(t7 + t10)
+    t18 = 1 + n
+    t19 = t18*c
+    t20 = n - 3
+    t21 = _log_sum(t3, t6)/n
+    t22 = np.exp(t3 + t9 + t5*t20 - t21*(1 + t16))/24
+    t23 = t19*t22*(t14 + t1*t11 + t15*t17)
+    t24 = np.maximum(t3, t6)
+    t25 = np.maximum(np.maximum(t3, t24), t6)
+    t26 = -t25
+    t27 = np.exp(t3 + t26) + 2*np.exp(t6 + t26) - n*_gap(t3 - t6)*np.exp(t24 + t26)
+    t28 = np.exp(t3 + t25 + t1*t5 - t21*(1 + 3*n))/6
+    t29 = 3*t3
+    t30 = t4 + t6
+    t31 = t3 + t8
+    t32 = 3*t6
+    t33 = np.maximum(np.maximum(np.maximum(t29, t30), t31), t32)
+    t34 = -t33
+    t35 = t1*t2*np.exp(t29 + t34)
+    t36 = t13*(4 + n)*np.exp(t32 + t34)
+    t37 = t12*(23 + 11*n)*np.exp(t31 + t34)
+    t38 = (11*n**2 - 29)*np.exp(t30 + t34)
+    t39 = y*np.exp(t3 + t33 + t5*(n - 4) - t21*(1 + 5*n))/120
+    t40 = t18*b
+    t41 = t22*t40*(t2*t17 - t14 - t1*t11)
+    return (
+        t23*y, -t19*t27*t28, 0.0, 0.0, 0.0, t19*t39*(t2*t37 + t15*t38 + t20*t35 - t36), t23, 0.0,
+        0.0, 0.0, 0.0, t41*y, t27*t28*t40, 0.0, 0.0, 0.0,
+        t39*t40*(t36 + t2*t38 + t15*t37 - t20*t35), t41, 0.0, 0.0, 0.0, 0.0
+    )
+
+
+def _lyapunov1(x, y, r, K, c, b, d, A, n):
+    """Bautin's formula, scaled to Kuznetsov's normalisation."""
+    (a10, a01, a20, a11, a02, a30, a21, a12, a03, b10, b01, b20, b11, b02, b30, b21, b12, b03) = (
+        _taylor(x, y, r, K, c, b, d, A, n)
+    )
+    a10 = (a10 - b01)/2  # The same at a Hopf point; elsewhere this removes the trace.
+    squared = -(a10**2 + a01*b10)
+    bracket = (
+        a01*a10*(b11**2 + a11*b20 + a20*b11 - 2*a20**2) + a10*a11**2*b10
+        - (a10**2 + a01*b10)*(2*a10*a21 - 3*a01*a30 - a01*b21) - a01**2*b20*(2*a20 + b11)
+        - a11*a20*(a01*b10 - 2*a10**2)
+    )
+    return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
+
+
+# ---- The functions to call ----
+
+
 def rhs(t, state, r, K, c, b, d, A, n, *, out=None):
     """The rates of change, with shape (2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + c + b + d + A + n + 0.0, _float):
-            x, y = state.tolist()
-            found = (
-                _scalar_rhs(x, y, _float(r), _float(K), _float(c), _float(b), _float(d), _float(A),
-                _float(n))
-            )
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_rhs(out, state, r, K, c, b, d, A, n)
+    if found is not None:
+        return found
     return _evaluated(_rhs, (2,), out, state, r, K, c, b, d, A, n)
 
 
 def jacobian(t, state, r, K, c, b, d, A, n, *, out=None):
     """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + c + b + d + A + n + 0.0, _float):
-            x, y = state.tolist()
-            found = (
-                _scalar_jacobian(x, y, _float(r), _float(K), _float(c), _float(b), _float(d),
-                _float(A), _float(n))
-            )
-            return _array(found, _float).reshape(2, 2)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_jacobian(out, state, r, K, c, b, d, A, n)
+    if found is not None:
+        return found
     return _evaluated(_jacobian, (2, 2), out, state, r, K, c, b, d, A, n)
 
 
@@ -95,21 +305,29 @@ def determinant(state, r, K, c, b, d, A, n, *, out=None):
 def equilibria(r, K, c, b, d, A, n):
     """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
 
-    E0: (0, 0).
-    E1: (K, 0).
-    E2: (K*a*delta/(1 - delta**n)**(1/n), K*a*r*((1 - delta**n)**(1/n) - a*delta)/(c*(1 -
-        delta**n)**(2/n))); it exists if delta**n*(1 + a**n) < 1.
+    E0:
+        x = 0
+        y = 0
+    E1:
+        x = K
+        y = 0
+    E2:
+        x = K*a*delta/(1 - delta**n)**(1/n)
+        y = K*a*r*((1 - delta**n)**(1/n) - a*delta)/(c*(1 - delta**n)**(2/n))
+        exists if delta**n*(1 + a**n) < 1
 
-    Here delta = d/b, a = A/K.
+    Here
+        delta = d/b
+        a = A/K
 
     Under the model's assumptions there is no other equilibrium.
     """
-    return _collected(r, K, c, b, d, A, n)
+    return _collected(_equilibria, r, K, c, b, d, A, n)
 
 
 def classify(state, r, K, c, b, d, A, n):
     """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, K, c, b, d, A, n, _type=np.int8)
+    return _evaluated(_classify, (), None, state, r, K, c, b, d, A, n, dtype=np.int8)
 
 
 def sensitivities(state, r, K, c, b, d, A, n):
@@ -135,13 +353,18 @@ def taylor_coefficients(state, r, K, c, b, d, A, n):
 
 
 def dulac_divergence(state, r, K, c, b, d, A, n, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = 1/(x*y)."""
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = 1/(x*y)
+    """
     return _evaluated(_dulac_divergence, (), out, state, r, K, c, b, d, A, n)
 
 
 def dulac_divergence_natural(state, r, K, c, b, d, A, n, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = (A**n +
-    x**n)**(1/n)/(x*y)."""
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = (A**n + x**n)**(1/n)/(x*y)
+    """
     return _evaluated(_dulac_divergence_natural, (), out, state, r, K, c, b, d, A, n)
 
 
@@ -152,17 +375,127 @@ def centre_manifold(state, r, K, c, b, d, A, n):
     It is meaningful only at an equilibrium whose determinant is zero.
     The coordinate u runs along the null vector whose entry of larger size is 1.
     """
-    return _along_null_vector(_tables(_evaluated(_taylor, (2, 9), None, state, r, K, c, b, d, A, n)))
+    found = _evaluated(_taylor, (2, 9), None, state, r, K, c, b, d, A, n)
+    return _along_null_vector(_tables(found))
 
 
 def lyapunov2(state, r, K, c, b, d, A, n):
-    """The second Lyapunov coefficient l2, in the normalisation of `lyapunov1`; meaningful where that is zero."""
-    return _lyapunov2(_tables(_evaluated(_taylor, (2, 9), None, state, r, K, c, b, d, A, n), _evaluated(_high_taylor, (2, 11), None, state, r, K, c, b, d, A, n)))
+    """The second Lyapunov coefficient l2, normalised as `lyapunov1`; meaningful where that is zero."""
+    return _lyapunov2(
+        _evaluated(_taylor, (2, 9), None, state, r, K, c, b, d, A, n),
+        _evaluated(_high_taylor, (2, 11), None, state, r, K, c, b, d, A, n),
+    )
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, NumPy takes this model's powers or functions faster than a compiled loop does,
+    so only `lyapunov1` is such a loop, and the others are this module's own.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, K, c, b, d, A, n):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + c + b + d + A + n + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, c, b, d, A, n = (
+                _float(r), _float(K), _float(c), _float(b), _float(d), _float(A), _float(n)
+            )
+        x, y = state.tolist()
+        t1 = x*y*math.exp(-_scalar_log_sum(n*math.log(A), n*math.log(_scalar_maximum(x, 0)))/n)
+        rate_0 = r*x*(1 - x/K) - t1*c
+        rate_1 = t1*b - d*y
+        return _array([rate_0, rate_1], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, K, c, b, d, A, n):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + c + b + d + A + n + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, c, b, d, A, n = (
+                _float(r), _float(K), _float(c), _float(b), _float(d), _float(A), _float(n)
+            )
+        x, y = state.tolist()
+        t1 = n*math.log(A)
+        t2 = _scalar_log_sum(t1, n*math.log(_scalar_maximum(x, 0)))/n
+        t3 = y*math.exp(t1 - t2*(1 + n))
+        t4 = x*math.exp(-t2)
+        entry_0_0 = r*(K - 2*x)/K - t3*c
+        entry_0_1 = -t4*c
+        entry_1_0 = t3*b
+        entry_1_1 = t4*b - d
+        return _array([entry_0_0, entry_0_1, entry_1_0, entry_1_1], _float).reshape(2, 2)
+    except _NOT_PLAIN:
+        return None
+
+
+def _direct_rhs(x, y, r, K, c, b, d, A, n):
+    """Without the guards."""
+    t1 = x*y/(A**n + _clamped(x)**n)**(1/n)
+    return r*x*(1 - x/K) - t1*c, t1*b - d*y
+
+
+def _direct_jacobian(x, y, r, K, c, b, d, A, n):
+    """Without the guards."""
+    t1 = A**n
+    t2 = t1 + _clamped(x)**n
+    t3 = 1/n
+    t4 = t1*y/t2**(t3*(1 + n))
+    t5 = x/t2**t3
+    return r*(K - 2*x)/K - t4*c, -t5*c, t4*b, t5*b - d
+
+
+# ---- Machinery ----
+
+
+def _trace(x, y, r, K, c, b, d, A, n):
+    found = _jacobian(x, y, r, K, c, b, d, A, n)
+    return (found[0] + found[3],)
+
+
+def _determinant(x, y, r, K, c, b, d, A, n):
+    found = _jacobian(x, y, r, K, c, b, d, A, n)
+    return (found[0]*found[3] - found[1]*found[2],)
+
+
+def _classify(*values):
+    if np.isnan(values[0]).all():
+        return (0,)
+    a, b, c, d = _jacobian(*values)
+    total, product = a + d, a*d - b*c
+    kind = 2 + 2*(total > 0).astype(np.int8) + ((a - d)**2 < -4*b*c)
+    kind = np.where(product < 0, 1, np.where((product == 0) | (total == 0), 6, kind))
+    return (np.where(np.isfinite(product), kind, 7)*~np.isnan(values[0]),)
+
+
+def _named_coefficients(table):
+    orders = ("10", "01", "20", "11", "02", "30", "21", "12", "03")
+    return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
 
 
 @np.errstate(all="ignore")
-def _lyapunov2(tables):
-    f, g = tables
+def _lyapunov2(low_orders, high_orders):
+    f, g = tables = _tables(low_orders, high_orders)
     return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
 
 
@@ -252,259 +585,8 @@ def _focal_values(tables, count):
     return values
 
 
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
-
-
-def _rhs(x, y, r, K, c, b, d, A, n):
-    t1 = x*y*np.exp(-_log_sum(n*_log(A), n*_log(np.maximum(x, 0)))/n)
-    rate_0 = r*x*(1 - x/K) - t1*c
-    rate_1 = t1*b - d*y
-    return rate_0, rate_1
-
-
-def _jacobian(x, y, r, K, c, b, d, A, n):
-    """Row by row."""
-    t1 = n*_log(A)
-    t2 = _log_sum(t1, n*_log(np.maximum(x, 0)))/n
-    t3 = y*np.exp(t1 - t2*(1 + n))
-    t4 = x*np.exp(-t2)
-    entry_0_0 = r*(K - 2*x)/K - t3*c
-    entry_0_1 = -t4*c
-    entry_1_0 = t3*b
-    entry_1_1 = t4*b - d
-    return entry_0_0, entry_0_1, entry_1_0, entry_1_1
-
-
-def _slopes(x, y, r, K, c, b, d, A, n):
-    """Of each rate, in each parameter."""
-    t1 = 1/n
-    t2 = _log(A)
-    t3 = t2*n
-    t4 = n*_log(np.maximum(x, 0))
-    t5 = _log_sum(t3, t4)
-    t6 = -t1*t5
-    t7 = x*y
-    t8 = t7*np.exp(t6)
-    t9 = t7*np.exp(t2*(n - 1) + t5*(-t1 - 1))
-    t10 = -np.maximum(t3, t4)
-    t11 = t5 + t10
-    t12 = np.maximum(-t11, 0)
-    t13 = (
-        t7*(t5*np.exp(-t12)/n**2
-        - t1*(np.exp(t3 + t10)*np.log(A) + np.exp(t4 + t10)*np.log(x))*np.exp(-t11 - t12))*np.exp(t6
-        + t12)
-    )
-    return (
-        x*(1 - x/K), r*x**2/K**2, -t8, 0.0, 0.0, t9*c, -t13*c, 0.0, 0.0, 0.0, t8, -y, -t9*b, t13*b
-    )
-
-
-def _taylor(x, y, r, K, c, b, d, A, n):
-    """For each rate, the Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
-    t1 = 1/K
-    t2 = n*_log(A)
-    t3 = 1 + n
-    t4 = _log(np.maximum(x, 0))
-    t5 = t4*n
-    t6 = _log_sum(t2, t5)/n
-    t7 = np.exp(t2 - t3*t6)
-    t8 = t7*c
-    t9 = x*np.exp(-t6)
-    t10 = t3*c
-    t11 = np.exp(t2 + t4*(n - 1) - t6*(1 + 2*n))/2
-    t12 = t10*t11
-    t13 = np.maximum(t2, t5)
-    t14 = np.maximum(np.maximum(t2, t13), t5)
-    t15 = -t14
-    t16 = np.exp(t2 + t15) + 2*np.exp(t5 + t15) - n*_gap(t2 - t5)*np.exp(t13 + t15)
-    t17 = y*np.exp(t2 + t14 + t4*(n - 2) - t6*(1 + 3*n))/6
-    t18 = t7*b
-    t19 = t3*b
-    t20 = t11*t19
-    return (
-        t1*r*(K - 2*x) - t8*y, -t9*c, t12*y - t1*r, -t8, 0.0, -t10*t16*t17, t12, 0.0, 0.0, t18*y,
-        t9*b - d, -t20*y, t18, 0.0, t16*t17*t19, -t20, 0.0, 0.0
-    )
-
-
-def _high_taylor(x, y, r, K, c, b, d, A, n):
-    """For each rate, the Taylor coefficients of orders 40, 31, 22, 13, 04, 50, 41, 32, 23, 14,
-    05."""
-    t1 = n - 2
-    t2 = n - 1
-    t3 = n*_log(A)
-    t4 = 2*t3
-    t5 = _log(np.maximum(x, 0))
-    t6 = t5*n
-    t7 = t3 + t6
-    t8 = 2*t6
-    t9 = np.maximum(np.maximum(t4, t7), t8)
-    t10 = -t9
-    t11 = t2*np.exp(t4 + t10)
-    t12 = 2 + n
-    t13 = t12*(3 + n)
-    t14 = t13*np.exp(t8 + t10)
-    t15 = -t2
-    t16 = 4*n
-    t17 = (7 + t16)*np.exp(t7 + t10)
-    t18 = 1 + n
-    t19 = t18*c
-    t20 = n - 3
-    t21 = _log_sum(t3, t6)/n
-    t22 = np.exp(t3 + t9 + t5*t20 - t21*(1 + t16))/24
-    t23 = t19*t22*(t14 + t1*t11 + t15*t17)
-    t24 = np.maximum(t3, t6)
-    t25 = np.maximum(np.maximum(t3, t24), t6)
-    t26 = -t25
-    t27 = np.exp(t3 + t26) + 2*np.exp(t6 + t26) - n*_gap(t3 - t6)*np.exp(t24 + t26)
-    t28 = np.exp(t3 + t25 + t1*t5 - t21*(1 + 3*n))/6
-    t29 = 3*t3
-    t30 = t4 + t6
-    t31 = t3 + t8
-    t32 = 3*t6
-    t33 = np.maximum(np.maximum(np.maximum(t29, t30), t31), t32)
-    t34 = -t33
-    t35 = t1*t2*np.exp(t29 + t34)
-    t36 = t13*(4 + n)*np.exp(t32 + t34)
-    t37 = t12*(23 + 11*n)*np.exp(t31 + t34)
-    t38 = (11*n**2 - 29)*np.exp(t30 + t34)
-    t39 = y*np.exp(t3 + t33 + t5*(n - 4) - t21*(1 + 5*n))/120
-    t40 = t18*b
-    t41 = t22*t40*(t2*t17 - t14 - t1*t11)
-    return (
-        t23*y, -t19*t27*t28, 0.0, 0.0, 0.0, t19*t39*(t2*t37 + t15*t38 + t20*t35 - t36), t23, 0.0,
-        0.0, 0.0, 0.0, t41*y, t27*t28*t40, 0.0, 0.0, 0.0,
-        t39*t40*(t36 + t2*t38 + t15*t37 - t20*t35), t41, 0.0, 0.0, 0.0, 0.0
-    )
-
-
-def _lyapunov1(x, y, r, K, c, b, d, A, n):
-    """Bautin's formula, scaled to Kuznetsov's normalisation."""
-    (a10, a01, a20, a11, a02, a30, a21, a12, a03, b10, b01, b20, b11, b02, b30, b21, b12, b03) = (
-        _taylor(x, y, r, K, c, b, d, A, n)
-    )
-    a10 = (a10 - b01)/2  # The same at a Hopf point; elsewhere this removes the trace.
-    squared = -(a10**2 + a01*b10)
-    bracket = (
-        a01*a10*(b11**2 + a11*b20 + a20*b11 - 2*a20**2) + a10*a11**2*b10
-        - (a10**2 + a01*b10)*(2*a10*a21 - 3*a01*a30 - a01*b21) - a01**2*b20*(2*a20 + b11)
-        - a11*a20*(a01*b10 - 2*a10**2)
-    )
-    return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
-
-
-def _direct_rhs(x, y, r, K, c, b, d, A, n):
-    """Without the guards."""
-    t1 = x*y/(A**n + _clamped(x)**n)**(1/n)
-    return r*x*(1 - x/K) - t1*c, t1*b - d*y
-
-
-def _direct_jacobian(x, y, r, K, c, b, d, A, n):
-    """Without the guards."""
-    t1 = A**n
-    t2 = t1 + _clamped(x)**n
-    t3 = 1/n
-    t4 = t1*y/t2**(t3*(1 + n))
-    t5 = x/t2**t3
-    return r*(K - 2*x)/K - t4*c, -t5*c, t4*b, t5*b - d
-
-
-def _dulac_divergence(x, y, r, K, c, b, d, A, n):
-    t1 = 1/n
-    t2 = 1 + n
-    t3 = n*_log(np.maximum(x, 0))
-    t4 = _log_sum(n*_log(A), t3)
-    t5 = np.maximum(t3, t1*t2*t4)
-    t6 = t5 - t1*t2*t4
-    return ((K*c*y*np.exp(t3 - t5) - r*x*np.exp(-t6))*np.exp(t6)/(K*x*y),)
-
-
-def _dulac_divergence_natural(x, y, r, K, c, b, d, A, n):
-    t1 = n*_log(A)
-    t2 = n*_log(np.maximum(x, 0))
-    t3 = _log_sum(t1, t2 + _log(2))
-    t4 = np.maximum(t2, t3)
-    t5 = -t4
-    return (
-        (r*(K*np.exp(t2 + t5) - x*np.exp(t3 + t5))*np.exp(t4 + (1 - n)*_log_sum(t1, t2)/n)/(K*x*y),)
-    )
-
-
-def _equilibria(r, K, c, b, d, A, n):
-    found = {}
-    found["E0"] = _point([False, False], *_e0(r, K, c, b, d, A, n))
-    found["E1"] = _point([True, False], *_e1(r, K, c, b, d, A, n))
-    found["E2"] = _point([True, True], *_e2(r, K, c, b, d, A, n))
-    return found
-
-
-def _e0(r, K, c, b, d, A, n):
-    """(0, 0)."""
-    return True, 0, 0
-
-
-def _e1(r, K, c, b, d, A, n):
-    """(K, 0)."""
-    return True, K, 0
-
-
-def _e2(r, K, c, b, d, A, n):
-    """(K*a*delta/(1 - delta**n)**(1/n), K*a*r*((1 - delta**n)**(1/n) - a*delta)/(c*(1 -
-    delta**n)**(2/n))); it exists if delta**n*(1 + a**n) < 1."""
-    delta = d/b
-    a = A/K
-    t1 = n*_log(delta)
-    t2 = t1 + _log_sum(n*_log(a), 0)
-    t3 = -np.maximum(t2, 0)
-    t4 = _gap(-t1)
-    t5 = np.sign(1 + 2*np.sign(t4))
-    t6 = 1/n
-    t7 = t5**t6
-    t8 = t6*np.maximum(0, t1)
-    t9 = t6*_log(np.abs(t4))
-    t10 = t8 + t9
-    t11 = a*delta
-    t12 = -np.maximum(0, t10)
-    return (
-        (b > d) & (np.exp(t2 + t3) < np.exp(t3)), t11*K*np.exp(-t10)/t7,
-        K*a*r*(t7*np.exp(t10 + t12) - t11*np.exp(t12))*np.exp(-2*t8 - 2*t9 - t12)/(t5**(2*t6)*c)
-    )
-
-
-def _trace(x, y, r, K, c, b, d, A, n):
-    found = _jacobian(x, y, r, K, c, b, d, A, n)
-    return (found[0] + found[3],)
-
-
-def _determinant(x, y, r, K, c, b, d, A, n):
-    found = _jacobian(x, y, r, K, c, b, d, A, n)
-    return (found[0]*found[3] - found[1]*found[2],)
-
-
-def _classify(*values):
-    if np.isnan(values[0]).all():
-        return (0,)
-    a, b, c, d = _jacobian(*values)
-    total, product = a + d, a*d - b*c
-    kind = 2 + 2*(total > 0).astype(np.int8) + ((a - d)**2 < -4*b*c)
-    kind = np.where(product < 0, 1, np.where((product == 0) | (total == 0), 6, kind))
-    return (np.where(np.isfinite(product), kind, 7)*~np.isnan(values[0]),)
-
-
-def _named_coefficients(table):
-    orders = ("10", "01", "20", "11", "02", "30", "21", "12", "03")
-    return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
-
-
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -513,10 +595,12 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
 def _log(value):
@@ -539,14 +623,18 @@ def _log_sum(u, v):
     return np.maximum(u, v) + np.log1p(np.exp(-np.abs(u - v)))
 
 
-# What follows takes the formulas through arrays, floats or Numba.
+def _scalar_log_sum(u, v):
+    return (u if u > v else v) + math.log1p(math.exp(-abs(u - v)))
+
+
+def _scalar_maximum(u, v):
+    return u if u > v or math.isnan(u) else v
+
 
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _DIRECT = {_rhs: _direct_rhs, _jacobian: _direct_jacobian}
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_lyapunov1", "_taylor", "_log", "_gap", "_log_sum")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -569,31 +657,19 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, _tried_directly(formulas, own)):
+        for row, value in zip(rows, _tried_directly(formulas, _taken(values, block))):
             row[block] = value
 
 
 def _tried_directly(formulas, values):
-    """The guards against overflow and 0/0 are slow, and are needed only where the processor reports one."""
-    if formulas in _DIRECT and any(v.ndim for v in values):
+    """The guards against overflow and 0/0 are slow, and needed only where the processor reports one."""
+    if formulas in _DIRECT and any(value.ndim for value in values):
         try:
             with np.errstate(all="raise"):
                 return _DIRECT[formulas](*values)
@@ -602,12 +678,29 @@ def _tried_directly(formulas, values):
     return formulas(*values)
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -615,65 +708,57 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
+def _fill_by_loop(loop, rows, values):
+    for block in _blocks(rows[0].shape, 4*_BLOCK):
+        parts = [row[(*block, ...)] for row in rows]
+        flat = [part.ravel() for part in parts]
+        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
+        for part, line in zip(parts, flat):
+            if not part.flags.c_contiguous:
+                part[...] = line.reshape(part.shape)
 
 
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [
+        _rhs, _jacobian, _trace, _determinant, _lyapunov1, _taylor, _log, _gap, _log_sum
+    ]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    def item(value, i):
+        """Entry i of an array; a number stands for all entries."""
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(item, jit_options=options)
+    def item_by_type(value, i):
+        if hasattr(value, "ndim"):
+            return lambda value, i: value[i]
+        return lambda value, i: value
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant", "lyapunov1")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
+    def loop_over(formulas):
+        def loop(rows, v0, v1, v2, v3, v4, v5, v6, v7, v8):
+            for i in range(rows[0].size):
+                found = formulas(
+                    item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i), item(v5, i),
+                    item(v6, i), item(v7, i), item(v8, i)
+                )
+                for k in range(len(rows)):
+                    rows[k][i] = found[k]
+        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
 
+    _lyapunov1_loop = loop_over(_lyapunov1)
 
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    @functools.wraps(lyapunov1)
+    def fused_lyapunov1(state, r, K, c, b, d, A, n, *, out=None):
+        return _evaluated(_lyapunov1_loop, (), out, state, r, K, c, b, d, A, n, fill=_fill_by_loop)
+
+    return types.SimpleNamespace(
+        rhs=rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=trace, trace_at=njit(**options)(_trace),
+        determinant=determinant, determinant_at=njit(**options)(_determinant),
+        lyapunov1=fused_lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
+    )

@@ -4,8 +4,8 @@
     x' = r*x*(1 - x/K) - c*x*y/(x**n + (m*y)**n)**(1/n)
     y' = b*x*y/(x**n + (m*y)**n)**(1/n) - d*y
 
-Source: Kribs-Zaleta, Sharpness of saturation in harvesting and predation, system (8). With r
-= K = m = 1 it is the rescaled system (11).
+Source: Kribs-Zaleta, Sharpness of saturation in harvesting and predation, system (8). With
+r = K = m = 1 it is the rescaled system (11).
 
 It is assumed that b > d.
 
@@ -13,8 +13,11 @@ A state has shape (2, ...). Parameters go by position or by keyword, and broadca
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -53,195 +56,23 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=1.0, K=1.0, c=0.95, b=0.25, d=0.1, m=1.0, n=2.0)
 
 
-def rhs(t, state, r, K, c, b, d, m, n, *, out=None):
-    """The rates of change, with shape (2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + c + b + d + m + n + 0.0, _float):
-            x, y = state.tolist()
-            found = (
-                _scalar_rhs(x, y, _float(r), _float(K), _float(c), _float(b), _float(d), _float(m),
-                _float(n))
-            )
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
-    return _evaluated(_rhs, (2,), out, state, r, K, c, b, d, m, n)
-
-
-def jacobian(t, state, r, K, c, b, d, m, n, *, out=None):
-    """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + c + b + d + m + n + 0.0, _float):
-            x, y = state.tolist()
-            found = (
-                _scalar_jacobian(x, y, _float(r), _float(K), _float(c), _float(b), _float(d),
-                _float(m), _float(n))
-            )
-            return _array(found, _float).reshape(2, 2)
-    except _NOT_PLAIN:
-        pass
-    return _evaluated(_jacobian, (2, 2), out, state, r, K, c, b, d, m, n)
-
-
-def trace(state, r, K, c, b, d, m, n, *, out=None):
-    """The trace of the Jacobian."""
-    return _evaluated(_trace, (), out, state, r, K, c, b, d, m, n)
-
-
-def determinant(state, r, K, c, b, d, m, n, *, out=None):
-    """The determinant of the Jacobian."""
-    return _evaluated(_determinant, (), out, state, r, K, c, b, d, m, n)
-
-
-def equilibria(r, K, c, b, d, m, n):
-    """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
-
-    E0: (0, 0).
-    E1: (K, 0).
-    E2: (K*(1 - alpha*(1 - delta**n)**(1/n)), K*(1 - delta**n)**(1/n)*(1 - alpha*(1 -
-        delta**n)**(1/n))/(delta*m)); it exists if 1 + alpha**n*delta**n > alpha**n.
-
-    Here delta = d/b, beta = b/r, alpha = c/(m*r).
-
-    Under the model's assumptions there is no other equilibrium.
-    """
-    return _collected(r, K, c, b, d, m, n)
-
-
-def classify(state, r, K, c, b, d, m, n):
-    """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, K, c, b, d, m, n, _type=np.int8)
-
-
-def sensitivities(state, r, K, c, b, d, m, n):
-    """Parameter -> the derivative of an interior equilibrium in it, with shape (2, ...)."""
-    return _followed_by(
-        _evaluated(_jacobian, (2, 2), None, state, r, K, c, b, d, m, n),
-        _evaluated(_slopes, (2, 7), None, state, r, K, c, b, d, m, n),
-    )
-
-
-def lyapunov1(state, r, K, c, b, d, m, n, *, out=None):
-    """Kuznetsov's first Lyapunov coefficient l1 at a Hopf point: negative if it is supercritical.
-
-    It is meaningful only at an equilibrium with zero trace, and NaN where the eigenvalues are real.
-    MatCont prints omega*l1, with omega the square root of the determinant.
-    """
-    return _evaluated(_lyapunov1, (), out, state, r, K, c, b, d, m, n)
-
-
-def taylor_coefficients(state, r, K, c, b, d, m, n):
-    """Name -> coefficient: "a21" is that of dx**2 * dy in the first rate, "b21" in the second."""
-    return _named_coefficients(_evaluated(_taylor, (2, 9), None, state, r, K, c, b, d, m, n))
-
-
-def dulac_divergence(state, r, K, c, b, d, m, n, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = 1/(x*y)."""
-    return _evaluated(_dulac_divergence, (), out, state, r, K, c, b, d, m, n)
-
-
-def dulac_divergence_natural(state, r, K, c, b, d, m, n, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = (x**n +
-    m**n*y**n)**(1/n)/(x*y)."""
-    return _evaluated(_dulac_divergence_natural, (), out, state, r, K, c, b, d, m, n)
-
-
-def lyapunov2(state, r, K, c, b, d, m, n):
-    """The second Lyapunov coefficient l2, in the normalisation of `lyapunov1`; meaningful where that is zero."""
-    return _lyapunov2(_tables(_evaluated(_taylor, (2, 9), None, state, r, K, c, b, d, m, n), _evaluated(_high_taylor, (2, 11), None, state, r, K, c, b, d, m, n)))
-
-
-@np.errstate(all="ignore")
-def _lyapunov2(tables):
-    f, g = tables
-    return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
-
-
-def _tables(*blocks):
-    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
-    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
-    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
-
-
-def _focal_values(tables, count):
-    """`omega*l1`, `omega*l2`, ... at a Hopf point; each is meaningful where those before it vanish.
-
-    With `z` the linear part of `x'` and `H = z**2 + omega**2*x**2`, a function `V = H + ...` is built degree by
-    degree so that `V'` is a series in `H` alone.
-    """
-    f, g = tables
-    half_gap = (f[1, 0] - g[0, 1]) / 2
-    squared = -(half_gap * half_gap + f[0, 1] * g[1, 0])
-    zero, top = 0 * squared, 2 * count + 2
-
-    def times(first, second):
-        """Homogeneous polynomials, as their coefficients by rising powers of z."""
-        result = [zero] * (len(first) + len(second) - 1)
-        for i, a in enumerate(first):
-            for j, b in enumerate(second):
-                result[i + j] = result[i + j] + a * b
-        return result
-
-    y_powers, h_powers = [[zero + 1]], [[zero + 1]]
-    for _ in range(top):
-        y_powers.append(times(y_powers[-1], [-half_gap / f[0, 1], 1 / f[0, 1]]))
-    for _ in range(count + 1):
-        h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
-    x_rate, z_rate = {}, {}
-    for n in range(2, top):
-        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
-        x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
-    parts, values = {2: h_powers[1]}, []
-    for n in range(3, top + 1):
-        known = [zero] * (n + 1)
-        for m, part in parts.items():
-            by_x = times([(m - k) * part[k] for k in range(m)], x_rate[n + 1 - m])
-            by_z = times([k * part[k] for k in range(1, m + 1)], z_rate[n + 1 - m])
-            known = [total + a + b for total, a, b in zip(known, by_x, by_z)]
-        if n % 2 == 0:
-            # What cannot be removed is the mean of `known` over the ellipse H = 1.
-            weights = [zero + 1]
-            for k in range(2, n + 1, 2):
-                weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
-            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
-                w * c for w, c in zip(weights, h_powers[n // 2][::2])
-            )
-            known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
-            values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
-        # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].
-        part = [zero] * (n + 2)
-        for k in range(0, n, 2):
-            part[k + 1] = (known[k] + (n - k + 1) * part[k - 1]) / (squared * (k + 1))
-        for k in range(n - 1 + n % 2, 0, -2):
-            part[k - 1] = (squared * (k + 1) * part[k + 1] - known[k]) / (n - k + 1)
-        parts[n] = part[: n + 1]
-    return values
-
-
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
+# ---- The model's formulas ----
 
 
 def _rhs(x, y, r, K, c, b, d, m, n):
+    """The rates of change."""
     t1 = x*y*np.exp(-_log_sum(n*_log(np.maximum(x, 0)), n*_log(m) + n*_log(np.maximum(y, 0)))/n)
     rate_0 = r*x*(1 - x/K) - t1*c
     rate_1 = t1*b - d*y
     # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(x == 0) or np.any(y == 0):
-        rate_0 = np.where((x == 0) & (y == 0), 0, rate_0)
-        rate_1 = np.where((x == 0) & (y == 0), 0, rate_1)
+    if _any(x == 0) or _any(y == 0):
+        rate_0 = _where((x == 0) & (y == 0), 0, rate_0)
+        rate_1 = _where((x == 0) & (y == 0), 0, rate_1)
     return rate_0, rate_1
 
 
 def _jacobian(x, y, r, K, c, b, d, m, n):
-    """Row by row."""
+    """The Jacobian, row by row."""
     t1 = n*_log(m)
     t2 = 1 + n
     t3 = _log(np.maximum(y, 0))
@@ -254,16 +85,98 @@ def _jacobian(x, y, r, K, c, b, d, m, n):
     entry_1_0 = t6*b
     entry_1_1 = t7*b - d
     # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
-    if np.any(x == 0) or np.any(y == 0):
-        entry_0_0 = np.where((x == 0) & (y == 0), np.nan, entry_0_0)
-        entry_0_1 = np.where((x == 0) & (y == 0), np.nan, entry_0_1)
-        entry_1_0 = np.where((x == 0) & (y == 0), np.nan, entry_1_0)
-        entry_1_1 = np.where((x == 0) & (y == 0), np.nan, entry_1_1)
+    if _any(x == 0) or _any(y == 0):
+        entry_0_0 = _where((x == 0) & (y == 0), np.nan, entry_0_0)
+        entry_0_1 = _where((x == 0) & (y == 0), np.nan, entry_0_1)
+        entry_1_0 = _where((x == 0) & (y == 0), np.nan, entry_1_0)
+        entry_1_1 = _where((x == 0) & (y == 0), np.nan, entry_1_1)
     return entry_0_0, entry_0_1, entry_1_0, entry_1_1
 
 
+def _e0(r, K, c, b, d, m, n):
+    """Whether E0 exists, and its coordinates.
+
+        x = 0
+        y = 0
+    """
+    return True, 0, 0
+
+
+def _e1(r, K, c, b, d, m, n):
+    """Whether E1 exists, and its coordinates.
+
+        x = K
+        y = 0
+    """
+    return True, K, 0
+
+
+def _e2(r, K, c, b, d, m, n):
+    """Whether E2 exists, and its coordinates.
+
+        x = K*(1 - alpha*(1 - delta**n)**(1/n))
+        y = K*(1 - delta**n)**(1/n)*(1 - alpha*(1 - delta**n)**(1/n))/(delta*m)
+        exists if 1 + alpha**n*delta**n > alpha**n
+    """
+    delta = d/b
+    alpha = c/(m*r)
+    t1 = n*_log(alpha)
+    t2 = n*_log(delta)
+    t3 = _log_sum(t1 + t2, 0)
+    t4 = -np.maximum(t3, t1)
+    t5 = 1/n
+    t6 = _gap(-t2)
+    t7 = t5*_log(np.abs(t6)) + t5*np.maximum(0, t2)
+    t8 = np.sign(1 + 2*np.sign(t6))**t5
+    t9 = t8*alpha
+    t10 = np.maximum(t7, 0)
+    t11 = -t10
+    return (
+        (b > d) & (np.exp(t3 + t4) > np.exp(t1 + t4)), K*(1 - t9*np.exp(t7)),
+        t8*K*(np.exp(t11) - t9*np.exp(t7 + t11))*np.exp(t7 + t10)/(delta*m)
+    )
+
+
+def _equilibria(r, K, c, b, d, m, n):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E0"] = _point([False, False], *_e0(r, K, c, b, d, m, n))
+    found["E1"] = _point([True, False], *_e1(r, K, c, b, d, m, n))
+    found["E2"] = _point([True, True], *_e2(r, K, c, b, d, m, n))
+    return found
+
+
+def _dulac_divergence(x, y, r, K, c, b, d, m, n):
+    """See `dulac_divergence`."""
+    t1 = 1/n
+    t2 = 1 + n
+    t3 = n*_log(m) + n*_log(np.maximum(y, 0))
+    t4 = n*_log(np.maximum(x, 0))
+    t5 = _log_sum(t3, t4)
+    t6 = np.maximum(t3, t4)
+    t7 = np.maximum(t6, t1*t2*t5)
+    t8 = t7 - t1*t2*t5
+    t9 = -t6
+    return (
+        ((K*(c*y*np.exp(t4 + t9) - b*x*np.exp(t3 + t9))*np.exp(t6 - t7)
+        - r*x*np.exp(-t8))*np.exp(t8)/(K*x*y),)
+    )
+
+
+def _dulac_divergence_natural(x, y, r, K, c, b, d, m, n):
+    """See `dulac_divergence_natural`."""
+    t1 = n*_log(m) + n*_log(np.maximum(y, 0))
+    t2 = n*_log(np.maximum(x, 0))
+    t3 = np.maximum(t1, t2)
+    t4 = -t3
+    return (
+        (((-K*d - r*x)*np.exp(t1 + t4) + r*(K - 2*x)*np.exp(t2 + t4))*np.exp(t3
+        + (1 - n)*_log_sum(t1, t2)/n)/(K*x*y),)
+    )
+
+
 def _slopes(x, y, r, K, c, b, d, m, n):
-    """Of each rate, in each parameter."""
+    """The derivative of each rate in each parameter."""
     t1 = 1/n
     t2 = n*_log(np.maximum(x, 0))
     t3 = _log(m)
@@ -288,7 +201,7 @@ def _slopes(x, y, r, K, c, b, d, m, n):
 
 
 def _taylor(x, y, r, K, c, b, d, m, n):
-    """For each rate, the Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
+    """Each rate's Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
     t1 = 1/K
     t2 = 1 + n
     t3 = n*_log(m)
@@ -345,8 +258,7 @@ def _taylor(x, y, r, K, c, b, d, m, n):
 
 
 def _high_taylor(x, y, r, K, c, b, d, m, n):
-    """For each rate, the Taylor coefficients of orders 40, 31, 22, 13, 04, 50, 41, 32, 23, 14,
-    05."""
+    """Each rate's Taylor coefficients of orders 40, 31, 22, 13, 04, 50, 41, 32, 23, 14, 05."""
     t1 = 3 + n
     t2 = 2 + n
     t3 = _log(np.maximum(x, 0))
@@ -446,7 +358,7 @@ def _high_taylor(x, y, r, K, c, b, d, m, n):
     t97 = t19*t30
     t98 = 2 + t77 + t81
     t99 = t93*t98
-    t100 = t19 + 7*t43 + 11*_power(n, 3)
+    t100 = t19 + 7*t43 + 11*_power3(n)
     t101 = -t100
     t102 = t6 + t82
     t103 = np.exp(t40 + t48 + t102)
@@ -506,6 +418,188 @@ def _lyapunov1(x, y, r, K, c, b, d, m, n):
     return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
 
 
+# ---- The functions to call ----
+
+
+def rhs(t, state, r, K, c, b, d, m, n, *, out=None):
+    """The rates of change, with shape (2, ...)."""
+    found = _scalar_rhs(out, state, r, K, c, b, d, m, n)
+    if found is not None:
+        return found
+    return _evaluated(_rhs, (2,), out, state, r, K, c, b, d, m, n)
+
+
+def jacobian(t, state, r, K, c, b, d, m, n, *, out=None):
+    """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
+    found = _scalar_jacobian(out, state, r, K, c, b, d, m, n)
+    if found is not None:
+        return found
+    return _evaluated(_jacobian, (2, 2), out, state, r, K, c, b, d, m, n)
+
+
+def trace(state, r, K, c, b, d, m, n, *, out=None):
+    """The trace of the Jacobian."""
+    return _evaluated(_trace, (), out, state, r, K, c, b, d, m, n)
+
+
+def determinant(state, r, K, c, b, d, m, n, *, out=None):
+    """The determinant of the Jacobian."""
+    return _evaluated(_determinant, (), out, state, r, K, c, b, d, m, n)
+
+
+def equilibria(r, K, c, b, d, m, n):
+    """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
+
+    E0:
+        x = 0
+        y = 0
+    E1:
+        x = K
+        y = 0
+    E2:
+        x = K*(1 - alpha*(1 - delta**n)**(1/n))
+        y = K*(1 - delta**n)**(1/n)*(1 - alpha*(1 - delta**n)**(1/n))/(delta*m)
+        exists if 1 + alpha**n*delta**n > alpha**n
+
+    Here
+        delta = d/b
+        beta = b/r
+        alpha = c/(m*r)
+
+    Under the model's assumptions there is no other equilibrium.
+    """
+    return _collected(_equilibria, r, K, c, b, d, m, n)
+
+
+def classify(state, r, K, c, b, d, m, n):
+    """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
+    return _evaluated(_classify, (), None, state, r, K, c, b, d, m, n, dtype=np.int8)
+
+
+def sensitivities(state, r, K, c, b, d, m, n):
+    """Parameter -> the derivative of an interior equilibrium in it, with shape (2, ...)."""
+    return _followed_by(
+        _evaluated(_jacobian, (2, 2), None, state, r, K, c, b, d, m, n),
+        _evaluated(_slopes, (2, 7), None, state, r, K, c, b, d, m, n),
+    )
+
+
+def lyapunov1(state, r, K, c, b, d, m, n, *, out=None):
+    """Kuznetsov's first Lyapunov coefficient l1 at a Hopf point: negative if it is supercritical.
+
+    It is meaningful only at an equilibrium with zero trace, and NaN where the eigenvalues are real.
+    MatCont prints omega*l1, with omega the square root of the determinant.
+    """
+    return _evaluated(_lyapunov1, (), out, state, r, K, c, b, d, m, n)
+
+
+def taylor_coefficients(state, r, K, c, b, d, m, n):
+    """Name -> coefficient: "a21" is that of dx**2 * dy in the first rate, "b21" in the second."""
+    return _named_coefficients(_evaluated(_taylor, (2, 9), None, state, r, K, c, b, d, m, n))
+
+
+def dulac_divergence(state, r, K, c, b, d, m, n, *, out=None):
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = 1/(x*y)
+    """
+    return _evaluated(_dulac_divergence, (), out, state, r, K, c, b, d, m, n)
+
+
+def dulac_divergence_natural(state, r, K, c, b, d, m, n, *, out=None):
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = (x**n + m**n*y**n)**(1/n)/(x*y)
+    """
+    return _evaluated(_dulac_divergence_natural, (), out, state, r, K, c, b, d, m, n)
+
+
+def lyapunov2(state, r, K, c, b, d, m, n):
+    """The second Lyapunov coefficient l2, normalised as `lyapunov1`; meaningful where that is zero."""
+    return _lyapunov2(
+        _evaluated(_taylor, (2, 9), None, state, r, K, c, b, d, m, n),
+        _evaluated(_high_taylor, (2, 11), None, state, r, K, c, b, d, m, n),
+    )
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, NumPy takes this model's powers or functions faster than a compiled loop does,
+    so only `lyapunov1` is such a loop, and the others are this module's own.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, K, c, b, d, m, n):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + c + b + d + m + n + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, c, b, d, m, n = (
+                _float(r), _float(K), _float(c), _float(b), _float(d), _float(m), _float(n)
+            )
+        x, y = state.tolist()
+        t1 = (
+            x*y*math.exp(-_scalar_log_sum(n*math.log(_scalar_maximum(x, 0)), n*math.log(m)
+            + n*math.log(_scalar_maximum(y, 0)))/n)
+        )
+        rate_0 = r*x*(1 - x/K) - t1*c
+        rate_1 = t1*b - d*y
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if x == 0 or y == 0:
+            rate_0 = 0 if (x == 0) & (y == 0) else rate_0
+            rate_1 = 0 if (x == 0) & (y == 0) else rate_1
+        return _array([rate_0, rate_1], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, K, c, b, d, m, n):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + c + b + d + m + n + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, c, b, d, m, n = (
+                _float(r), _float(K), _float(c), _float(b), _float(d), _float(m), _float(n)
+            )
+        x, y = state.tolist()
+        t1 = n*math.log(m)
+        t2 = 1 + n
+        t3 = math.log(_scalar_maximum(y, 0))
+        t4 = math.log(_scalar_maximum(x, 0))
+        t5 = -t2*_scalar_log_sum(t1 + t3*n, t4*n)/n
+        t6 = math.exp(t1 + t5 + t2*t3)
+        t7 = math.exp(t5 + t2*t4)
+        entry_0_0 = r*(K - 2*x)/K - t6*c
+        entry_0_1 = -t7*c
+        entry_1_0 = t6*b
+        entry_1_1 = t7*b - d
+        # On the boundary the formulas read 0/0. These are their limits, or NaN if there is none.
+        if x == 0 or y == 0:
+            entry_0_0 = math.nan if (x == 0) & (y == 0) else entry_0_0
+            entry_0_1 = math.nan if (x == 0) & (y == 0) else entry_0_1
+            entry_1_0 = math.nan if (x == 0) & (y == 0) else entry_1_0
+            entry_1_1 = math.nan if (x == 0) & (y == 0) else entry_1_1
+        return _array([entry_0_0, entry_0_1, entry_1_0, entry_1_1], _float).reshape(2, 2)
+    except _NOT_PLAIN:
+        return None
+
+
 def _direct_rhs(x, y, r, K, c, b, d, m, n):
     """Without the guards."""
     t1 = x*y/((m*y)**n + _clamped(x)**n)**(1/n)
@@ -524,71 +618,7 @@ def _direct_jacobian(x, y, r, K, c, b, d, m, n):
     return r*(K - 2*x)/K - t6*c, -t7*c, t6*b, t7*b - d
 
 
-def _dulac_divergence(x, y, r, K, c, b, d, m, n):
-    t1 = 1/n
-    t2 = 1 + n
-    t3 = n*_log(m) + n*_log(np.maximum(y, 0))
-    t4 = n*_log(np.maximum(x, 0))
-    t5 = _log_sum(t3, t4)
-    t6 = np.maximum(t3, t4)
-    t7 = np.maximum(t6, t1*t2*t5)
-    t8 = t7 - t1*t2*t5
-    t9 = -t6
-    return (
-        ((K*(c*y*np.exp(t4 + t9) - b*x*np.exp(t3 + t9))*np.exp(t6 - t7)
-        - r*x*np.exp(-t8))*np.exp(t8)/(K*x*y),)
-    )
-
-
-def _dulac_divergence_natural(x, y, r, K, c, b, d, m, n):
-    t1 = n*_log(m) + n*_log(np.maximum(y, 0))
-    t2 = n*_log(np.maximum(x, 0))
-    t3 = np.maximum(t1, t2)
-    t4 = -t3
-    return (
-        (((-K*d - r*x)*np.exp(t1 + t4) + r*(K - 2*x)*np.exp(t2 + t4))*np.exp(t3
-        + (1 - n)*_log_sum(t1, t2)/n)/(K*x*y),)
-    )
-
-
-def _equilibria(r, K, c, b, d, m, n):
-    found = {}
-    found["E0"] = _point([False, False], *_e0(r, K, c, b, d, m, n))
-    found["E1"] = _point([True, False], *_e1(r, K, c, b, d, m, n))
-    found["E2"] = _point([True, True], *_e2(r, K, c, b, d, m, n))
-    return found
-
-
-def _e0(r, K, c, b, d, m, n):
-    """(0, 0)."""
-    return True, 0, 0
-
-
-def _e1(r, K, c, b, d, m, n):
-    """(K, 0)."""
-    return True, K, 0
-
-
-def _e2(r, K, c, b, d, m, n):
-    """(K*(1 - alpha*(1 - delta**n)**(1/n)), K*(1 - delta**n)**(1/n)*(1 - alpha*(1 -
-    delta**n)**(1/n))/(delta*m)); it exists if 1 + alpha**n*delta**n > alpha**n."""
-    delta = d/b
-    alpha = c/(m*r)
-    t1 = n*_log(alpha)
-    t2 = n*_log(delta)
-    t3 = _log_sum(t1 + t2, 0)
-    t4 = -np.maximum(t3, t1)
-    t5 = 1/n
-    t6 = _gap(-t2)
-    t7 = t5*_log(np.abs(t6)) + t5*np.maximum(0, t2)
-    t8 = np.sign(1 + 2*np.sign(t6))**t5
-    t9 = t8*alpha
-    t10 = np.maximum(t7, 0)
-    t11 = -t10
-    return (
-        (b > d) & (np.exp(t3 + t4) > np.exp(t1 + t4)), K*(1 - t9*np.exp(t7)),
-        t8*K*(np.exp(t11) - t9*np.exp(t7 + t11))*np.exp(t7 + t10)/(delta*m)
-    )
+# ---- Machinery ----
 
 
 def _trace(x, y, r, K, c, b, d, m, n):
@@ -616,7 +646,75 @@ def _named_coefficients(table):
     return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
 
 
+@np.errstate(all="ignore")
+def _lyapunov2(low_orders, high_orders):
+    f, g = tables = _tables(low_orders, high_orders)
+    return _focal_values(tables, 2)[1]/np.sqrt(-((f[1, 0] - g[0, 1])**2/4 + f[0, 1]*g[1, 0]))
+
+
+def _tables(*blocks):
+    """For each rate, (j, k) -> the coefficient of dx**j * dy**k."""
+    orders = [(total - k, k) for total in range(1, 6) for k in range(total + 1)]
+    return [dict(zip(orders, [value for row in rows for value in row])) for rows in zip(*blocks)]
+
+
+def _focal_values(tables, count):
+    """`omega*l1`, `omega*l2`, ... at a Hopf point; each is meaningful where those before it vanish.
+
+    With `z` the linear part of `x'` and `H = z**2 + omega**2*x**2`, a function `V = H + ...` is built degree by
+    degree so that `V'` is a series in `H` alone.
+    """
+    f, g = tables
+    half_gap = (f[1, 0] - g[0, 1]) / 2
+    squared = -(half_gap * half_gap + f[0, 1] * g[1, 0])
+    zero, top = 0 * squared, 2 * count + 2
+
+    def times(first, second):
+        """Homogeneous polynomials, as their coefficients by rising powers of z."""
+        result = [zero] * (len(first) + len(second) - 1)
+        for i, a in enumerate(first):
+            for j, b in enumerate(second):
+                result[i + j] = result[i + j] + a * b
+        return result
+
+    y_powers, h_powers = [[zero + 1]], [[zero + 1]]
+    for _ in range(top):
+        y_powers.append(times(y_powers[-1], [-half_gap / f[0, 1], 1 / f[0, 1]]))
+    for _ in range(count + 1):
+        h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
+    x_rate, z_rate = {}, {}
+    for n in range(2, top):
+        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
+        x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
+    parts, values = {2: h_powers[1]}, []
+    for n in range(3, top + 1):
+        known = [zero] * (n + 1)
+        for m, part in parts.items():
+            by_x = times([(m - k) * part[k] for k in range(m)], x_rate[n + 1 - m])
+            by_z = times([k * part[k] for k in range(1, m + 1)], z_rate[n + 1 - m])
+            known = [total + a + b for total, a, b in zip(known, by_x, by_z)]
+        if n % 2 == 0:
+            # What cannot be removed is the mean of `known` over the ellipse H = 1.
+            weights = [zero + 1]
+            for k in range(2, n + 1, 2):
+                weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
+            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
+                w * c for w, c in zip(weights, h_powers[n // 2][::2])
+            )
+            known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
+            values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
+        # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].
+        part = [zero] * (n + 2)
+        for k in range(0, n, 2):
+            part[k + 1] = (known[k] + (n - k + 1) * part[k - 1]) / (squared * (k + 1))
+        for k in range(n - 1 + n % 2, 0, -2):
+            part[k - 1] = (squared * (k + 1) * part[k + 1] - known[k]) / (n - k + 1)
+        parts[n] = part[: n + 1]
+    return values
+
+
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -625,10 +723,12 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
 def _log(value):
@@ -651,22 +751,32 @@ def _log_sum(u, v):
     return np.maximum(u, v) + np.log1p(np.exp(-np.abs(u - v)))
 
 
-def _power(base, exponent):
-    """For a small whole exponent, products are much faster than NumPy's power."""
-    result = base*base
-    for _ in range(exponent - 2):
-        result = result*base
-    return result
+def _power3(base):
+    return base*base*base  # Products are much faster than NumPy's power.
 
 
-# What follows takes the formulas through arrays, floats or Numba.
+def _where(condition, first, second):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.where(condition, first, second)
+
+
+def _any(condition):
+    """Under a name of its own, so that Numba can be given a form for single numbers."""
+    return np.any(condition)
+
+
+def _scalar_log_sum(u, v):
+    return (u if u > v else v) + math.log1p(math.exp(-abs(u - v)))
+
+
+def _scalar_maximum(u, v):
+    return u if u > v or math.isnan(u) else v
+
 
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _DIRECT = {_rhs: _direct_rhs, _jacobian: _direct_jacobian}
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_lyapunov1", "_taylor", "_log", "_gap", "_log_sum", "_power")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -689,31 +799,19 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, _tried_directly(formulas, own)):
+        for row, value in zip(rows, _tried_directly(formulas, _taken(values, block))):
             row[block] = value
 
 
 def _tried_directly(formulas, values):
-    """The guards against overflow and 0/0 are slow, and are needed only where the processor reports one."""
-    if formulas in _DIRECT and any(v.ndim for v in values):
+    """The guards against overflow and 0/0 are slow, and needed only where the processor reports one."""
+    if formulas in _DIRECT and any(value.ndim for value in values):
         try:
             with np.errstate(all="raise"):
                 return _DIRECT[formulas](*values)
@@ -722,12 +820,29 @@ def _tried_directly(formulas, values):
     return formulas(*values)
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -735,65 +850,65 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
+def _fill_by_loop(loop, rows, values):
+    for block in _blocks(rows[0].shape, 4*_BLOCK):
+        parts = [row[(*block, ...)] for row in rows]
+        flat = [part.ravel() for part in parts]
+        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
+        for part, line in zip(parts, flat):
+            if not part.flags.c_contiguous:
+                part[...] = line.reshape(part.shape)
 
 
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [
+        _rhs, _jacobian, _trace, _determinant, _lyapunov1, _taylor, _log, _gap, _log_sum, _power3
+    ]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    @extending.overload(_where, jit_options=options)
+    def where(condition, first, second):
+        return lambda condition, first, second: first if condition else second
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(_any, jit_options=options)
+    def any_of_one(condition):
+        return lambda condition: condition
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant", "lyapunov1")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
+    def item(value, i):
+        """Entry i of an array; a number stands for all entries."""
 
+    @extending.overload(item, jit_options=options)
+    def item_by_type(value, i):
+        if hasattr(value, "ndim"):
+            return lambda value, i: value[i]
+        return lambda value, i: value
 
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    def loop_over(formulas):
+        def loop(rows, v0, v1, v2, v3, v4, v5, v6, v7, v8):
+            for i in range(rows[0].size):
+                found = formulas(
+                    item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i), item(v5, i),
+                    item(v6, i), item(v7, i), item(v8, i)
+                )
+                for k in range(len(rows)):
+                    rows[k][i] = found[k]
+        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
+
+    _lyapunov1_loop = loop_over(_lyapunov1)
+
+    @functools.wraps(lyapunov1)
+    def fused_lyapunov1(state, r, K, c, b, d, m, n, *, out=None):
+        return _evaluated(_lyapunov1_loop, (), out, state, r, K, c, b, d, m, n, fill=_fill_by_loop)
+
+    return types.SimpleNamespace(
+        rhs=rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=trace, trace_at=njit(**options)(_trace),
+        determinant=determinant, determinant_at=njit(**options)(_determinant),
+        lyapunov1=fused_lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
+    )

@@ -13,8 +13,11 @@ A state has shape (2, ...). Parameters go by position or by keyword, and broadca
 other and the state. Everything is taken as float64. Outside a formula's domain the result is NaN
 or infinite, without a warning. With `out`, a float64 array of the result's shape, nothing is
 allocated but small blocks. This file needs only NumPy, and can be copied anywhere.
+
+The model's formulas come first, then the functions to call, then the machinery between them.
 """
 
+import functools
 import itertools
 import math
 import types
@@ -51,32 +54,144 @@ class Parameters(NamedTuple):
 EXAMPLE = Parameters(r=1.0, K=7.0, a=1.0, h=1.0, e=1.0, d=0.5)
 
 
+# ---- The model's formulas ----
+
+
+def _rhs(x, y, r, K, a, h, e, d):
+    """The rates of change."""
+    t1 = a*x
+    t2 = t1*y/(1 + t1*h)
+    rate_0 = r*x*(1 - x/K) - t2
+    rate_1 = t2*e - d*y
+    return rate_0, rate_1
+
+
+def _jacobian(x, y, r, K, a, h, e, d):
+    """The Jacobian, row by row."""
+    t1 = a*x
+    t2 = 1 + t1*h
+    t3 = a*y/t2**2
+    t4 = t1/t2
+    entry_0_0 = r*(K - 2*x)/K - t3
+    entry_0_1 = -t4
+    entry_1_0 = t3*e
+    entry_1_1 = t4*e - d
+    return entry_0_0, entry_0_1, entry_1_0, entry_1_1
+
+
+def _e0(r, K, a, h, e, d):
+    """Whether E0 exists, and its coordinates.
+
+        x = 0
+        y = 0
+    """
+    return True, 0, 0
+
+
+def _e1(r, K, a, h, e, d):
+    """Whether E1 exists, and its coordinates.
+
+        x = K
+        y = 0
+    """
+    return True, K, 0
+
+
+def _e2(r, K, a, h, e, d):
+    """Whether E2 exists, and its coordinates.
+
+        x = d/(a*(e - d*h))
+        y = e*r*(K*a*(e - d*h) - d)/(K*a**2*(e - d*h)**2)
+        exists if K > d/(a*(e - d*h))
+    """
+    t1 = e - d*h
+    t2 = d/(t1*a)
+    return K > t2, t2, e*r*(t1*K*a - d)/(t1**2*K*a**2)
+
+
+def _equilibria(r, K, a, h, e, d):
+    """Name -> coordinates. The lists say which of them must be positive."""
+    found = {}
+    found["E0"] = _point([False, False], *_e0(r, K, a, h, e, d))
+    found["E1"] = _point([True, False], *_e1(r, K, a, h, e, d))
+    found["E2"] = _point([True, True], *_e2(r, K, a, h, e, d))
+    return found
+
+
+def _dulac_divergence(x, y, r, K, a, h, e, d):
+    """See `dulac_divergence`."""
+    t1 = (1 + a*h*x)**2
+    return ((K*a**2*h*y - t1*r)/(t1*K*y),)
+
+
+def _dulac_divergence_natural(x, y, r, K, a, h, e, d):
+    """See `dulac_divergence_natural`."""
+    return (r*(a*h*(K - 2*x) - 1)/(K*y),)
+
+
+def _slopes(x, y, r, K, a, h, e, d):
+    """The derivative of each rate in each parameter."""
+    t1 = x**2
+    t2 = a*x
+    t3 = 1 + t2*h
+    t4 = 1/t3
+    t5 = t4*y
+    t6 = t1*y/t3**2
+    t7 = t6*a*h
+    t8 = t6*a**2
+    return (
+        x*(1 - x/K), t1*r/K**2, t7 - t5*x, t8, 0.0, 0.0, 0.0, 0.0, t4*e*x*y - t7*e, -t8*e, t2*t5, -y
+    )
+
+
+def _taylor(x, y, r, K, a, h, e, d):
+    """Each rate's Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
+    t1 = 1/K
+    t2 = a*x
+    t3 = 1 + t2*h
+    t4 = a/t3**2
+    t5 = t4*y
+    t6 = t2/t3
+    t7 = a**2*h/_power3(t3)
+    t8 = t7*y
+    t9 = _power3(a)*h**2*y/_power4(t3)
+    return (
+        t1*r*(K - 2*x) - t5, -t6, t8 - t1*r, -t4, 0.0, -t9, t7, 0.0, 0.0, t5*e, t6*e - d, -t8*e,
+        t4*e, 0.0, t9*e, -t7*e, 0.0, 0.0
+    )
+
+
+def _lyapunov1(x, y, r, K, a, h, e, d):
+    """Bautin's formula, scaled to Kuznetsov's normalisation."""
+    (a10, a01, a20, a11, a02, a30, a21, a12, a03, b10, b01, b20, b11, b02, b30, b21, b12, b03) = (
+        _taylor(x, y, r, K, a, h, e, d)
+    )
+    a10 = (a10 - b01)/2  # The same at a Hopf point; elsewhere this removes the trace.
+    squared = -(a10**2 + a01*b10)
+    bracket = (
+        a01*a10*(b11**2 + a11*b20 + a20*b11 - 2*a20**2) + a10*a11**2*b10
+        - (a10**2 + a01*b10)*(2*a10*a21 - 3*a01*a30 - a01*b21) - a01**2*b20*(2*a20 + b11)
+        - a11*a20*(a01*b10 - 2*a10**2)
+    )
+    return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
+
+
+# ---- The functions to call ----
+
+
 def rhs(t, state, r, K, a, h, e, d, *, out=None):
     """The rates of change, with shape (2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + a + h + e + d + 0.0, _float):
-            x, y = state.tolist()
-            found = (
-                _scalar_rhs(x, y, _float(r), _float(K), _float(a), _float(h), _float(e), _float(d))
-            )
-            return _array(found, _float)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_rhs(out, state, r, K, a, h, e, d)
+    if found is not None:
+        return found
     return _evaluated(_rhs, (2,), out, state, r, K, a, h, e, d)
 
 
 def jacobian(t, state, r, K, a, h, e, d, *, out=None):
     """Entry [i, j] is the derivative of rate i in state j. The shape is (2, 2, ...)."""
-    try:  # For one point, as an integrator asks for it, Python's floats are faster than NumPy's.
-        if out is None and state.shape == (2,) and _isinstance(r + K + a + h + e + d + 0.0, _float):
-            x, y = state.tolist()
-            found = (
-                _scalar_jacobian(x, y, _float(r), _float(K), _float(a), _float(h), _float(e),
-                _float(d))
-            )
-            return _array(found, _float).reshape(2, 2)
-    except _NOT_PLAIN:
-        pass
+    found = _scalar_jacobian(out, state, r, K, a, h, e, d)
+    if found is not None:
+        return found
     return _evaluated(_jacobian, (2, 2), out, state, r, K, a, h, e, d)
 
 
@@ -93,19 +208,25 @@ def determinant(state, r, K, a, h, e, d, *, out=None):
 def equilibria(r, K, a, h, e, d):
     """Name -> array of shape (2, ...), with NaN where that equilibrium does not exist.
 
-    E0: (0, 0).
-    E1: (K, 0).
-    E2: (d/(a*(e - d*h)), e*r*(K*a*(e - d*h) - d)/(K*a**2*(e - d*h)**2)); it exists if K >
-        d/(a*(e - d*h)).
+    E0:
+        x = 0
+        y = 0
+    E1:
+        x = K
+        y = 0
+    E2:
+        x = d/(a*(e - d*h))
+        y = e*r*(K*a*(e - d*h) - d)/(K*a**2*(e - d*h)**2)
+        exists if K > d/(a*(e - d*h))
 
     Under the model's assumptions there is no other equilibrium.
     """
-    return _collected(r, K, a, h, e, d)
+    return _collected(_equilibria, r, K, a, h, e, d)
 
 
 def classify(state, r, K, a, h, e, d):
     """The type of an equilibrium, as an index into TYPES. A state that holds NaN is "absent"."""
-    return _evaluated(_classify, (), None, state, r, K, a, h, e, d, _type=np.int8)
+    return _evaluated(_classify, (), None, state, r, K, a, h, e, d, dtype=np.int8)
 
 
 def sensitivities(state, r, K, a, h, e, d):
@@ -131,12 +252,18 @@ def taylor_coefficients(state, r, K, a, h, e, d):
 
 
 def dulac_divergence(state, r, K, a, h, e, d, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = 1/(x*y)."""
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = 1/(x*y)
+    """
     return _evaluated(_dulac_divergence, (), out, state, r, K, a, h, e, d)
 
 
 def dulac_divergence_natural(state, r, K, a, h, e, d, *, out=None):
-    """The divergence of B times the field, for the Dulac multiplier B = (1 + a*h*x)/(x*y)."""
+    """The divergence of B times the field, for the Dulac multiplier
+
+        B = (1 + a*h*x)/(x*y)
+    """
     return _evaluated(_dulac_divergence_natural, (), out, state, r, K, a, h, e, d)
 
 
@@ -147,7 +274,94 @@ def centre_manifold(state, r, K, a, h, e, d):
     It is meaningful only at an equilibrium whose determinant is zero.
     The coordinate u runs along the null vector whose entry of larger size is 1.
     """
-    return _along_null_vector(_tables(_evaluated(_taylor, (2, 9), None, state, r, K, a, h, e, d)))
+    found = _evaluated(_taylor, (2, 9), None, state, r, K, a, h, e, d)
+    return _along_null_vector(_tables(found))
+
+
+@functools.cache
+def fused():
+    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, for use with Numba.
+
+    Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
+    same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
+    On arrays, each function is one compiled loop, which makes one pass over memory.
+    """
+    return _compiled()
+
+
+# ---- The same formulas, in the forms that are fastest for one point and for many ----
+
+
+def _scalar_rhs(out, state, r, K, a, h, e, d):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + a + h + e + d + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, a, h, e, d = _float(r), _float(K), _float(a), _float(h), _float(e), _float(d)
+        x, y = state.tolist()
+        t1 = a*x
+        t2 = t1*y/(1 + t1*h)
+        rate_0 = r*x*(1 - x/K) - t2
+        rate_1 = t2*e - d*y
+        return _array([rate_0, rate_1], _float)
+    except _NOT_PLAIN:
+        return None
+
+
+def _scalar_jacobian(out, state, r, K, a, h, e, d):
+    """In Python's floats, as an integrator asks for it. None where that cannot be done."""
+    try:
+        if out is not None or state.shape != (2,):
+            return None
+        found = r + K + a + h + e + d + 0.0
+        if not _isinstance(found, _float):
+            return None
+        if found.__class__ is not _float:  # NumPy's scalars are slower, and warn.
+            r, K, a, h, e, d = _float(r), _float(K), _float(a), _float(h), _float(e), _float(d)
+        x, y = state.tolist()
+        t1 = a*x
+        t2 = 1 + t1*h
+        t3 = a*y/t2**2
+        t4 = t1/t2
+        entry_0_0 = r*(K - 2*x)/K - t3
+        entry_0_1 = -t4
+        entry_1_0 = t3*e
+        entry_1_1 = t4*e - d
+        return _array([entry_0_0, entry_0_1, entry_1_0, entry_1_1], _float).reshape(2, 2)
+    except _NOT_PLAIN:
+        return None
+
+
+# ---- Machinery ----
+
+
+def _trace(x, y, r, K, a, h, e, d):
+    found = _jacobian(x, y, r, K, a, h, e, d)
+    return (found[0] + found[3],)
+
+
+def _determinant(x, y, r, K, a, h, e, d):
+    found = _jacobian(x, y, r, K, a, h, e, d)
+    return (found[0]*found[3] - found[1]*found[2],)
+
+
+def _classify(*values):
+    if np.isnan(values[0]).all():
+        return (0,)
+    a, b, c, d = _jacobian(*values)
+    total, product = a + d, a*d - b*c
+    kind = 2 + 2*(total > 0).astype(np.int8) + ((a - d)**2 < -4*b*c)
+    kind = np.where(product < 0, 1, np.where((product == 0) | (total == 0), 6, kind))
+    return (np.where(np.isfinite(product), kind, 7)*~np.isnan(values[0]),)
+
+
+def _named_coefficients(table):
+    orders = ("10", "01", "20", "11", "02", "30", "21", "12", "03")
+    return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
 
 
 def _along_null_vector(tables):
@@ -181,146 +395,8 @@ def _centre_manifold(tables, right, left):
     return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
 
 
-def fused():
-    """`rhs`, `jacobian`, `trace`, `determinant`, `lyapunov1`, compiled by Numba from the same formulas.
-
-    Each takes the same arguments as here, and makes one pass over memory. `rhs_at(*state, *p)` and
-    the like take numbers, return a flat tuple, and can be called inside your own Numba code.
-    """
-    if not _FUSED:
-        _FUSED.append(_compiled())
-    return _FUSED[0]
-
-
-def _rhs(x, y, r, K, a, h, e, d):
-    t1 = a*x
-    t2 = t1*y/(1 + t1*h)
-    rate_0 = r*x*(1 - x/K) - t2
-    rate_1 = t2*e - d*y
-    return rate_0, rate_1
-
-
-def _jacobian(x, y, r, K, a, h, e, d):
-    """Row by row."""
-    t1 = a*x
-    t2 = 1 + t1*h
-    t3 = a*y/t2**2
-    t4 = t1/t2
-    entry_0_0 = r*(K - 2*x)/K - t3
-    entry_0_1 = -t4
-    entry_1_0 = t3*e
-    entry_1_1 = t4*e - d
-    return entry_0_0, entry_0_1, entry_1_0, entry_1_1
-
-
-def _slopes(x, y, r, K, a, h, e, d):
-    """Of each rate, in each parameter."""
-    t1 = x**2
-    t2 = a*x
-    t3 = 1 + t2*h
-    t4 = 1/t3
-    t5 = t4*y
-    t6 = t1*y/t3**2
-    t7 = t6*a*h
-    t8 = t6*a**2
-    return (
-        x*(1 - x/K), t1*r/K**2, t7 - t5*x, t8, 0.0, 0.0, 0.0, 0.0, t4*e*x*y - t7*e, -t8*e, t2*t5, -y
-    )
-
-
-def _taylor(x, y, r, K, a, h, e, d):
-    """For each rate, the Taylor coefficients of orders 10, 01, 20, 11, 02, 30, 21, 12, 03."""
-    t1 = 1/K
-    t2 = a*x
-    t3 = 1 + t2*h
-    t4 = a/t3**2
-    t5 = t4*y
-    t6 = t2/t3
-    t7 = a**2*h/_power(t3, 3)
-    t8 = t7*y
-    t9 = _power(a, 3)*h**2*y/_power(t3, 4)
-    return (
-        t1*r*(K - 2*x) - t5, -t6, t8 - t1*r, -t4, 0.0, -t9, t7, 0.0, 0.0, t5*e, t6*e - d, -t8*e,
-        t4*e, 0.0, t9*e, -t7*e, 0.0, 0.0
-    )
-
-
-def _lyapunov1(x, y, r, K, a, h, e, d):
-    """Bautin's formula, scaled to Kuznetsov's normalisation."""
-    (a10, a01, a20, a11, a02, a30, a21, a12, a03, b10, b01, b20, b11, b02, b30, b21, b12, b03) = (
-        _taylor(x, y, r, K, a, h, e, d)
-    )
-    a10 = (a10 - b01)/2  # The same at a Hopf point; elsewhere this removes the trace.
-    squared = -(a10**2 + a01*b10)
-    bracket = (
-        a01*a10*(b11**2 + a11*b20 + a20*b11 - 2*a20**2) + a10*a11**2*b10
-        - (a10**2 + a01*b10)*(2*a10*a21 - 3*a01*a30 - a01*b21) - a01**2*b20*(2*a20 + b11)
-        - a11*a20*(a01*b10 - 2*a10**2)
-    )
-    return (bracket/(2*(b10 - a01)*squared*np.sqrt(squared)),)
-
-
-def _dulac_divergence(x, y, r, K, a, h, e, d):
-    t1 = (1 + a*h*x)**2
-    return ((K*a**2*h*y - t1*r)/(t1*K*y),)
-
-
-def _dulac_divergence_natural(x, y, r, K, a, h, e, d):
-    return (r*(a*h*(K - 2*x) - 1)/(K*y),)
-
-
-def _equilibria(r, K, a, h, e, d):
-    found = {}
-    found["E0"] = _point([False, False], *_e0(r, K, a, h, e, d))
-    found["E1"] = _point([True, False], *_e1(r, K, a, h, e, d))
-    found["E2"] = _point([True, True], *_e2(r, K, a, h, e, d))
-    return found
-
-
-def _e0(r, K, a, h, e, d):
-    """(0, 0)."""
-    return True, 0, 0
-
-
-def _e1(r, K, a, h, e, d):
-    """(K, 0)."""
-    return True, K, 0
-
-
-def _e2(r, K, a, h, e, d):
-    """(d/(a*(e - d*h)), e*r*(K*a*(e - d*h) - d)/(K*a**2*(e - d*h)**2)); it exists if K > d/(a*(e
-    - d*h))."""
-    t1 = e - d*h
-    t2 = d/(t1*a)
-    return K > t2, t2, e*r*(t1*K*a - d)/(t1**2*K*a**2)
-
-
-def _trace(x, y, r, K, a, h, e, d):
-    found = _jacobian(x, y, r, K, a, h, e, d)
-    return (found[0] + found[3],)
-
-
-def _determinant(x, y, r, K, a, h, e, d):
-    found = _jacobian(x, y, r, K, a, h, e, d)
-    return (found[0]*found[3] - found[1]*found[2],)
-
-
-def _classify(*values):
-    if np.isnan(values[0]).all():
-        return (0,)
-    a, b, c, d = _jacobian(*values)
-    total, product = a + d, a*d - b*c
-    kind = 2 + 2*(total > 0).astype(np.int8) + ((a - d)**2 < -4*b*c)
-    kind = np.where(product < 0, 1, np.where((product == 0) | (total == 0), 6, kind))
-    return (np.where(np.isfinite(product), kind, 7)*~np.isnan(values[0]),)
-
-
-def _named_coefficients(table):
-    orders = ("10", "01", "20", "11", "02", "30", "21", "12", "03")
-    return {letter + order: value for letter, row in zip("ab", table) for order, value in zip(orders, row)}
-
-
 def _point(positive, exists, *coordinates):
+    """The coordinates, with NaN unless the point exists, is finite, and is positive where it must be."""
     for value, is_positive in zip(coordinates, positive):
         exists = exists & (value < np.inf) & (value > (0 if is_positive else -np.inf))
     return [np.where(exists, value, np.nan) for value in coordinates]
@@ -329,27 +405,25 @@ def _point(positive, exists, *coordinates):
 @np.errstate(all="ignore")
 def _followed_by(jacobian, slopes):
     """By the implicit function theorem. NaN where the Jacobian is singular or not finite."""
-    matrix, right = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (jacobian, slopes))
-    is_regular = (np.isfinite(size := np.linalg.det(matrix)) & (size != 0))[..., None, None]
+    matrix, right = (np.moveaxis(array, (0, 1), (-2, -1)) for array in (jacobian, slopes))
+    size = np.linalg.det(matrix)
+    is_regular = (np.isfinite(size) & (size != 0))[..., None, None]
     moves = np.linalg.solve(np.where(is_regular, matrix, np.eye(len(STATES))), -right)
-    return dict(zip(Parameters._fields, np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))))
+    moves = np.moveaxis(np.where(is_regular, moves, np.nan), (-1, -2), (0, 1))
+    return dict(zip(Parameters._fields, moves))
 
 
-def _power(base, exponent):
-    """For a small whole exponent, products are much faster than NumPy's power."""
-    result = base*base
-    for _ in range(exponent - 2):
-        result = result*base
-    return result
+def _power3(base):
+    return base*base*base  # Products are much faster than NumPy's power.
 
 
-# What follows takes the formulas through arrays, floats or Numba.
+def _power4(base):
+    return base*base*base*base  # Products are much faster than NumPy's power.
+
 
 _BLOCK = 32000  # points, so that the temporaries stay in the processor's cache
 _NOT_PLAIN = (ArithmeticError, AttributeError, TypeError, ValueError)
-_FORMULAS = ("_rhs", "_jacobian", "_trace", "_determinant", "_lyapunov1", "_taylor", "_power")
-_FUSED = []
-_array, _float, _isinstance, _sum = np.array, float, isinstance, sum
+_array, _float, _isinstance = np.array, float, isinstance  # A parameter may hide the plain name.
 
 
 def _floats(values):
@@ -372,34 +446,39 @@ def _blocks(shape, size):
     return itertools.product(*map(range, shape[:axis - 1]), parts)
 
 
-def _evaluated(formulas, rows, out, state, *parameters, _type=np.float64):
-    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
-        raise ValueError(f"the state must have one row for each of {STATES}")
-    shape, values = _floats([*state, *parameters])
-    if out is None:
-        result = np.empty(rows + shape, _type)
-    elif not isinstance(out, np.ndarray) or out.dtype != _type or out.shape != rows + shape:
-        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
-    else:
-        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
-    with np.errstate(all="ignore"):
-        _fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
-    return result[()] if out is None else out
+def _taken(values, index):
+    return [value[index] if value.ndim else value for value in values]
 
 
 def _fill(formulas, rows, values):
     for block in _blocks(rows[0].shape, _BLOCK):
-        own = [v[block] if v.ndim else v for v in values]
-        for row, value in zip(rows, formulas(*own)):
+        for row, value in zip(rows, formulas(*_taken(values, block))):
             row[block] = value
 
 
+def _evaluated(formulas, rows, out, state, *parameters, dtype=np.float64, fill=_fill):
+    """The formulas' values, in an array whose shape is `rows` followed by that of the arguments."""
+    if not hasattr(state, "__len__") or getattr(state, "ndim", 1) == 0 or len(state) != len(STATES):
+        raise ValueError(f"the state must have one row for each of {STATES}")
+    shape, values = _floats([*state, *parameters])
+    if out is None:
+        result = np.empty(rows + shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype != dtype or out.shape != rows + shape:
+        raise ValueError(f"out must be a float64 array of the shape {rows + shape}")
+    else:
+        result, values = out, [v.copy() if np.may_share_memory(v, out) else v for v in values]
+    with np.errstate(all="ignore"):
+        fill(formulas, [result[(*row, ...)] for row in itertools.product(*map(range, rows))], values)
+    return result[()] if out is None else out
+
+
 @np.errstate(all="ignore")
-def _collected(*parameters):
+def _collected(points, *parameters):
+    """Name -> state, from a function that gives named points for a block of parameter values."""
     shape, values = _floats(parameters)
     found = {}
     for block in _blocks(shape, 2*_BLOCK):
-        for name, point in _equilibria(*[v[block] if v.ndim else v for v in values]).items():
+        for name, point in points(*_taken(values, block)).items():
             if name not in found:
                 found[name] = np.full((len(STATES), *shape), np.nan)
             for k, value in enumerate(point):
@@ -407,65 +486,81 @@ def _collected(*parameters):
     return found
 
 
-def _rebuilt(functions, prepare):
-    """The module's names, with the formulas rebuilt for single numbers and these functions."""
-    numpy = types.ModuleType("numbers")
-    vars(numpy).update(functions, e=math.e, inf=math.inf, nan=math.nan, pi=math.pi)
-    names = {**globals(), "np": numpy}
-    for name in _FORMULAS:
-        names[name] = prepare(types.FunctionType(names[name].__code__, names))
-    return names
-
-
-def _either(condition, first, second):
-    return first if condition else second
+def _fill_by_loop(loop, rows, values):
+    for block in _blocks(rows[0].shape, 4*_BLOCK):
+        parts = [row[(*block, ...)] for row in rows]
+        flat = [part.ravel() for part in parts]
+        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
+        for part, line in zip(parts, flat):
+            if not part.flags.c_contiguous:
+                part[...] = line.reshape(part.shape)
 
 
 def _compiled():
     try:
-        import numba
+        from numba import extending, njit
     except ImportError:
         raise ImportError("fused() needs Numba: pip install numba") from None
-    prepare = numba.njit(error_model="numpy", nogil=True, forceinline=True)
-    names = _rebuilt({**vars(np), "where": prepare(_either), "any": bool}, prepare)
-    loops = {}
+    options = {"error_model": "numpy", "nogil": True, "forceinline": True}
+    for function in [_rhs, _jacobian, _trace, _determinant, _lyapunov1, _taylor, _power3, _power4]:
+        extending.register_jitable(**options)(function)
 
-    def fill(formulas, rows, values):
-        key = formulas, *(v.ndim > 0 for v in values)
-        if key not in loops:
-            outputs = [f"r{k}" for k in range(len(rows))]
-            inputs = [f"v{k}" + "[i]"*is_array for k, is_array in enumerate(key[1:])]
-            source = f"""def loop({", ".join(outputs + inputs).replace("[i]", "")}):
-                for i in range(r0.size): {"[i], ".join(outputs)}[i], = formulas({", ".join(inputs)})"""
-            exec(source, space := {"formulas": formulas})
-            loops[key] = prepare(space["loop"])
-        for block in _blocks(rows[0].shape, 4*_BLOCK):
-            parts = [row[(*block, ...)] for row in rows]
-            flat = [part.ravel() for part in parts]
-            loops[key](*flat, *[v[block].ravel() if v.ndim else v for v in values])
-            for part, line in zip(parts, flat):
-                if not part.flags.c_contiguous:
-                    part[...] = line.reshape(part.shape)
+    def item(value, i):
+        """Entry i of an array; a number stands for all entries."""
 
-    def public(name):
-        function = types.FunctionType(globals()[name].__code__, names)
-        function.__kwdefaults__, function.__doc__ = globals()[name].__kwdefaults__, globals()[name].__doc__
-        return function
+    @extending.overload(item, jit_options=options)
+    def item_by_type(value, i):
+        if hasattr(value, "ndim"):
+            return lambda value, i: value[i]
+        return lambda value, i: value
 
-    evaluated = types.FunctionType(_evaluated.__code__, {**globals(), "_fill": fill})
-    evaluated.__kwdefaults__, names["_evaluated"] = {"_type": np.float64}, evaluated
-    wanted = ("rhs", "jacobian", "trace", "determinant", "lyapunov1")
-    return types.SimpleNamespace(**{n: public(n) for n in wanted}, **{f"{n}_at": names[f"_{n}"] for n in wanted})
+    def loop_over(formulas):
+        def loop(rows, v0, v1, v2, v3, v4, v5, v6, v7):
+            for i in range(rows[0].size):
+                found = formulas(
+                    item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i), item(v5, i),
+                    item(v6, i), item(v7, i)
+                )
+                for k in range(len(rows)):
+                    rows[k][i] = found[k]
+        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
 
+    _rhs_loop = loop_over(_rhs)
+    _jacobian_loop = loop_over(_jacobian)
+    _trace_loop = loop_over(_trace)
+    _determinant_loop = loop_over(_determinant)
+    _lyapunov1_loop = loop_over(_lyapunov1)
 
-_scalar_rhs, _scalar_jacobian = map(
-    _rebuilt(
-        {
-            **vars(math), "abs": abs, "any": bool, "maximum": max, "where": _either,
-            "arcsinh": math.asinh, "arccosh": math.acosh, "arctanh": math.atanh,
-            "sign": lambda value: (value > 0) - (value < 0),
-        },
-        lambda function: function,
-    ).get,
-    ("_rhs", "_jacobian"),
-)
+    @functools.wraps(rhs)
+    def fused_rhs(t, state, r, K, a, h, e, d, *, out=None):
+        found = _scalar_rhs(out, state, r, K, a, h, e, d)
+        if found is not None:
+            return found
+        return _evaluated(_rhs_loop, (2,), out, state, r, K, a, h, e, d, fill=_fill_by_loop)
+
+    @functools.wraps(jacobian)
+    def fused_jacobian(t, state, r, K, a, h, e, d, *, out=None):
+        found = _scalar_jacobian(out, state, r, K, a, h, e, d)
+        if found is not None:
+            return found
+        return _evaluated(_jacobian_loop, (2, 2), out, state, r, K, a, h, e, d, fill=_fill_by_loop)
+
+    @functools.wraps(trace)
+    def fused_trace(state, r, K, a, h, e, d, *, out=None):
+        return _evaluated(_trace_loop, (), out, state, r, K, a, h, e, d, fill=_fill_by_loop)
+
+    @functools.wraps(determinant)
+    def fused_determinant(state, r, K, a, h, e, d, *, out=None):
+        return _evaluated(_determinant_loop, (), out, state, r, K, a, h, e, d, fill=_fill_by_loop)
+
+    @functools.wraps(lyapunov1)
+    def fused_lyapunov1(state, r, K, a, h, e, d, *, out=None):
+        return _evaluated(_lyapunov1_loop, (), out, state, r, K, a, h, e, d, fill=_fill_by_loop)
+
+    return types.SimpleNamespace(
+        rhs=fused_rhs, rhs_at=njit(**options)(_rhs),
+        jacobian=fused_jacobian, jacobian_at=njit(**options)(_jacobian),
+        trace=fused_trace, trace_at=njit(**options)(_trace),
+        determinant=fused_determinant, determinant_at=njit(**options)(_determinant),
+        lyapunov1=fused_lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
+    )

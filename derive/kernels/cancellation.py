@@ -13,8 +13,8 @@ _MOST_OPERATIONS = 120
 
 def may_cancel(root: Root) -> bool:
     """Whether a coordinate holds a difference that depends on the root."""
-    sums = (each for formula in root.state for each in formula.atoms(sp.Add))
-    return any(each.has(root.symbol) and not each.is_positive for each in sums)
+    sums = (total for formula in root.state for total in formula.atoms(sp.Add))
+    return any(total.has(root.symbol) and not total.is_positive for total in sums)
 
 
 def without_cancellation(formula: sp.Expr, root: Root) -> sp.Expr:

@@ -10,11 +10,11 @@ from derive.models.evaluation import Rounded
 
 
 def _is_clear(*values: Rounded) -> bool:
-    return all(abs(each.value) > max(1e-6 * each.error, 1e-20) for each in values)
+    return all(abs(number.value) > max(1e-6 * number.error, 1e-20) for number in values)
 
 
-def _size(each: Rounded) -> Rounded:
-    return Rounded(abs(each.value), each.error)
+def _size(number: Rounded) -> Rounded:
+    return Rounded(abs(number.value), number.error)
 
 
 def _centre_manifold(tables: Sequence[Table]) -> Sequence[Rounded]:

@@ -6,16 +6,15 @@ import ast
 import inspect
 import re
 from collections.abc import Callable
-from typing import Any
 
 
-def embedded(function: Callable[..., Any]) -> str:
+def embedded(function: Callable[..., object]) -> str:
     """The source as a private function, without the annotations, which need imports."""
     source = inspect.getsource(function).rstrip()
     lines = source.split("\n")
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.FunctionDef):
-            name = "_" * (node.name == function.__name__) + node.name
-            signature = f"def {name}({', '.join(each.arg for each in node.args.args)}):"
+            name = f"_{node.name}" if node.name == function.__name__ else node.name
+            signature = f"def {name}({', '.join(argument.arg for argument in node.args.args)}):"
             lines[node.lineno - 1] = re.sub(r"def .*:$", signature, lines[node.lineno - 1])
     return "\n".join(lines)

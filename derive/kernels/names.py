@@ -37,6 +37,6 @@ class Names:
 
 def _identifier(name: str) -> str:
     normal = unicodedata.normalize("NFKC", name)
-    word = "".join(each if f"a{each}".isidentifier() else "_" for each in normal).lstrip("_")
+    word = "".join(letter if f"a{letter}".isidentifier() else "_" for letter in normal).lstrip("_")
     word = word if word.isidentifier() else f"p{word}"
     return f"{word}_" if keyword.iskeyword(word) else word

@@ -1,22 +1,23 @@
-"""SymPy formulas as NumPy statements, with common subexpressions shared."""
+"""SymPy formulas as Python statements, with common subexpressions shared: for NumPy's arrays, and for floats."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, count
+from functools import lru_cache
+from itertools import count
 
 import sympy as sp
 from sympy.printing.precedence import precedence
 
+from derive.kernels.layout import assignment
 from derive.kernels.names import Names
 from derive.support.text import TextPrinter, ordered_parts
 
-WIDTH = 100
-
-_NUMPY_NAMES = {"Abs": "abs", "asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh"}
 _LARGEST_EXACT_INTEGER = 2**53
+_LARGEST_PRODUCT = 8  # Whole powers up to this one are multiplied out.
+_TEMPORARY = "\0"  # It opens the name of a shared subexpression, and of no symbol of a model.
+_INVERSES = ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")
 
 
 @dataclass(frozen=True)
@@ -28,33 +29,40 @@ class Block:
 
 
 class NumpyPrinter(TextPrinter):
-    def __init__(self, names: Names, numpy: str) -> None:
+    """`library` is the module's name for NumPy, and `indent` how much deeper than a function's body the code stands."""
+
+    def __init__(self, names: Names, library: str, indent: int = 0) -> None:
         super().__init__()
-        self._names, self._numpy = names, numpy
-        self._temporaries: dict[sp.Symbol, str] = {}
+        self._names, self._library, self.indent = names, library, indent
 
     def block(self, formulas: Sequence[sp.Basic]) -> Block:
         # Conditions are printed around their sides, which SymPy would otherwise try to evaluate.
-        sides = [side for formula in formulas for side in _sides(formula)]
-        shared, reduced = sp.cse(sides, symbols=self._fresh_symbols())
+        shared, reduced = _shared(tuple(side for formula in formulas for side in _sides(formula)))
+        statements = [assignment(self.doprint(symbol), self.doprint(value), self.indent) for symbol, value in shared]
         results = iter(reduced)
-        statements = [assignment(self.doprint(symbol), self.doprint(value)) for symbol, value in shared]
         return Block(statements, [self._assembled(formula, results) for formula in formulas])
 
-    def _fresh_symbols(self) -> Iterator[sp.Symbol]:
-        for number in count(1):
-            symbol = sp.Symbol(f" {number:05}")
-            self._temporaries[symbol] = self._names.unused(f"t{number}")
-            yield symbol
+    def choice(self, condition: str, first: str, second: str) -> str:
+        return f"_where({condition}, {first}, {second})"
+
+    def anywhere(self, condition: str) -> str:
+        return f"_any({condition})"
+
+    def _function(self, name: str) -> str:
+        if name.startswith("_"):
+            return name
+        if name in _INVERSES:
+            return f"{self._library}.arc{name[1:]}"
+        return f"{self._library}.{name.lower()}"
 
     def _assembled(self, formula: sp.Basic, sides: Iterator[sp.Expr]) -> str:
         if formula in (sp.true, sp.false):
             return str(bool(formula))
         if isinstance(formula, sp.Piecewise):
             branches = [[self._assembled(part, sides) for part in pair.args] for pair in formula.args]
-            code = branches.pop()[0] if formula.args[-1].cond is sp.true else f"{self._numpy}.nan"
+            code = branches.pop()[0] if formula.args[-1].cond is sp.true else f"{self._library}.nan"
             for value, condition in reversed(branches):
-                code = f"{self._numpy}.where({condition}, {value}, {code})"
+                code = self.choice(condition, value, code)
             return code
         if isinstance(formula, sp.Rel):
             return f"{self.doprint(next(sides))} {formula.rel_op} {self.doprint(next(sides))}"
@@ -64,7 +72,9 @@ class NumpyPrinter(TextPrinter):
         return str(self.doprint(next(sides)))
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
-        return self._temporaries.get(symbol) or self._names[symbol]
+        if symbol.name.startswith(_TEMPORARY):
+            return self._names.unused(f"t{int(symbol.name.removeprefix(_TEMPORARY))}")
+        return self._names[symbol]
 
     def _print_Integer(self, number: sp.Integer) -> str:
         return str(number.p) if abs(number.p) < _LARGEST_EXACT_INTEGER else self._as_float(number)
@@ -74,39 +84,66 @@ class NumpyPrinter(TextPrinter):
         return f"{number.p}/{number.q}" if small else f"({self._as_float(number)})"
 
     def _as_float(self, number: sp.Rational) -> str:
-        return repr(float(number)).replace("inf", f"{self._numpy}.inf")
+        return repr(float(number)).replace("inf", f"{self._library}.inf")
 
     def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
-        base = self.parenthesize(power.base, precedence(power), strict=False)
-        if abs(power.exp) == sp.S.Half:
-            return f"{'1/' * power.exp.is_negative}{self._numpy}.sqrt({self._print(power.base)})"
-        if power.exp == -1:
-            return f"1/{base}"
-        if power.exp.is_Integer and 2 < abs(power.exp) < 9:
-            return f"{'1/' * power.exp.is_negative}_power({self._print(power.base)}, {abs(power.exp)})"
-        if power.exp == -2:
-            return f"1/{base}**2"
-        return f"{base}**{self.parenthesize(power.exp, precedence(power), strict=False)}"
+        base, size = self.parenthesize(power.base, precedence(power), strict=False), abs(power.exp)
+        if size == sp.S.Half:
+            code = f"{self._library}.sqrt({self._print(power.base)})"
+        elif power.exp == -1:
+            code = base
+        elif power.exp.is_Integer and size == 2:
+            code = f"{base}**2"
+        elif power.exp.is_Integer and 2 < size <= _LARGEST_PRODUCT:
+            code = f"_power{size}({self._print(power.base)})"
+        else:
+            return f"{base}**{self.parenthesize(power.exp, precedence(power), strict=False)}"
+        return f"1/{code}" if power.exp.is_negative else code
 
     def _print_Function(self, call: sp.Function) -> str:
-        name = type(call).__name__
-        function = name if name.startswith("_") else f"{self._numpy}.{_NUMPY_NAMES.get(name, name)}"
-        return f"{function}({', '.join(map(self._print, call.args))})"
+        return f"{self._function(type(call).__name__)}({', '.join(map(self._print, call.args))})"
 
     def _print_Exp1(self, _: sp.Expr) -> str:
-        return f"{self._numpy}.e"
+        return f"{self._library}.e"
 
     def _print_Pi(self, _: sp.Expr) -> str:
-        return f"{self._numpy}.pi"
+        return f"{self._library}.pi"
 
     def _print_NaN(self, _: sp.Expr) -> str:
-        return f"{self._numpy}.nan"
+        return f"{self._library}.nan"
 
     def _print_Infinity(self, _: sp.Expr) -> str:
-        return f"{self._numpy}.inf"
+        return f"{self._library}.inf"
 
     def _print_NegativeInfinity(self, _: sp.Expr) -> str:
-        return f"-{self._numpy}.inf"
+        return f"-{self._library}.inf"
+
+
+class FloatPrinter(NumpyPrinter):
+    """For Python's floats and its `math`. Where these raise an error, the module falls back on NumPy."""
+
+    _NAMES = {"_log": "log", "abs": "fabs", "Abs": "fabs"}
+    _HELPERS = ("_gap", "_log_sum", "maximum", "minimum", "sign")
+
+    def choice(self, condition: str, first: str, second: str) -> str:
+        if " if " in first:
+            first = f"({first})"
+        return f"{first} if {condition} else {second}"
+
+    def anywhere(self, condition: str) -> str:
+        return condition
+
+    def _function(self, name: str) -> str:
+        if name in self._HELPERS:
+            return f"_scalar_{name.lstrip('_')}"
+        return f"{self._library}.{self._NAMES.get(name, name)}"
+
+
+@lru_cache(maxsize=8)  # Both printers ask for the same formulas.
+def _shared(formulas: tuple[sp.Expr, ...]) -> tuple[list[tuple[sp.Symbol, sp.Expr]], list[sp.Expr]]:
+    temporaries = (sp.Symbol(f"{_TEMPORARY}{number:05}") for number in count(1))
+    shared, reduced = sp.cse(list(formulas), symbols=temporaries)
+    return shared, reduced
 
 
 def _sides(formula: sp.Basic) -> list[sp.Expr]:
@@ -117,27 +154,3 @@ def _sides(formula: sp.Basic) -> list[sp.Expr]:
     if isinstance(formula, sp.And | sp.Or):
         return [side for part in ordered_parts(formula) for side in _sides(part)]
     return [] if formula in (sp.true, sp.false) else [formula]
-
-
-def assignment(target: str, value: str, indent: int = 0) -> str:
-    """One statement of a function's body, in brackets over several lines if it is long."""
-    joint = " " if target == "return" else " = "
-    if len(target + joint + value) + 4 + indent <= WIDTH:
-        return target + joint + value
-    brackets = "[]" if value.startswith("[") else "()"
-    inside = value[1:-1] if brackets == "[]" else value
-    lines = (f"    {line}" for line in _broken(inside, WIDTH - 8 - indent))
-    return "\n".join([f"{target}{joint}{brackets[0]}", *lines, brackets[1]])
-
-
-def _broken(code: str, width: int) -> list[str]:
-    """Breaks at the spaces that lie in the fewest brackets, before an operator or after a comma."""
-    if len(code) <= width:
-        return [code]
-    depths = list(accumulate((each in "([") - (each in ")]") for each in code))
-    spaces = [m.start() for m in re.finditer(r"(?<=,) | (?=[-+&|<>] )", code) if m.start() > 8]
-    if not spaces:
-        return [code]
-    fitting = [position for position in spaces if width / 4 < position <= width] or spaces[:1]
-    position = min(reversed(fitting), key=depths.__getitem__)
-    return [code[:position], *_broken(code[position + 1 :], width)]

@@ -1,6 +1,7 @@
 import ast
 import importlib
 import inspect
+import re
 import subprocess
 import sys
 
@@ -22,7 +23,9 @@ from derive.generated import (
 )
 from derive.generated import rosenzweig_macarthur as rm
 from derive.kernels.check import check
+from derive.kernels.layout import prose
 from derive.kernels.module import imported, module_source
+from derive.support.text import text
 from tests.examples import analysed, kernels, kernels_of, model
 
 CATALOGUE = [importlib.import_module(f"derive.generated.{name}") for name in derive.list_models()]
@@ -47,7 +50,26 @@ def test_shapes_broadcast(module):
         for n in ast.walk(tree)
         if isinstance(n, ast.Import | ast.ImportFrom)
     }
-    assert imports == {"itertools", "math", "numba", "numpy", "types", "typing"}
+    assert imports == {"functools", "itertools", "math", "numba", "numpy", "types", "typing"}
+
+
+@pytest.mark.parametrize("module", CATALOGUE, ids=lambda module: module.__name__.rpartition(".")[2])
+def test_a_module_reads_from_the_top(module):
+    source = inspect.getsource(module)
+    tree = ast.parse(source)
+    assert [node.name for node in tree.body if isinstance(node, ast.FunctionDef)][:2] == ["_rhs", "_jacobian"]
+    assert not re.search(r"\bexec\(|\beval\(|__code__|FunctionType|globals\(", source)
+    for rate in derive.load(module.__name__.rpartition(".")[2]).equations.values():
+        assert f"' = {text(rate)}\n" in module.__doc__
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef):
+            for line in (ast.get_docstring(node) or "").splitlines():
+                assert line.count("(") == line.count(")") and not line.endswith((" +", " -", " =")), line
+
+
+def test_a_formula_in_a_description_is_kept_on_one_line():
+    wrapped = prose("word " * 17 + "N = S + E + I + R is the total.")
+    assert wrapped.endswith("\nN = S + E + I + R is the total.")
 
 
 def test_importing_a_kernel_loads_no_sympy():
@@ -204,6 +226,9 @@ def test_any_name_is_only_a_name():
         "lambda_",
         "state",
         "np",
+        "math",
+        "range",
+        "found",
         "out",
         "shape",
         "t1",
@@ -224,7 +249,8 @@ def test_any_name_is_only_a_name():
     check(analysis, module)
     values = dict.fromkeys(module.Parameters._fields, 1.0)
     assert {"E", "t", "state", "np", "lambda_", "β"} <= set(values)
-    assert module.rhs(0, [2, 1], **values).tolist() == [10, 1]
+    assert module.rhs(0, [2, 1], **values).tolist() == [13, 1]
+    assert module.rhs(0, np.array([2.0, 1.0]), **values).tolist() == [13, 1]
     assert module.STATES == ("jacobian", "x'")
     assert '"""title""" \\ with breaks' in module.__doc__
 
@@ -299,6 +325,10 @@ def test_the_fused_loops_give_the_same(module):
     p = module.EXAMPLE._replace(h=np.array([0.1, 0.11, 0.12]))
     np.testing.assert_allclose(fused.jacobian(0, states, *p), module.jacobian(0, states, *p), rtol=1e-10, atol=1e-14)
     np.testing.assert_allclose(fused.lyapunov1(states[:, 2:], *p), module.lyapunov1(states[:, 2:], *p), rtol=1e-6)
+    assert (fused.rhs is module.rhs) == (module is interference)  # With a symbolic power, NumPy is the faster.
+    assert fused.jacobian_at(0.0, 0.0, *module.EXAMPLE) == pytest.approx(
+        module.jacobian(0, [0, 0], *module.EXAMPLE).ravel(), nan_ok=True
+    )
     rhs_at = fused.rhs_at
-    own = numba.njit(lambda x, p: rhs_at(x, 2 * x, *p)[1])
-    assert own(0.4, tuple(module.EXAMPLE)) == pytest.approx(module.rhs(0, [0.4, 0.8], *module.EXAMPLE)[1])
+    second_rate = numba.njit(lambda x, p: rhs_at(x, 2 * x, *p)[1])
+    assert second_rate(0.4, tuple(module.EXAMPLE)) == pytest.approx(module.rhs(0, [0.4, 0.8], *module.EXAMPLE)[1])
