@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from derive.algebra import polynomials as pl
 from derive.algebra.field import Field, Frac
-from derive.algebra.polynomials import ANY, NEG, POS, ZERO
+from derive.algebra.polynomials import ANY, NEG, POS, ZERO, Sign
 from derive.support.precision import ball_precision
 
 PRECISIONS = (128, 512, 2048)
@@ -52,11 +52,15 @@ def _whole_power(ball: arb, power: int) -> arb:
     return result if result.is_finite() else arb(0, (ball.abs_upper() ** power).abs_upper())
 
 
-def ball_sign(ball: arb) -> int:
-    return POS if ball > 0 else NEG if ball < 0 else ZERO if ball.is_zero() else ANY
+def ball_sign(ball: arb) -> Sign:
+    if ball > 0:
+        return POS
+    if ball < 0:
+        return NEG
+    return ZERO if ball.is_zero() else ANY
 
 
-def sign_at(frac: Frac, values: Mapping[int, fmpq]) -> int:
+def sign_at(frac: Frac, values: Mapping[int, fmpq]) -> Sign:
     """The proved sign at a rational point; `ANY` where no precision tells the value from zero."""
     for bits in PRECISIONS:
         with ball_precision(bits):

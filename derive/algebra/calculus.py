@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from math import prod
 
 import sympy as sp
 from flint import fmpq
@@ -27,9 +28,11 @@ def from_sympy(field: Field, expr: sp.Expr, bound: Mapping[sp.Symbol, Frac]) -> 
     result, *others = (from_sympy(field, part, bound) for part in expr.args)
     if expr.is_Pow:
         return fn.power(result, others[0])
-    for other in others:
-        result = result + other if expr.is_Add else result * other
-    return result if others else _FUNCTIONS[type(expr)](result)
+    if expr.is_Add:
+        return sum(others, result)
+    if expr.is_Mul:
+        return prod(others, start=result)
+    return _FUNCTIONS[type(expr)](result)
 
 
 def as_logarithm(inverse: sp.Expr) -> sp.Expr:
@@ -53,21 +56,25 @@ _FUNCTIONS = {
 
 
 def diff(frac: Frac, symbol: int) -> Frac:
+    """The partial derivative, by the chain rule through each generator."""
     field = frac.field
-    top, bottom = field.zero, field.zero
-    for index in field.depending_on(frac, symbol):
-        inner = _variable_derivative(field, field.variables[index], symbol)
-        top += Frac(field, frac.num.derivative(index)) * inner
-        bottom += Frac(field, frac.den.derivative(index)) * inner
-    return (top - bottom * frac) / frac.denominator
+    if symbol not in frac.symbols:
+        return field.zero
+    if (frac, symbol) not in field.derivatives:
+        top, bottom = field.zero, field.zero
+        for index in field.depending_on(frac, symbol):
+            inner = _variable_derivative(field, field.variables[index], symbol)
+            top += Frac(field, frac.num.derivative(index)) * inner
+            bottom += Frac(field, frac.den.derivative(index)) * inner
+        field.derivatives[frac, symbol] = (top - bottom * frac) / frac.denominator
+    return field.derivatives[frac, symbol]
 
 
 def _variable_derivative(field: Field, variable: Variable, symbol: int) -> Frac:
     if variable.kind == "symbol":
         return field.one
-    key = (variable.index, symbol)
-    if key not in field.derivatives:
-        itself, argument = field[variable.index], variable.argument
+    itself, argument = field[variable.index], variable.argument
+    if (itself, symbol) not in field.derivatives:
         result = diff(argument, symbol)
         match variable.kind:
             case "exp":
@@ -82,8 +89,8 @@ def _variable_derivative(field: Field, variable: Variable, symbol: int) -> Frac:
                 result *= variable.exponent * itself / argument
                 if symbol in variable.exponent.symbols:
                     result += diff(variable.exponent, symbol) * fn.log(argument) * itself
-        field.derivatives[key] = result
-    return field.derivatives[key]
+        field.derivatives[itself, symbol] = result
+    return field.derivatives[itself, symbol]
 
 
 class Substitution:
@@ -100,7 +107,7 @@ class Substitution:
         variables, known = frac.field.variables, frac.field.substitutions
         if (self._key, frac) not in known:
             changed = [variables[i] for i in frac.variables if variables[i].symbols & self._symbols]
-            known[self._key, frac] = _replaced(frac, {each.index: self._image(each) for each in changed})
+            known[self._key, frac] = _replaced(frac, {variable.index: self._image(variable) for variable in changed})
         return known[self._key, frac]
 
     def _image(self, variable: Variable) -> Frac:
@@ -112,7 +119,7 @@ class Substitution:
 def in_exponentials(frac: Frac) -> Frac:
     """The same function with `tanh` and `cosh` written through `exp`."""
     images = {}
-    for variable in map(frac.field.variables.__getitem__, frac.variables):
+    for variable in frac.field.variables_of(frac):
         if variable.kind in ("tanh", "cosh"):
             images[variable.index] = fn.as_exponential(variable.kind, in_exponentials(variable.argument))
         elif variable.depth > 1 and (inner := in_exponentials(variable.argument)) != variable.argument:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from derive.algebra.calculus import Substitution
 from derive.algebra.field import Field, Frac, Undefined
+from derive.algebra.polynomials import Sign
 from derive.algebra.regions import NOWHERE, Region, Signs
+from derive.support.lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +26,17 @@ class Case:
     def is_empty(self) -> bool:
         return not self.region
 
-    @cached_property
+    @lazy
     def apply(self) -> Substitution:
         return Substitution(self.values)
 
-    def sign(self, frac: Frac) -> int:
+    def sign(self, frac: Frac) -> Sign:
         return self.signs.sign(frac, self.region)
 
     def vanishing_factors(self, frac: Frac) -> list[Frac]:
         return self.signs.vanishing_factors(frac, self.region)
 
-    def restrict(self, frac: Frac, allowed: int) -> Case:
+    def restrict(self, frac: Frac, allowed: Sign) -> Case:
         return self.within(self.signs.where(frac, allowed)) if self.region else self
 
     def within(self, region: Region) -> Case:

@@ -25,7 +25,8 @@ def boundary_value(case: Case, frac: Frac, zeros: Sequence[int]) -> Frac | None:
         return limit(case, frac, zeros[0]) if zeros else frac
     if (value := continuous_value(case, frac, dict.fromkeys(zeros, case.field.zero))) is not None:
         return value
-    zeros = [index for index in zeros if index in frac.symbols] if len(zeros) > 2 else zeros
+    if len(zeros) > 2:
+        zeros = [index for index in zeros if index in frac.symbols]
     if len(zeros) != 2:
         return _at_a_deep_corner(case, frac, zeros)
     x, y = zeros
@@ -45,21 +46,27 @@ def _at_a_deep_corner(case: Case, frac: Frac, zeros: Sequence[int]) -> Frac | No
     if len(zeros) < 2:
         return boundary_value(case, frac, zeros)
     field = case.field
-
-    def lowest(poly: Frac) -> tuple[int, Frac]:
-        degrees = [(sum(k for i, k in powers if i in zeros), powers, c) for powers, c in poly.num_terms]
-        least = min(degree for degree, _, _ in degrees)
-        return least, sum(
-            (Frac(field, field.monomial(m)) * c for degree, m, c in degrees if degree == least), field.zero
-        )
-
-    if all(not field.variables[i].depth or field.variables[i].symbols.isdisjoint(zeros) for i in frac.variables):
-        (high, top), (low, bottom) = lowest(frac.numerator), lowest(frac.denominator)
+    if all(not variable.depth or variable.symbols.isdisjoint(zeros) for variable in field.variables_of(frac)):
+        top_degree, top = _lowest_part(frac.numerator, zeros)
+        bottom_degree, bottom = _lowest_part(frac.denominator, zeros)
         on_axes = [Substitution({j: field.zero for j in zeros if j != i})(bottom) for i in zeros]
-        if case.signs.evident(bottom) == POS and all(case.signs.evident(each) == POS for each in on_axes):
+        if all(case.signs.evident(part) == POS for part in (bottom, *on_axes)):
+            if top_degree > bottom_degree:
+                return field.zero
             ratio = top / bottom
-            return field.zero if high > low else ratio if high == low and ratio.symbols.isdisjoint(zeros) else None
+            return ratio if top_degree == bottom_degree and ratio.symbols.isdisjoint(zeros) else None
     raise Undecided("a limit at which three or more states vanish could not be taken")
+
+
+def _lowest_part(poly: Frac, states: Sequence[int]) -> tuple[int, Frac]:
+    """The least degree in these states together, and the terms that have it."""
+    field = poly.field
+    by_degree: dict[int, Frac] = {}
+    for powers, coefficient in poly.num_terms:
+        degree = sum(power for index, power in powers if index in states)
+        by_degree[degree] = by_degree.get(degree, field.zero) + Frac(field, field.monomial(powers) * coefficient)
+    least = min(by_degree)
+    return least, by_degree[least]
 
 
 def _iterated(case: Case, frac: Frac, first: int, second: int) -> Frac | None:
@@ -89,13 +96,15 @@ class _Corner:
 
     def _beats(self, top: Order, floor: Order, logs: list[Variable]) -> bool:
         signs = dict(zip(self._axes, (self._case.sign(a - b) for a, b in zip(top, floor))))
-        tamed = all(signs[axis] == POS for each in logs for axis in self._axes if axis in each.symbols)
+        tamed = all(signs[axis] == POS for log in logs for axis in self._axes if axis in log.symbols)
         return tamed and POS in signs.values() and all(not sign & ~NONNEG for sign in signs.values())
 
     def _is_log_of_axis(self, index: int) -> bool:
         """Whether this is `log(c * x**i * y**j)`, which any positive power of those states outweighs."""
         variable = self._field.variables[index]
-        factors = self._case.signs.factorise(variable.argument).factors if variable.kind == "log" else ()
+        if variable.kind != "log":
+            return False
+        factors = self._case.signs.factorise(variable.argument).factors
         moving = [factor for factor, _ in factors if not factor.symbols.isdisjoint(self._axes)]
         return bool(moving) and all(factor in [self._field[axis] for axis in self._axes] for factor in moving)
 
@@ -106,8 +115,8 @@ class _Corner:
     def _orders(self, poly: Frac, from_below: bool) -> list[Order]:
         """From below: each order bounds the polynomial. From above: their sum does. Empty if unknown."""
         if not from_below:
-            each = [self._monomial_orders(powers, False) for powers in self._monomials(poly)]
-            return [order for orders in each for order in orders] if all(each) else []
+            by_term = [self._monomial_orders(powers, False) for powers in self._monomials(poly)]
+            return [order for orders in by_term for order in orders] if all(by_term) else []
         if floors := self._floors(poly):
             return floors
         result = [self._flat]
@@ -133,8 +142,8 @@ class _Corner:
     def _monomial_orders(self, powers: pl.Monomial, from_below: bool) -> list[Order]:
         result = [self._flat]
         for index, power in powers:
-            own = self._variable_orders(self._field.variables[index], from_below)
-            result = [_sum(a, _scaled(b, self._field.number(power))) for a, b in product(result, own)]
+            orders = self._variable_orders(self._field.variables[index], from_below)
+            result = [_sum(a, _scaled(b, self._field.number(power))) for a, b in product(result, orders)]
         return result
 
     def _variable_orders(self, variable: Variable, from_below: bool) -> list[Order]:

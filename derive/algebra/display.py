@@ -4,20 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from copy import copy
+from dataclasses import dataclass
 
 import sympy as sp
 from flint import fmpq
 
 from derive.algebra import polynomials as pl
-from derive.algebra.budget import require
+from derive.algebra.budget import require_at_most
 from derive.algebra.field import Frac
 from derive.algebra.isolation import is_linear_in
-from derive.algebra.polynomials import NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
+from derive.algebra.polynomials import NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Sign
 from derive.algebra.regions import Region, Signs
 
 _COLLECTED_TERMS = 200
 _EXPORTED_TERMS = 1500
+_SHORT = 4
 _RELATIONS = {POS: sp.Gt, NEG: sp.Lt, NONNEG: sp.Ge, NONPOS: sp.Le, ZERO: sp.Eq, NONZERO: sp.Ne}
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """One way to write an atom: `left - right` has one of the `signs`."""
+
+    left: Frac
+    right: Frac
+    signs: Sign
+
+
+@dataclass(frozen=True)
+class _Split:
+    """A polynomial as a sum, and about how many symbols and numbers that takes once each summand is factorised."""
+
+    length: int
+    summands: list[Frac]
 
 
 class Display:
@@ -25,73 +44,100 @@ class Display:
         self._signs, self._field = signs, signs.field
         self._names: Mapping[int, sp.Symbol] = {}
         self._lengths: dict[Frac, int] = {}
+        self._splits: dict[Frac, _Split] = {}
+        self._forget_formulas()
+
+    def _forget_formulas(self) -> None:
+        self._formulas: dict[tuple[Frac, Region], sp.Expr] = {}
         self._sums: dict[tuple[Frac, Region], sp.Expr] = {}
-        self._splits: dict[Frac, tuple[int, list[Frac]]] = {}
+        self._relations: dict[tuple[Frac, Sign, Region], sp.Basic] = {}
 
     def naming(self, names: Mapping[int, sp.Symbol]) -> Display:
         """A display that writes some variables under other names."""
         other = copy(self)
-        other._names, other._sums = names, {}
+        other._names = names
+        other._forget_formulas()
         return other
 
     def expr(self, frac: Frac, region: Region | None = None) -> sp.Expr:
         """Each factor that has a sign in the region is written so that it is positive."""
         if frac.is_number:
             return _rational(frac.value)
-        require(frac.size <= _EXPORTED_TERMS, f"the result has more than {_EXPORTED_TERMS} terms")
+        require_at_most(frac.size, _EXPORTED_TERMS, "the result has more than {} terms")
         region = region or self._signs.assumed
+        if (frac, region) not in self._formulas:
+            constant, factors = self._oriented(frac, region)
+            self._formulas[frac, region] = self._product(constant, factors, region)
+        return self._formulas[frac, region]
+
+    def _oriented(self, frac: Frac, region: Region) -> tuple[fmpq, list[tuple[Frac, int]]]:
         parts = self._signs.factorise(frac)
-        constant, free = parts.constant, []
+        constant = parts.constant
         factors: list[tuple[Frac, int]] = []
+        reversible: list[int] = []  # the positions of the factors that read as well either way round
         for factor, multiplicity in parts.factors:
             is_plain = len(factor.num) == 1 and self._field.variables[factor.variables[0]].kind != "log"
             sign = POS if is_plain else self._signs.likely_sign(factor, region)
-            if sign in (NEG, NONPOS) or (sign & NONZERO == NONZERO and _mostly_negative(factor)):
+            changes_sign = sign & NONZERO == NONZERO
+            if sign in (NEG, NONPOS) or (changes_sign and _mostly_negative(factor)):
                 factor, constant = -factor, constant * (-1) ** abs(multiplicity)
-            if sign & NONZERO == NONZERO and multiplicity % 2 and _has_negative_term(factor):
-                free.append(len(factors))
+            if changes_sign and multiplicity % 2 and _has_negative_term(factor):
+                reversible.append(len(factors))
             factors.append((factor, multiplicity))
-        if constant < 0 and free:  # A factor of unknown sign absorbs the minus.
-            position = max(free, key=lambda k: (factors[k][1] > 0, k))
-            constant, factors[position] = -constant, (-factors[position][0], factors[position][1])
-        return self._product(constant, factors, region)
+        if constant < 0 and reversible:  # One of them absorbs the minus, if possible in the numerator.
+            position = max(reversible, key=lambda k: (factors[k][1] > 0, k))
+            factor, multiplicity = factors[position]
+            constant, factors[position] = -constant, (-factor, multiplicity)
+        return constant, factors
 
     def condition(self, region: Region, given: Region | None = None) -> sp.Basic:
         given = given or self._signs.assumed
         return sp.Or(*(sp.And(*(self.relation(*atom, given) for atom in clause)) for clause in region))
 
-    def relation(self, poly: Frac, allowed: int, given: Region) -> sp.Basic:
+    def relation(self, poly: Frac, allowed: Sign, given: Region) -> sp.Basic:
         """The shortest of: one symbol against a formula, and the positive summands against the negative."""
-        field = self._field
-        options: list[tuple[Frac, Frac, int]] = []
-        if len(poly.num) <= _COLLECTED_TERMS:
-            for index in sorted(poly.symbols, key=self._precedence):
-                if is_linear_in(poly, index):
-                    constant, slope = poly.coefficients(index)
-                    if (sign := self._signs.sign(slope, given)) in (POS, NEG):
-                        options.append((field[index], -constant / slope, pl.sign_product(sign, allowed)))
-            for summands in (self._collected(poly)[1], self._monomials(poly)):
-                below = -sum((part for part in summands if self._reads_negative(part, given)), field.zero)
-                if not below.is_zero and below != -poly:
-                    options.append((poly + below, below, allowed))
-        options.append((poly, field.zero, allowed))
+        if (poly, allowed, given) not in self._relations:
+            with_zero = _Comparison(poly, self._field.zero, allowed)
+            options = [*self._rearranged(poly, allowed, given), with_zero]
+            best = min(options, key=lambda option: self._cost(option, option is with_zero))
+            if best is with_zero:
+                sides = self._sum(poly, given), sp.S.Zero
+            else:
+                sides = self.expr(best.left, given), self.expr(best.right, given)
+            self._relations[poly, allowed, given] = _RELATIONS[best.signs](*sides, evaluate=False)
+        return self._relations[poly, allowed, given]
 
-        def cost(option: tuple[Frac, Frac, int]) -> float:
-            left, right, _ = option
-            divides = not right.den.is_one() or any(c.q != 1 for c in right.num.coeffs())
-            solved = len(left.num) == len(left.variables) == 1
-            length = self.written_length(left) + self.written_length(right) + 2 * (left is poly)
-            return length + (0.5 if divides and length <= 4 else 0) - (1 if solved and length > 4 else 0)
+    def _rearranged(self, poly: Frac, allowed: Sign, given: Region) -> list[_Comparison]:
+        if len(poly.num) > _COLLECTED_TERMS:
+            return []
+        options = []
+        for index in sorted(poly.symbols, key=self._precedence):
+            if is_linear_in(poly, index):
+                constant, slope = poly.coefficients(index)
+                sign = self._signs.sign(slope, given)
+                if sign in (POS, NEG):
+                    options.append(_Comparison(self._field[index], -constant / slope, pl.sign_product(sign, allowed)))
+        for summands in (self._collected(poly).summands, self._monomials(poly)):
+            below = -sum((part for part in summands if self._reads_negative(part, given)), self._field.zero)
+            if not below.is_zero and below != -poly:
+                options.append(_Comparison(poly + below, below, allowed))
+        return options
 
-        left, right, signs = min(options, key=cost)
-        sides = (
-            (self._sum(poly, given), sp.S.Zero) if left is poly else (self.expr(left, given), self.expr(right, given))
-        )
-        return _RELATIONS[signs](*sides, evaluate=False)
+    def _cost(self, option: _Comparison, is_with_zero: bool) -> float:
+        """About its length. A short comparison is better without a fraction, and a long one solved for a symbol."""
+        left, right = option.left, option.right
+        length = self.written_length(left) + self.written_length(right)
+        if is_with_zero:
+            length += 2
+        if length <= _SHORT:
+            has_fraction = not right.den.is_one() or any(number.q != 1 for number in right.num.coeffs())
+            return length + 0.5 if has_fraction else length
+        is_solved = len(left.num) == len(left.variables) == 1
+        return length - 1 if is_solved else length
 
     def written_length(self, frac: Frac) -> int:
         """Like `length`, with each factor collected as it will be written."""
-        return sum(self._collected(factor)[0] for factor, _ in self._signs.factorise(frac).factors)
+        return sum(self._collected(factor).length for factor, _ in self._signs.factorise(frac).factors)
 
     def length(self, frac: Frac) -> int:
         """About how many symbols and numbers the factorised formula has."""
@@ -133,8 +179,10 @@ class Display:
 
     def _reads_negative(self, summand: Frac, region: Region) -> bool:
         parts = self._signs.factorise(summand)
+        if len(summand.num) == 1:
+            return bool(parts.constant < 0)
         sign = pl.sign_of_number(parts.constant)
-        for factor, multiplicity in parts.factors if len(summand.num) > 1 else ():
+        for factor, multiplicity in parts.factors:
             sign = pl.sign_product(sign, pl.sign_power(self._signs.likely_sign(factor, region) & NONZERO, multiplicity))
         return sign == NEG
 
@@ -146,6 +194,7 @@ class Display:
         return self._sum(base) if base.den.is_one() else self.expr(base)
 
     def _product(self, constant: fmpq, factors: list[tuple[Frac, int]], region: Region) -> sp.Expr:
+        """Powers of one base are joined, and take in the whole powers of that base too."""
         field = self._field
         whole: dict[Frac, int] = {}
         exponents: dict[Frac, Frac] = {}
@@ -188,7 +237,7 @@ class Display:
             elif variable and variable.kind == "log" and poly == -self._field[variable.index]:
                 self._sums[key] = sp.log(self._base(1 / variable.argument))
             else:
-                self._sums[key] = sp.Add(*(self._summand(part, key[1]) for part in self._collected(poly)[1]))
+                self._sums[key] = sp.Add(*(self._summand(part, key[1]) for part in self._collected(poly).summands))
         return self._sums[key]
 
     def _summand(self, part: Frac, region: Region) -> sp.Expr:
@@ -199,22 +248,27 @@ class Display:
             return self._product(coefficient, [(self._field[index], power) for index, power in powers], region)
         return self.expr(part, region)
 
-    def _collected(self, poly: Frac) -> tuple[int, list[Frac]]:
+    def _collected(self, poly: Frac) -> _Split:
         """The split into summands, by the powers of one variable, that is shortest once they are factorised."""
-        if poly.value < 0:
-            length, parts_of_opposite = self._collected(-poly)
-            return length, [-part for part in parts_of_opposite]
         if poly not in self._splits:
-            shortest, best = _written_length(poly), None
-            for index in poly.variables if 2 < len(poly.num) <= _COLLECTED_TERMS else ():
-                parts = [(k, part) for k, part in enumerate(poly.coefficients(index)) if not part.is_zero]
-                if len(parts) == len(poly.num):
-                    continue
-                length = sum(self.length(part) + bool(k) + part.is_number for k, part in parts)
-                if len(parts) > 1 and length < shortest:
-                    shortest, best = length, [part * self._field[index] ** k for k, part in parts]
-            self._splits[poly] = shortest, best or self._monomials(poly)
+            if poly.value < 0:
+                opposite = self._collected(-poly)
+                self._splits[poly] = _Split(opposite.length, [-part for part in opposite.summands])
+            else:
+                self._splits[poly] = self._shortest_split(poly)
         return self._splits[poly]
+
+    def _shortest_split(self, poly: Frac) -> _Split:
+        best = _Split(_written_length(poly), [])
+        if 2 < len(poly.num) <= _COLLECTED_TERMS:
+            for index in poly.variables:
+                parts = {power: part for power, part in enumerate(poly.coefficients(index)) if not part.is_zero}
+                if not 1 < len(parts) < len(poly.num):
+                    continue
+                length = sum(self.length(part) + (power > 0) + part.is_number for power, part in parts.items())
+                if length < best.length:
+                    best = _Split(length, [part * self._field[index] ** power for power, part in parts.items()])
+        return best if best.summands else _Split(best.length, self._monomials(poly))
 
 
 def _written_length(poly: Frac) -> int:

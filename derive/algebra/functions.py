@@ -12,7 +12,7 @@ from flint import fmpq
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import require
 from derive.algebra.field import Field, Frac, Kind, Undefined, Variable
-from derive.algebra.polynomials import NEG, NONNEG, POS, ZERO
+from derive.algebra.polynomials import NEG, NONNEG, POS, ZERO, Sign
 
 # A larger power of a positive base gets its own generator, which keeps degrees small.
 _LARGEST_PLAIN_POWER = 24
@@ -23,7 +23,7 @@ _LARGEST_LITERAL_RADICAL = 100
 _TRIAL_DIVISION = 10_000
 
 
-def known_sign(frac: Frac) -> int:
+def known_sign(frac: Frac) -> Sign:
     """The sign that holds throughout the model's domain."""
     field = frac.field
     return pl.sign_product(field.known_sign(frac.num), field.known_sign(frac.den) & ~ZERO)
@@ -42,10 +42,12 @@ def power(base: Frac, exponent: Frac) -> Frac:
         return base
     if field.has_states(exponent):
         return exp(exponent * log(base))
-    result = field.one
-    for factor, multiplicity in _positive_factors(base):
-        result *= _power_of_factor(factor, exponent * multiplicity)
-    return result
+    if (base, exponent) not in field.powers:
+        result = field.one
+        for factor, multiplicity in _positive_factors(base):
+            result *= _power_of_factor(factor, exponent * multiplicity)
+        field.powers[base, exponent] = result
+    return field.powers[base, exponent]
 
 
 def sqrt(radicand: Frac) -> Frac:
@@ -56,23 +58,29 @@ def exp(argument: Frac) -> Frac:
     field = argument.field
     result = field.one
     for coefficient, term in _summands(argument):
-        logs = [v for v in map(field.variables.__getitem__, term.variables) if v.kind == "log"]
+        logs = [variable for variable in field.variables_of(term) if variable.kind == "log"]
         rest = term / field[logs[0].index] if logs else term
         if logs and logs[0].index not in rest.variables and not field.has_states(rest):
             result *= power(logs[0].argument, rest * coefficient)
         elif field.is_literal:
-            ratios = (v.argument / term for v in field.variables if v.kind == "exp")
-            units = [r.value for r in ratios if r.is_number and r.value.q == coefficient.q] + [
-                fmpq(1),
-                abs(coefficient),
-            ]
-            unit = next(u for u in units if (coefficient / u).q == 1 and abs(coefficient / u) <= _LARGEST_MULTIPLE)
-            result *= field.generator("exp", term * unit, POS) ** int((coefficient / unit).p)
+            result *= _literal_exp(coefficient, term)
         else:
             known = {v.index: v.argument for v in field.variables if v.kind == "exp"}
             reused = _reused(field, term * coefficient, known)
             result *= reused or field.generator("exp", term * coefficient, POS)
     return result
+
+
+def _literal_exp(coefficient: fmpq, term: Frac) -> Frac:
+    """`exp(coefficient*term)` as a small power of `exp(unit*term)`, with a unit that is in use if there is one."""
+    field = term.field
+    ratios = [variable.argument / term for variable in field.variables if variable.kind == "exp"]
+    in_use = [ratio.value for ratio in ratios if ratio.is_number and ratio.value.q == coefficient.q]
+    for unit in (*in_use, fmpq(1)):
+        multiple = coefficient / unit
+        if multiple.q == 1 and abs(multiple) <= _LARGEST_MULTIPLE:
+            return field.generator("exp", term * unit, POS) ** int(multiple.p)
+    return field.generator("exp", term * abs(coefficient), POS) ** (1 if coefficient > 0 else -1)
 
 
 def log(argument: Frac) -> Frac:
@@ -150,12 +158,17 @@ def _positive_factors(base: Frac) -> list[tuple[Frac, int]]:
         constant *= number**side
         for poly, multiplicity in factors:
             sign = field.known_sign(poly)
-            factor = Frac(field, -poly if sign == NEG else poly)
-            constant *= (-1) ** multiplicity if sign == NEG else 1
-            (positive if sign in (POS, NEG) else unsigned).append((factor, multiplicity * side))
+            if sign == POS:
+                positive.append((Frac(field, poly), multiplicity * side))
+            elif sign == NEG:
+                positive.append((Frac(field, -poly), multiplicity * side))
+                constant *= (-1) ** multiplicity
+            else:
+                unsigned.append((Frac(field, poly), multiplicity * side))
     if len(unsigned) == 1 and unsigned[0][1] % 2:
         # The base is not negative, and this is the only factor that could make it so.
-        positive.append((unsigned[0][0] * (1 if constant > 0 else -1), unsigned[0][1]))
+        factor, multiplicity = unsigned[0]
+        positive.append((factor if constant > 0 else -factor, multiplicity))
     elif unsigned:
         rest = field.number(1 if constant > 0 else -1)
         for factor, multiplicity in unsigned:
@@ -169,6 +182,8 @@ def _positive_factors(base: Frac) -> list[tuple[Frac, int]]:
 
 
 def _small_primes(whole: int) -> list[tuple[int, int]]:
+    if whole == 1:
+        return []
     found = sp.factorint(whole, limit=_TRIAL_DIVISION, use_rho=False, use_pm1=False, use_ecm=False)
     return sorted((int(prime), int(count)) for prime, count in found.items())
 
@@ -192,9 +207,11 @@ def _summands(frac: Frac) -> list[tuple[fmpq, Frac]]:
     quotient, remainder = divmod(frac.num, frac.den)
     content = frac.den / pl.factorised(frac.den)[0]
     scale = content.leading_coefficient()
-    return [(c, Frac(field, field.monomial(powers))) for powers, c in pl.terms(quotient)] + [
-        (c * scale, Frac(field, field.monomial(powers), content)) for powers, c in pl.terms(remainder)
+    whole_terms = [(number, Frac(field, field.monomial(powers))) for powers, number in pl.terms(quotient)]
+    fractions = [
+        (number * scale, Frac(field, field.monomial(powers), content)) for powers, number in pl.terms(remainder)
     ]
+    return whole_terms + fractions
 
 
 def _reused(field: Field, wanted: Frac, known: dict[int, Frac]) -> Frac | None:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
-from derive.algebra.budget import Undecided
+from derive.algebra.budget import Undecided, scaled
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined, Variable
 from derive.algebra.polynomials import NONZERO, POS, ZERO
 
 T = TypeVar("T")
+Exceptions: TypeAlias = tuple[tuple[Frac, ...], ...]  # systems of equations, left to be solved apart
 
 _NESTING = 3
 _SPLITS = 4
@@ -25,7 +26,7 @@ class Isolation:
 
     case: Case
     value: Frac
-    exceptions: tuple[tuple[Frac, ...], ...] = ()
+    exceptions: Exceptions = ()
     is_linear: bool = False
 
 
@@ -37,6 +38,11 @@ def is_linear_in(equation: Frac, symbol: int) -> bool:
     return is_polynomial_in(equation, symbol) and equation.num.degrees()[symbol] == 1
 
 
+def is_power_of(variable: Variable, base: Frac) -> bool:
+    """Whether it is the base itself, or the generator of one of its powers."""
+    return base.field[variable.index] == base or (variable.kind == "power" and variable.argument == base)
+
+
 def isolate(case: Case, equation: Frac, symbol: int, nesting: int = 0) -> Isolation | None:
     """`equation` is a polynomial in the field's variables. None means that there is no closed form."""
     field = case.field
@@ -46,11 +52,11 @@ def isolate(case: Case, equation: Frac, symbol: int, nesting: int = 0) -> Isolat
         case, value, exceptions = _linear(case, *equation.coefficients(symbol))
         return Isolation(case.assign(symbol, value), value, exceptions, is_linear=True)
     dependent = [field.variables[index] for index in field.depending_on(equation, symbol)]
-    groups = pl.grouped(equation.num, [each.index for each in dependent])
+    groups = pl.grouped(equation.num, [variable.index for variable in dependent])
     try:
         if len(groups) == 2 and (found := _two_terms(case, equation, symbol, groups, nesting)):
             return found
-        outer = max(dependent, key=lambda each: each.depth)
+        outer = max(dependent, key=lambda variable: variable.depth)
         parts = equation.coefficients(outer.index)
         if outer.depth and len(parts) == 2 and symbol not in outer.exponent.symbols:
             return _inverted(case, equation, symbol, outer, parts, nesting)
@@ -59,13 +65,18 @@ def isolate(case: Case, equation: Frac, symbol: int, nesting: int = 0) -> Isolat
     return None
 
 
-def _linear(case: Case, constant: Frac, slope: Frac) -> tuple[Case, Frac, tuple[tuple[Frac, ...], ...]]:
-    degenerate = case.vanishing_factors(slope) and case.restrict(slope, ZERO).restrict(constant, ZERO).region
-    return case.restrict(slope, NONZERO), -constant / slope, ((slope, constant),) if degenerate else ()
+def _linear(case: Case, constant: Frac, slope: Frac) -> tuple[Case, Frac, Exceptions]:
+    """The root of `constant + slope*u` where the slope is not zero. Where both are zero, every `u` is one."""
+    exceptions: Exceptions = ()
+    if case.vanishing_factors(slope) and case.restrict(slope, ZERO).restrict(constant, ZERO).region:
+        exceptions = ((slope, constant),)
+    return case.restrict(slope, NONZERO), -constant / slope, exceptions
 
 
-def _nonzero_exponent(case: Case, exponent: Frac, equation: Frac) -> tuple[Case, tuple[tuple[Frac, ...], ...]]:
-    exceptions = ((exponent.numerator, equation),) if case.vanishing_factors(exponent) else ()
+def _nonzero_exponent(case: Case, exponent: Frac, equation: Frac) -> tuple[Case, Exceptions]:
+    exceptions: Exceptions = ()
+    if case.vanishing_factors(exponent):
+        exceptions = ((exponent.numerator, equation),)
     return case.restrict(exponent, NONZERO), exceptions
 
 
@@ -76,8 +87,7 @@ def _two_terms(
     field = case.field
     (low, constant), (high, slope) = groups.items()
     powers = [(field.variables[i], k) for i, k in high] + [(field.variables[i], -k) for i, k in low]
-    own = [v.index == symbol or (v.kind == "power" and v.argument == field[symbol]) for v, _ in powers]
-    is_power = all(own) and case.sign(field[symbol]) == POS
+    is_power = all(is_power_of(variable, field[symbol]) for variable, _ in powers) and case.sign(field[symbol]) == POS
     if not is_power and any(v.kind != "exp" for v, _ in powers):
         return None
     narrowed, ratio, exceptions = _linear(case, Frac(field, constant), Frac(field, slope))
@@ -131,7 +141,7 @@ def _is_progress(case: Case, plainer: Frac, symbol: int) -> bool:
 
 
 def _continued(
-    case: Case, plainer: Frac, equation: Frac, symbol: int, exceptions: tuple[tuple[Frac, ...], ...], nesting: int
+    case: Case, plainer: Frac, equation: Frac, symbol: int, exceptions: Exceptions, nesting: int
 ) -> Isolation | None:
     """Goes on with an equation that is equivalent to `equation` within the case."""
     if plainer.is_zero:
@@ -144,7 +154,7 @@ def _continued(
     inner = isolate(case, wanted[0], symbol, nesting + 1) if len(wanted) == 1 else None
     if inner is None:
         return None
-    return Isolation(inner.case, inner.value, exceptions + tuple((*e, equation) for e in inner.exceptions))
+    return Isolation(inner.case, inner.value, exceptions + tuple((*system, equation) for system in inner.exceptions))
 
 
 class NeedsCase(Undecided):
@@ -163,7 +173,7 @@ def by_cases(case: Case, compute: Callable[[Case], T], splits: int = 0) -> list[
     try:
         return [(case, compute(case))]
     except NeedsCase as need:
-        if splits >= _SPLITS:
+        if splits >= scaled(_SPLITS):
             return [(case, Undecided("it depends on the parameters in too many ways"))]
         deciding = need.deciding
     except Undecided as reason:

@@ -11,13 +11,15 @@ from derive.algebra.calculus import Substitution, diff, in_exponentials
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined, Variable
 from derive.algebra.isolation import NeedsCase
-from derive.algebra.polynomials import NEG, POS, ZERO
+from derive.algebra.polynomials import NEG, POS, ZERO, Sign
 
 _CANCELLATIONS = 4
 
 
 @dataclass(frozen=True)
 class Scale:
+    """`exp(rate) * t**power * (-log t)**logs`."""
+
     rate: Frac
     power: Frac
     logs: Frac
@@ -67,13 +69,13 @@ def sign_near(case: Case, frac: Frac, symbol: int, end: Frac | None, inward: int
     asymptotics = _Asymptotics(case, field.small)
     bottom = asymptotics.definite(near.denominator)
     rivals = asymptotics.rivals(near.numerator)
-    if len(rivals) > 1 and (signs := {case.sign(each.coefficient) for each in rivals}) in ({POS}, {NEG}):
+    if len(rivals) > 1 and (signs := {case.sign(rival.coefficient) for rival in rivals}) in ({POS}, {NEG}):
         return bottom.coefficient * (1 if signs == {POS} else -1), False
     top = asymptotics.leading(near.numerator)
     return top.coefficient / bottom.coefficient, top.scale == bottom.scale
 
 
-def decided_sign(case: Case, frac: Frac) -> int:
+def decided_sign(case: Case, frac: Frac) -> Sign:
     """The sign of a formula that must have one; otherwise the caller is asked to split the case."""
     sign = case.sign(frac)
     if sign in (POS, NEG, ZERO):
@@ -140,7 +142,7 @@ class _Asymptotics:
         except NeedsCase:
             return False
 
-    def _growth(self, scale: Scale) -> int:
+    def _growth(self, scale: Scale) -> Sign:
         """`POS` if the scale tends to infinity, `NEG` if to zero, `ZERO` if it is constant."""
         if not scale.rate.is_zero:
             rate = self.definite(scale.rate)
@@ -167,8 +169,10 @@ class _Asymptotics:
 
     def _power(self, base: Frac, exponent: Frac) -> Frac:
         """The root of a square is resolved by cases, since it may cancel against another term."""
+        if not exponent.is_number:
+            return fn.power(base, exponent)
         outside = self._field.one
-        for factor, count in self._case.signs.factorise(base).factors if exponent.is_number else ():
+        for factor, count in self._case.signs.factorise(base).factors:
             whole = exponent.value * count
             if count % 2 == 0 and whole.q == 1 and factor.symbols and not self._field.has_states(factor):
                 side = -1 if decided_sign(self._case, factor) == NEG else 1

@@ -28,7 +28,7 @@ def simplified(signs: Signs, region: Region, given: Region) -> Region:
     for position in range(len(clauses)):
         clauses[position] = _tightened(signs, clauses[position], given)
         # Longest atoms first; an atom may go if the wider clause stays inside the whole region.
-        for atom in sorted(clauses[position], key=lambda atom: -_length(((atom),))):
+        for atom in sorted(clauses[position], key=lambda atom: -_length((atom,))):
             wider = tuple(other for other in clauses[position] if other is not atom)
             outside = complement(signs, ((atom,),), conjunction(given, (wider,)))
             others = tuple(clauses[:position] + clauses[position + 1 :])
@@ -49,7 +49,8 @@ def _with_borders(signs: Signs, clause: Clause, region: Region, given: Region) -
     for poly, allowed in clause:
         if poly in equalities and not allowed & ZERO:
             border = signs.both(given, (tuple({**atoms, poly: ZERO}.items()),))
-            atoms[poly] |= ZERO if implies(signs, border, region) else 0
+            if implies(signs, border, region):
+                atoms[poly] |= ZERO
     return tuple((poly, allowed) for poly, allowed in atoms.items() if allowed != ANY)
 
 

@@ -2,61 +2,108 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import cache
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, wraps
+from itertools import compress, count
+from typing import TypeAlias, TypeVar
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from derive.algebra.budget import (
-    DEGREE,
-    FACTORED_DEGREE,
-    FACTORED_DIGITS,
-    FACTORED_TERMS,
-    POLYNOMIAL_TERMS,
-    PRODUCT_TERMS,
-    rehearse,
-    require,
-)
+from derive.algebra import factoring
+from derive.algebra.budget import charge, check_guard, require, require_at_most, stop
+from derive.support.effort import current_effort
 
-Poly: TypeAlias = Any  # flint.fmpq_mpoly
+T = TypeVar("T")
+Poly: TypeAlias = fmpq_mpoly
 Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (variable, exponent), without zero exponents
+Factors: TypeAlias = list[tuple[Poly, int]]  # with their multiplicities
+
+PRODUCT_TERMS = 3_000_000
+POLYNOMIAL_TERMS = 20_000
+FACTORED_TERMS = 3_000
+FACTORED_DEGREE = 4_100
+FACTORED_DIGITS = 5_000_000
+FACTORING_SECONDS = 8
+DEGREE = 25_000
 
 _SMALL_PRODUCT = 500
 _REMEMBERED = 20_000
-_FACTORISED: dict[tuple[int, str], tuple[fmpq, list[tuple[Poly, int]]]] = {}
+_REMEMBERED_TERMS = 40
 
 # What is known of a sign is the set of signs still possible, as a bit mask: `&` joins two facts, `|` two cases.
 # At run time it is a plain integer, since an `IntFlag` is many times slower in the prover's inner loops.
 Sign: TypeAlias = int
-NEG, ZERO, POS = 1, 2, 4
+NO_SIGN, NEG, ZERO, POS = 0, 1, 2, 4
 NONPOS, NONZERO, NONNEG, ANY = NEG | ZERO, NEG | POS, ZERO | POS, NEG | ZERO | POS
 
 
-def flipped(signs: int) -> int:
-    return (signs & ZERO) | (POS if signs & NEG else 0) | (NEG if signs & POS else 0)
+def flipped(signs: Sign) -> Sign:
+    """The signs of the negative."""
+    result = signs & ZERO
+    if signs & NEG:
+        result |= POS
+    if signs & POS:
+        result |= NEG
+    return result
 
 
-def sign_product(first: int, second: int) -> int:
-    from_zero = ZERO if first & ZERO and second else 0
-    return (second if first & POS else 0) | (flipped(second) if first & NEG else 0) | from_zero
+def sign_product(first: Sign, second: Sign) -> Sign:
+    result = NO_SIGN
+    if first & POS:
+        result |= second
+    if first & NEG:
+        result |= flipped(second)
+    if first & ZERO and second:
+        result |= ZERO
+    return result
 
 
-def sign_power(signs: int, exponent: int) -> int:
-    return signs if exponent % 2 else (signs & ZERO) | (POS if signs & NONZERO else 0)
+def sign_power(signs: Sign, exponent: int) -> Sign:
+    if exponent % 2 or not signs & NONZERO:
+        return signs
+    return (signs & ZERO) | POS
 
 
-def sign_of_number(number: Any) -> int:
-    return POS if number > 0 else NEG if number < 0 else ZERO
+def sign_of_number(number: fmpq | int) -> Sign:
+    if number > 0:
+        return POS
+    return NEG if number < 0 else ZERO
+
+
+def _remembered(compute: Callable[[Poly], T]) -> Callable[[Poly], T]:
+    """Remembers the answers for short polynomials. FLINT's are not hashable, but it prints them quickly."""
+    answers: dict[tuple[fmpq_mpoly_ctx, str], T] = {}
+
+    @wraps(compute)
+    def recall(poly: Poly) -> T:
+        if len(poly) > _REMEMBERED_TERMS:
+            return compute(poly)
+        key = poly.context(), str(poly)
+        answer = answers.get(key)
+        if answer is None:
+            if len(answers) > _REMEMBERED:
+                answers.clear()
+            answer = answers[key] = compute(poly)
+        return answer
+
+    return recall
 
 
 def degrees(poly: Poly) -> dict[int, int]:
     """Variable -> degree, for the variables that occur."""
-    return {index: int(degree) for index, degree in enumerate(poly.degrees()) if degree} if poly else {}
+    if not poly:
+        return {}
+    by_variable = poly.degrees()
+    return {index: int(by_variable[index]) for index in compress(count(), by_variable)}
+
+
+def variables(poly: Poly) -> list[int]:
+    """Those that occur, in order."""
+    return list(compress(count(), poly.degrees())) if poly else []
 
 
 @cache
-def _small_context(size: int) -> Any:
+def _small_context(size: int) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(("u", size), "lex")
 
 
@@ -65,58 +112,70 @@ def compressed(poly: Poly, used: Sequence[int]) -> Poly:
     return poly.project_to_context(_small_context(len(used)), {index: k for k, index in enumerate(used)})
 
 
-def expanded(poly: Poly, used: Sequence[int], context: Any) -> Poly:
+def expanded(poly: Poly, used: Sequence[int], context: fmpq_mpoly_ctx) -> Poly:
     """Undoes `compressed`."""
     return poly.project_to_context(context, dict(enumerate(used)))
 
 
 def terms(poly: Poly) -> list[tuple[Monomial, fmpq]]:
-    used = list(occurring := degrees(poly))
-    if len(poly) == 1:
-        return [(tuple(occurring.items()), poly.leading_coefficient())]
-    if not used:
+    return list(_terms(poly))
+
+
+@_remembered
+def _terms(poly: Poly) -> list[tuple[Monomial, fmpq]]:
+    if poly.is_zero():
         return []
+    if len(poly) == 1:
+        return [(tuple(degrees(poly).items()), poly.leading_coefficient())]
+    used = variables(poly)
     return [
-        (tuple((index, int(power)) for index, power in zip(used, powers) if power), coefficient)
+        (tuple(compress(zip(used, map(int, powers)), powers)), coefficient)
         for powers, coefficient in compressed(poly, used).terms()
     ]
 
 
-def grouped(poly: Poly, variables: Sequence[int]) -> dict[Monomial, Poly]:
-    """The coefficients of `poly` as a polynomial in `variables`."""
+def grouped(poly: Poly, indices: Sequence[int]) -> dict[Monomial, Poly]:
+    """The coefficients of `poly` as a polynomial in these variables."""
     groups: dict[Monomial, Poly] = {(): poly}
-    for index in variables:
-        groups = {
-            (*powers, (index, power)) if power else powers: coefficient
-            for powers, part in groups.items()
-            for power, coefficient in enumerate(coefficients(part, index))
-            if not coefficient.is_zero()
-        }
+    for index in indices:
+        finer = {}
+        for powers, part in groups.items():
+            for power, coefficient in enumerate(coefficients(part, index)):
+                if not coefficient.is_zero():
+                    finer[(*powers, (index, power)) if power else powers] = coefficient
+        groups = finer
     return groups
 
 
 def coefficients(poly: Poly, index: int) -> list[Poly]:
     """The coefficients in one variable, constant term first."""
-    result, variable = list[Poly](), poly.context().gen(index)
+    result: list[Poly] = []
+    variable = poly.context().gen(index)
     while not poly.is_zero():
         if len(result) % 256 == 255:
-            require(poly.degrees()[index] * len(poly) <= PRODUCT_TERMS, "a degree is too high")
-            require(poly.degrees()[index] <= DEGREE, f"a degree is above {DEGREE}")
+            degree = poly.degrees()[index]
+            require_at_most(degree * len(poly), PRODUCT_TERMS, "a degree is too high")
+            require_at_most(degree, DEGREE, "a degree is above {}")
         poly, remainder = divmod(poly, variable)
         result.append(remainder)
     return result or [poly]
 
 
 def product(first: Poly, second: Poly) -> Poly:
-    if (work := len(first) * len(second)) <= _SMALL_PRODUCT:
-        return first * second
-    require(work <= PRODUCT_TERMS, "a product has too many terms")
-    result = first * second
-    require(len(result) <= POLYNOMIAL_TERMS, f"a formula has more than {POLYNOMIAL_TERMS} terms")
-    return result
+    work = len(first) * len(second)
+    if work > _SMALL_PRODUCT:
+        require_at_most(work, PRODUCT_TERMS, "a product has too many terms")
+        result = first * second
+        require_at_most(len(result), POLYNOMIAL_TERMS, "a formula has more than {} terms")
+        return result
+    if second.is_one():
+        return first
+    return second if first.is_one() else first * second
 
 
 def raised(poly: Poly, exponent: int) -> Poly:
+    if exponent == 1:
+        return poly
     if len(poly) <= 1:
         return poly**exponent
     result = poly**0
@@ -136,48 +195,81 @@ def substituted(poly: Poly, index: int, top: Poly, bottom: Poly) -> tuple[Poly, 
     return result, len(lower)
 
 
-def factorised(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
+def factorised(poly: Poly) -> tuple[fmpq, Factors]:
     """A constant and the irreducible factors, in an order that does not depend on FLINT's."""
-    require(len(poly) <= FACTORED_TERMS, f"a formula to factorise has more than {FACTORED_TERMS} terms")
-    used = list(occurring := degrees(poly))
-    if not used:
-        return poly.leading_coefficient() if poly else fmpq(0), []
+    if poly.is_one():
+        return fmpq(1), []
+    require_at_most(len(poly), FACTORED_TERMS, "a formula to factorise has more than {} terms")
+    constant, factors = _factorised(poly)
+    return constant, list(factors)
+
+
+@_remembered
+def _factorised(poly: Poly) -> tuple[fmpq, Factors]:
+    if poly.is_zero():
+        return fmpq(0), []
+    occurring, context = degrees(poly), poly.context()
     if len(poly) == 1:
         powers = reversed(occurring.items())
-        return poly.leading_coefficient(), [(poly.context().gen(index), power) for index, power in powers]
-    small = compressed(poly, used)
-    key = len(used), str(small)
-    if key not in _FACTORISED:
-        is_modest = max(occurring.values()) <= FACTORED_DEGREE and len(key[1]) <= FACTORED_DIGITS
-        require(is_modest, "a formula to factorise has too high a degree or too many digits")
-        if max(occurring.values()) > 24 and len(poly) > 20 or len(key[1]) > FACTORED_DIGITS // 20:
-            rehearse(small.factor)
-        if len(_FACTORISED) > _REMEMBERED:
-            _FACTORISED.clear()
-        constant, factors = small.factor()
-        _FACTORISED[key] = constant, sorted(factors, key=lambda pair: (len(pair[0]), str(pair[0])))
-    constant, factors = _FACTORISED[key]
+        return poly.leading_coefficient(), [(context.gen(index), power) for index, power in powers]
+    used = list(occurring)
+    constant, factors = _factorised_compressed(compressed(poly, used), max(occurring.values()))
     if len(factors) == 1 and factors[0][1] == 1:
         return constant, [(poly / constant, 1)]
-    return constant, [(expanded(f, used, poly.context()), int(k)) for f, k in factors]
+    return constant, [(expanded(factor, used, context), int(multiplicity)) for factor, multiplicity in factors]
+
+
+_compressed_factors: dict[str, tuple[fmpq, Factors]] = {}
+
+
+def _factorised_compressed(poly: Poly, degree: int) -> tuple[fmpq, Factors]:
+    """Polynomials that differ only in the names of their variables are factorised once."""
+    written = str(poly)
+    known = _compressed_factors.get(written)
+    if known is None:
+        is_modest = degree <= FACTORED_DEGREE and len(written) <= FACTORED_DIGITS
+        require(is_modest, "a formula to factorise has too high a degree or too many digits")
+        may_run_away = (degree > 24 and len(poly) > 20) or len(written) > FACTORED_DIGITS // 20
+        constant, factors = _factorised_by_helper(poly) if may_run_away else poly.factor()
+        factors.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
+        if len(_compressed_factors) > _REMEMBERED:
+            _compressed_factors.clear()
+        known = _compressed_factors[written] = constant, factors
+    return known
+
+
+def _factorised_by_helper(poly: Poly) -> tuple[fmpq, Factors]:
+    check_guard()
+    seconds = FACTORING_SECONDS * current_effort()
+    try:
+        found = factoring.factors_within(poly, seconds)
+    except factoring.OutOfTime:
+        charge(seconds)
+        stop(f"a factorisation ran past the guard of {seconds:g} seconds")
+    except OSError as error:
+        stop(f"a factorisation was stopped ({error})")
+    charge(found.seconds)
+    return found.constant, found.factors
 
 
 def univariate(poly: Poly, index: int) -> fmpq_poly:
-    return fmpq_poly([c.leading_coefficient() if not c.is_zero() else 0 for c in coefficients(poly, index)])
+    return fmpq_poly([0 if part.is_zero() else part.leading_coefficient() for part in coefficients(poly, index)])
 
 
-def evident_sign(poly: Poly, signs: Mapping[int, int] | Sequence[int]) -> int:
+def evident_sign(poly: Poly, signs: Mapping[int, Sign] | Sequence[Sign]) -> Sign:
     """The sign that follows when all terms have the same sign. A variable is positive, nonnegative or free."""
     numbers = poly.coeffs()
     if not numbers:
         return ZERO
-    sign = POS if numbers[0] > 0 else NEG
-    if len(numbers) > 1 and (min(numbers) < 0 if sign == POS else max(numbers) > 0):
-        return ANY
-    weak = [index for index in degrees(poly) if signs[index] != POS]
-    for index in weak:
-        if signs[index] != NONNEG and any(not part.is_zero() for part in coefficients(poly, index)[1::2]):
+    is_positive = numbers[0].p > 0
+    for number in numbers[1:]:
+        if (number.p > 0) != is_positive:
             return ANY
-    for index in weak:
-        poly = divmod(poly, poly.context().gen(index))[1]
+    sign = POS if is_positive else NEG
+    may_vanish = [index for index in variables(poly) if signs[index] != POS]
+    for index in may_vanish:
+        if signs[index] != NONNEG and any(coefficients(poly, index)[1::2]):  # an odd power of a free variable
+            return ANY
+    for index in may_vanish:
+        poly = poly % poly.context().gen(index)
     return sign | ZERO if poly.is_zero() else sign

@@ -4,24 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import reduce
-from operator import or_
 from typing import TypeAlias
 
-import numpy as np
 from flint import fmpq
-from numpy.typing import NDArray
 
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
 from derive.algebra.balls import Point, sign_at
-from derive.algebra.budget import check_guard, has_search_left, require
-from derive.algebra.field import Field, Frac, Undefined
-from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
+from derive.algebra.budget import check_guard, has_search_left, require_at_most, scaled
+from derive.algebra.field import Field, Frac, Undefined, Variable
+from derive.algebra.polynomials import ANY, NEG, NO_SIGN, NONNEG, NONPOS, NONZERO, POS, ZERO, Sign
 from derive.algebra.refutation import Inequality, Refutation, refute
-from derive.algebra.samples import SIZE, Samples
+from derive.algebra.samples import ALL, Samples, Subset, positions
 
-Atom: TypeAlias = tuple[Frac, int]  # a polynomial and the signs that it may have
+Atom: TypeAlias = tuple[Frac, Sign]  # a polynomial and the signs that it may have
 Clause: TypeAlias = tuple[Atom, ...]  # all of these atoms
 Region: TypeAlias = tuple[Clause, ...]  # any of these clauses
 
@@ -48,48 +44,65 @@ class Signs:
         self.samples = Samples(field)
         self.assumed: Region = EVERYWHERE
         self._factorisations: dict[Frac, Factorisation] = {}
-        self._sampled: dict[Frac, NDArray[np.uint8]] = {}
         self._atoms: dict[Atom, Region] = {}
-        self._factor_signs: dict[tuple[Frac, Clause], int] = {}
-        self._evident: dict[Frac, int] = {}
+        self._factor_signs: dict[tuple[Frac, Clause], Sign] = {}
+        self._evident: dict[Frac, Sign] = {}
         self._refutations: dict[Clause, Refutation | None] = {}
         field.known_sign = lambda poly: self.sign(Frac(field, poly), self.assumed)
 
+    def assume(self, region: Region) -> None:
+        """Takes the region as given from now on. Powers may then split further, so the old ones are forgotten."""
+        self.assumed = region
+        self.field.powers.clear()
+
     def factorise(self, frac: Frac) -> Factorisation:
-        if frac not in self._factorisations and frac.value < 0:
+        known = self._factorisations.get(frac)
+        if known is None:
+            known = self._factorisations[frac] = self._factorised(frac)
+        return known
+
+    def _factorised(self, frac: Frac) -> Factorisation:
+        if frac.value < 0:
             opposite = self.factorise(-frac)
-            self._factorisations[frac] = Factorisation(-opposite.constant, opposite.factors)
-        if frac not in self._factorisations:
-            (top, above), (bottom, below) = pl.factorised(frac.num), pl.factorised(frac.den)
-            factors = [(self._irreducible(f), k) for f, k in above] + [(self._irreducible(f), -k) for f, k in below]
-            self._factorisations[frac] = Factorisation(top / bottom, tuple(factors))
-        return self._factorisations[frac]
+            return Factorisation(-opposite.constant, opposite.factors)
+        top, above = pl.factorised(frac.num)
+        bottom, below = pl.factorised(frac.den)
+        factors = [(self._irreducible(poly), multiplicity) for poly, multiplicity in above]
+        factors += [(self._irreducible(poly), -multiplicity) for poly, multiplicity in below]
+        return Factorisation(top / bottom, tuple(factors))
 
     def _irreducible(self, poly: pl.Poly) -> Frac:
         """One object for each factor, so that what it has computed of itself is computed once."""
         factor = Frac(self.field, poly)
         return self._factorisations.setdefault(factor, Factorisation(fmpq(1), ((factor, 1),))).factors[0][0]
 
-    def evident(self, poly: Frac) -> int:
-        if poly not in self._evident:
+    def evident(self, poly: Frac) -> Sign:
+        """The signs that the terms of a polynomial allow at a glance. A constant is evaluated."""
+        sign = self._evident.get(poly)
+        if sign is None:
             sign = pl.evident_sign(poly.num, self.field.signs)
-            self._evident[poly] = sign if poly.symbols or sign != ANY else sign_at(poly, {})
-        return self._evident[poly]
+            if sign == ANY and not poly.symbols:
+                sign = sign_at(poly, {})
+            self._evident[poly] = sign
+        return sign
 
-    def sign(self, frac: Frac, region: Region) -> int:
+    def sign(self, frac: Frac, region: Region) -> Sign:
         """The signs that `frac` may take in the region, wherever it is defined."""
         whole = pl.sign_product(self.evident(frac.numerator), self.evident(frac.denominator) & NONZERO)
         if whole in (POS, NEG, ZERO):
             return whole
-        return whole & reduce(or_, (self._sign_in_clause(frac, clause) for clause in region), 0) or whole
+        possible = NO_SIGN
+        for clause in region:
+            possible |= self._sign_in_clause(frac, clause)
+        return (whole & possible) or whole
 
-    def likely_sign(self, factor: Frac, region: Region) -> int:
+    def likely_sign(self, factor: Frac, region: Region) -> Sign:
         """The sign at the samples, or else the stated one. It is for choosing how to write a formula, and no proof."""
-        inside = reduce(or_, map(self._inside, region), np.zeros(SIZE, dtype=bool))
-        seen = int(np.bitwise_or.reduce(self._sampled_signs(factor)[inside], initial=0))
-        return (
-            seen or reduce(or_, (dict(clause).get(factor, ANY) for clause in region), 0) & self.evident(factor) or ANY
-        )
+        seen = stated = NO_SIGN
+        for clause in region:
+            seen |= self._seen_signs(factor, clause)
+            stated |= dict(clause).get(factor, ANY)
+        return seen or (stated & self.evident(factor)) or ANY
 
     def is_nonzero(self, frac: Frac, region: Region) -> bool:
         return not self.sign(frac, region) & ZERO or not self.restrict(region, frac, ZERO)
@@ -101,7 +114,7 @@ class Signs:
         factors = self.factorise(frac.numerator).factors
         return [factor for factor, _ in factors if not self.is_nonzero(factor, region)]
 
-    def where(self, frac: Frac, allowed: int) -> Region:
+    def where(self, frac: Frac, allowed: Sign) -> Region:
         """The points at which `frac` is defined and has one of the allowed signs."""
         whole = pl.sign_product(self.evident(frac.numerator), self.evident(frac.denominator))
         if whole in (POS, NEG) or frac.is_zero:
@@ -113,7 +126,7 @@ class Signs:
                 region = conjunction(region, self._atom(factor, NONZERO))
         return region
 
-    def restrict(self, region: Region, frac: Frac, allowed: int) -> Region:
+    def restrict(self, region: Region, frac: Frac, allowed: Sign) -> Region:
         return self.both(region, self.where(frac, allowed))
 
     def both(self, first: Region, second: Region) -> Region:
@@ -143,72 +156,81 @@ class Signs:
                 self._refutations[clause] = self._refute(clause, goal)
         return self._refutations[clause]
 
-    def witnesses(self, region: Region, frac: Frac, sign: int) -> Iterator[dict[int, fmpq]]:
+    def witnesses(self, region: Region, frac: Frac, sign: Sign) -> Iterator[dict[int, fmpq]]:
         """Rational points of the region at which ball arithmetic proves that `frac` has this sign."""
         parts = self.factorise(frac)
-        negative = np.full(SIZE, parts.constant < 0)
-        clear = np.ones(SIZE, dtype=bool)
+        negative = ALL if parts.constant < 0 else 0
+        clear = ALL
         for factor, multiplicity in parts.factors:
-            clear &= self._inside(((factor, NONZERO),))
-            negative ^= self._inside(((factor, NEG),)) & bool(multiplicity % 2)
+            clear &= self.samples.where(factor, NONZERO)
+            if multiplicity % 2:
+                negative ^= self.samples.where(factor, NEG)
+        promising = clear & (negative if sign == NEG else ~negative)
         for clause in region:
-            candidates = self._inside(clause) & clear & (negative == (sign == NEG))
-            for position in np.flatnonzero(candidates)[:_WITNESS_TRIES]:
-                point = self.samples.point(int(position))
+            for position in positions(self._inside(clause) & promising)[:_WITNESS_TRIES]:
+                point = self.samples.point(position)
                 if sign_at(frac, point) == sign and all(not sign_at(p, point) & ~allowed for p, allowed in clause):
                     yield point
 
-    def proof_of_sign(self, factor: Frac, sign: int, clause: Clause) -> Refutation | None:
+    def proof_of_sign(self, factor: Frac, sign: Sign, clause: Clause) -> Refutation | None:
         """What rules out the other signs, where one refutation does it."""
         cases = conjunction((clause,), self._atom(factor, self.evident(factor) & ~sign))
         return self.refutation(cases[0], factor) if len(cases) == 1 else None
 
-    def _sign_in_clause(self, frac: Frac, clause: Clause) -> int:
+    def _sign_in_clause(self, frac: Frac, clause: Clause) -> Sign:
         parts = self.factorise(frac)
         sign = pl.sign_of_number(parts.constant)
         for factor, multiplicity in parts.factors:
             if (factor, clause) not in self._factor_signs:
                 self._factor_signs[factor, clause] = self._factor_sign(factor, clause)
-            own = self._factor_signs[factor, clause] & (NONZERO if multiplicity < 0 else ANY)
-            sign = pl.sign_product(sign, pl.sign_power(own, multiplicity))
+            of_factor = self._factor_signs[factor, clause]
+            if multiplicity < 0:
+                of_factor &= NONZERO
+            sign = pl.sign_product(sign, pl.sign_power(of_factor, multiplicity))
         return sign
 
-    def _factor_sign(self, factor: Frac, clause: Clause) -> int:
+    def _factor_sign(self, factor: Frac, clause: Clause) -> Sign:
         possible = self.evident(factor) & dict(clause).get(factor, ANY)
         if possible in (POS, NEG, ZERO):
             return possible
         # A sign seen at a sample cannot be excluded. A long factor is tried for a strict sign only.
-        seen = sum(sign for sign in (POS, NEG) if self._inside((*clause, (factor, sign))).any())
-        for excluded in (NONPOS, NONNEG, NEG, POS)[: 2 if len(factor.num) > _LONG and seen else 4]:
+        seen = self._seen_signs(factor, clause)
+        is_long = len(factor.num) > _LONG and seen
+        for excluded in (NONPOS, NONNEG) if is_long else (NONPOS, NONNEG, NEG, POS):
             if possible & excluded and possible & ~excluded and not seen & excluded:
                 cases = conjunction((clause,), self._atom(factor, possible & excluded))
                 if all(self.refutation(case, factor) for case in cases):
                     possible &= ~excluded
         return possible
 
-    def _product_has(self, factors: list[tuple[Frac, int]], allowed: int) -> Region:
-        if not factors or allowed in (0, ANY):
+    def _product_has(self, factors: list[tuple[Frac, int]], allowed: Sign) -> Region:
+        """Where the product of these powers has one of the allowed signs."""
+        if not factors or allowed in (NO_SIGN, ANY):
             return EVERYWHERE if allowed & POS else NOWHERE
         (first, multiplicity), *others = factors
-        possible = self.evident(first) & (NONZERO if multiplicity < 0 else ANY)
-        by_need: dict[int, int] = {}
+        possible = self.evident(first)
+        if multiplicity < 0:
+            possible &= NONZERO
+        by_need: dict[Sign, Sign] = {}  # what the other factors must be -> the signs of the first that ask for it
         for sign in (POS, NEG, ZERO):
-            if possible & sign:
-                own = pl.sign_power(sign, multiplicity)
-                need = pl.sign_product(own, allowed) if sign != ZERO else ANY if allowed & ZERO else 0
-                by_need[need] = by_need.get(need, 0) | sign
-        return _absorbed(
-            clause
-            for need, signs in by_need.items()
-            for clause in conjunction(self._atom(first, signs), self._product_has(others, need))
-        )
+            if not possible & sign:
+                continue
+            if sign == ZERO:
+                need = ANY if allowed & ZERO else NO_SIGN
+            else:
+                need = pl.sign_product(pl.sign_power(sign, multiplicity), allowed)
+            by_need[need] = by_need.get(need, NO_SIGN) | sign
+        clauses: list[Clause] = []
+        for need, signs in by_need.items():
+            clauses += conjunction(self._atom(first, signs), self._product_has(others, need))
+        return _absorbed(clauses)
 
-    def _atom(self, factor: Frac, allowed: int) -> Region:
+    def _atom(self, factor: Frac, allowed: Sign) -> Region:
         if (factor, allowed) not in self._atoms:
             self._atoms[factor, allowed] = self._plainest_atom(factor, allowed)
         return self._atoms[factor, allowed]
 
-    def _plainest_atom(self, factor: Frac, allowed: int) -> Region:
+    def _plainest_atom(self, factor: Frac, allowed: Sign) -> Region:
         evident = self.evident(factor)
         if not evident & allowed or not evident & ~allowed:
             return EVERYWHERE if evident & allowed else NOWHERE
@@ -218,11 +240,13 @@ class Signs:
             return plainer
         return (((factor, allowed & evident),),)
 
-    def _without_power(self, poly: Frac, allowed: int) -> Region | None:
+    def _without_power(self, poly: Frac, allowed: Sign) -> Region | None:
         """`c*b**t > d` is `b > (d/c)**(1/t)` for positive c, d and t; this is used where it removes a power."""
         field = self.field
-        powers = [v for v in map(field.variables.__getitem__, poly.variables) if v.kind == "power" and v.symbols]
-        for outer in sorted(powers, key=lambda v: (-v.depth, -v.argument.size)) if len(poly.num) <= 4 else ():
+        if len(poly.num) > 4:
+            return None
+        powers = [variable for variable in field.variables_of(poly) if variable.kind == "power" and variable.symbols]
+        for outer in sorted(powers, key=lambda power: (-power.depth, -power.argument.size)):
             parts = poly.coefficients(outer.index)
             if len(parts) != 2 or fn.known_sign(outer.exponent) != POS:
                 continue
@@ -234,9 +258,9 @@ class Signs:
             ratio = -parts[0] / parts[1]
             if ratio.size == 2 or outer.exponent.is_number:
                 plainer = outer.argument - fn.power(ratio, 1 / outer.exponent)
-                return (
-                    self.where(plainer, pl.sign_product(slope, allowed)) if _nesting(plainer) < _nesting(poly) else None
-                )
+                if _nesting(plainer) >= _nesting(poly):
+                    return None
+                return self.where(plainer, pl.sign_product(slope, allowed))
         return None
 
     def _seems_inhabited(self, clause: Clause) -> bool:
@@ -244,26 +268,29 @@ class Signs:
         equalities = [poly for poly, allowed in clause if allowed == ZERO]
         rest = tuple(atom for atom in clause if atom[1] != ZERO)
         if len(equalities) == 1:
-            return all(self._inside((*rest, (equalities[0], side))).any() for side in (POS, NEG))
-        return not equalities and bool(self._inside(rest).any())
+            return self._seen_signs(equalities[0], rest) == NONZERO
+        return not equalities and bool(self._inside(rest))
 
-    def _inside(self, clause: Clause) -> NDArray[np.bool_]:
-        inside = np.ones(SIZE, dtype=bool)
+    def _inside(self, clause: Clause) -> Subset:
+        inside = ALL
         for poly, allowed in clause:
-            inside &= (self._sampled_signs(poly) & allowed) != 0
+            inside &= self.samples.where(poly, allowed)
         return inside
 
-    def _sampled_signs(self, poly: Frac) -> NDArray[np.uint8]:
-        if poly not in self._sampled:
-            self._sampled[poly] = self.samples.signs(poly)
-        return self._sampled[poly]
+    def _seen_signs(self, poly: Frac, clause: Clause) -> Sign:
+        """The signs of the polynomial at the samples that lie in the clause."""
+        inside, seen = self._inside(clause), NO_SIGN
+        for side in (POS, NEG):
+            if inside & self.samples.where(poly, side):
+                seen |= side
+        return seen
 
     def _refute(self, clause: Clause, goal: Frac | None) -> Refutation | None:
         check_guard()
         inequalities = [Inequality(poly.num, allowed, poly == goal) for poly, allowed in clause]
         has_generators = bool(self.field.generators_within(poly for poly, _ in clause))
         # Most clauses with an equality are inhabited, and the others fall quickly.
-        effort = _QUICK if any(allowed == ZERO for _, allowed in clause) else _THOROUGH
+        effort = scaled(_QUICK if any(allowed == ZERO for _, allowed in clause) else _THOROUGH)
         is_brief = has_generators or not has_search_left()
         found = refute(inequalities, self.field.signs, _GLANCE if is_brief else effort)
         if found or not has_generators or not has_search_left():
@@ -275,40 +302,55 @@ class Signs:
 
     def _generator_facts(self, clause: Clause) -> Iterator[Atom]:
         """What the range and the monotonicity of each function say about its generator."""
-        field = self.field
-        generators = field.generators_within(poly for poly, _ in clause)
-        for each in generators:
-            itself, argument = field[each.index], each.argument
-            plainer = (
-                tuple(a for a in clause if all(i < each.index or not field.variables[i].depth for i in a[0].variables)),
-            )
-            if not each.symbols:
-                yield from _rational_bounds(itself)
-            elif each.kind == "power":
-                slope = self.sign(each.exponent, plainer)
-                yield itself, POS if self.sign(argument, plainer) == POS else ANY
-                yield itself - 1, pl.sign_product(slope, self.sign(argument - 1, plainer))
+        generators = self.field.generators_within(poly for poly, _ in clause)
+        for generator in generators:
+            if generator.symbols:
+                yield from self._facts_of(generator, generators, (_before(generator, clause),))
+            else:
+                yield from _rational_bounds(self.field[generator.index])
+
+    def _facts_of(self, generator: Variable, generators: list[Variable], given: Region) -> Iterator[Atom]:
+        itself, argument = self.field[generator.index], generator.argument
+        match generator.kind:
+            case "power":
+                slope = self.sign(generator.exponent, given)
+                yield itself, POS if self.sign(argument, given) == POS else ANY
+                yield itself - 1, pl.sign_product(slope, self.sign(argument - 1, given))
                 for other in generators:
-                    if other.kind == "power" and other.index < each.index and other.exponent == each.exponent:
-                        order = self.sign(argument - other.argument, plainer)
-                        yield itself - field[other.index], pl.sign_product(slope, order)
-            elif each.kind == "exp":
-                yield itself - 1, self.sign(argument, plainer)
+                    if other.kind == "power" and other.index < generator.index and other.exponent == generator.exponent:
+                        order = self.sign(argument - other.argument, given)
+                        yield itself - self.field[other.index], pl.sign_product(slope, order)
+            case "exp":
+                yield itself - 1, self.sign(argument, given)
                 yield itself - 1 - argument, NONNEG
                 yield 1 - itself * (1 - argument), NONNEG
-            elif each.kind == "log":
-                yield itself, self.sign(argument - 1, plainer)
-            elif each.kind == "tanh":
-                yield from ((1 - itself, POS), (1 + itself, POS), (itself, self.sign(argument, plainer)))
-            else:
+            case "log":
+                yield itself, self.sign(argument - 1, given)
+            case "tanh":
+                yield 1 - itself, POS
+                yield 1 + itself, POS
+                yield itself, self.sign(argument, given)
+            case "cosh":
                 yield itself - 1, NONNEG
+
+
+def _before(generator: Variable, clause: Clause) -> Clause:
+    """The atoms that hold neither this generator nor a later one. Facts that rest on them alone are not circular."""
+    return tuple(
+        (poly, allowed)
+        for poly, allowed in clause
+        if all(used.index < generator.index or not used.depth for used in poly.field.variables_of(poly))
+    )
 
 
 def _of_same_sign(poly: Frac) -> Frac | None:
     """`log(u)` has the sign of `u - 1`; `tanh(u)` and `exp(u) - 1` have the sign of `u`."""
     variable = poly.field.variables[poly.variables[0]]
-    if variable.kind in ("log", "tanh", "exp") and poly == poly.field[variable.index] - (variable.kind == "exp"):
-        return variable.argument - (variable.kind == "log")
+    itself = poly.field[variable.index]
+    if variable.kind == "log" and poly == itself:
+        return variable.argument - 1
+    if (variable.kind == "tanh" and poly == itself) or (variable.kind == "exp" and poly == itself - 1):
+        return variable.argument
     return None
 
 
@@ -322,9 +364,10 @@ def _rational_bounds(constant: Frac) -> Iterator[Atom]:
 
 
 def _nesting(frac: Frac) -> tuple[int, int, int]:
-    generators = [each for each in frac.field.generators_within([frac]) if each.symbols]
-    involved = sum(each.argument.size > 2 or not each.exponent.den.is_one() for each in generators)
-    return max((each.depth for each in generators), default=0), involved, len(generators)
+    """How deep its generators are nested, how many of them are involved, and how many there are."""
+    generators = [generator for generator in frac.field.generators_within([frac]) if generator.symbols]
+    involved = sum(generator.argument.size > 2 or not generator.exponent.den.is_one() for generator in generators)
+    return max((generator.depth for generator in generators), default=0), involved, len(generators)
 
 
 def conjunction(first: Region, second: Region) -> Region:
@@ -338,7 +381,8 @@ def conjunction(first: Region, second: Region) -> Region:
             if all(merged.values()):
                 clauses.append(tuple(merged.items()))
     region = _absorbed(clauses)
-    require(len(region) <= _CLAUSES, f"a condition has more than {_CLAUSES} cases")
+    if len(region) > 1:
+        require_at_most(len(region), _CLAUSES, "a condition has more than {} cases")
     return region
 
 
@@ -355,6 +399,8 @@ def _absorbed(clauses: Iterable[Clause]) -> Region:
     """Drops each clause that lies within another, and joins two that differ in one atom."""
     kept: list[Clause] = []
     waiting = list(clauses)[::-1]
+    if len(waiting) < 2:
+        return tuple(waiting)
     while waiting:
         clause = waiting.pop()
         if any(_within(clause, other) for other in kept):

@@ -10,11 +10,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from derive.algebra import polynomials as pl
-from derive.algebra.budget import Undecided, require
+from derive.algebra.budget import Undecided, require_at_most
 from derive.algebra.calculus import diff
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined, Variable
-from derive.algebra.isolation import is_polynomial_in
+from derive.algebra.isolation import is_polynomial_in, is_power_of
 from derive.algebra.limits import sign_near
 from derive.algebra.polynomials import NEG, POS
 from derive.algebra.regions import without
@@ -50,7 +50,8 @@ class _Builder:
     def build(self, function: Frac) -> Chain:
         if function not in self._built:
             self._links += 1
-            require(self._links <= _LINKS and function.size <= _TERMS, "separating the roots takes too long")
+            require_at_most(self._links, _LINKS, "separating the roots takes too long")
+            require_at_most(function.size, _TERMS, "separating the roots takes too long")
             options = [self._divided(function, divisor) for divisor in self._divisors(function)]
             self._built[function] = min(options, key=lambda option: option.at_most)
         return self._built[function]
@@ -66,22 +67,32 @@ class _Builder:
         return Chain(function, divisor, tuple(separators), at_most)
 
     def _divisors(self, function: Frac) -> list[Frac]:
-        field = self._field
-        dependent = [field.variables[index] for index in field.depending_on(function, self._unknown)]
-        hard = [each for each in dependent if not self._is_plain_power(each)]
+        field, unknown = self._field, self._unknown
+        dependent = [field.variables[index] for index in field.depending_on(function, unknown)]
+        hard = [variable for variable in dependent if not is_power_of(variable, field[unknown])]
         if not hard:
-            if self._case.sign(field[self._unknown]) != POS:
-                return [field.one]
-            monomials = sorted(pl.grouped(function.num, [each.index for each in dependent]))
-            few = len(monomials) <= _COMPARED_TERMS
-            return [Frac(field, field.monomial(powers)) for powers in monomials[: None if few else 1]]
-        if all(map(self._is_plain_exponential, hard)) and len(dependent) <= len(hard) + (
-            self._unknown in function.variables
-        ):
-            groups = pl.grouped(function.num, [each.index for each in hard])
-            powers = min(groups, key=lambda powers: groups[powers].degrees()[self._unknown])
+            return self._monomial_divisors(function, dependent)
+        has_roots_of_unknown = any(variable not in hard and variable.index != unknown for variable in dependent)
+        if all(map(self._is_plain_exponential, hard)) and not has_roots_of_unknown:
+            # The exponential with the coefficient of least degree goes after the fewest derivatives.
+            groups = pl.grouped(function.num, [variable.index for variable in hard])
+            powers = min(groups, key=lambda powers: groups[powers].degrees()[unknown])
             return [Frac(field, field.monomial(powers))]
-        outer = max(hard, key=lambda each: each.depth)
+        return [self._divisor_against(function, max(hard, key=lambda variable: variable.depth))]
+
+    def _monomial_divisors(self, function: Frac, dependent: list[Variable]) -> list[Frac]:
+        """A sum of powers of a positive unknown loses one of them. Descartes' rule is proved in this way."""
+        field = self._field
+        if self._case.sign(field[self._unknown]) != POS:
+            return [field.one]
+        monomials = sorted(pl.grouped(function.num, [variable.index for variable in dependent]))
+        if len(monomials) > _COMPARED_TERMS:
+            monomials = monomials[:1]
+        return [Frac(field, field.monomial(powers)) for powers in monomials]
+
+    def _divisor_against(self, function: Frac, outer: Variable) -> Frac:
+        """One that rids the derivative of a power of the outermost generator."""
+        field = self._field
         parts = function.coefficients(outer.index)
         if outer.kind == "log":
             options = [parts[-1]]
@@ -90,7 +101,7 @@ class _Builder:
         options = [usable for option in options if (usable := self._never_null(option))]
         if not options:
             raise Undecided("a coefficient of the equation may vanish identically")
-        return [min(options, key=lambda option: (self._case.sign(option) not in (POS, NEG), option.size))]
+        return min(options, key=lambda option: (self._case.sign(option) not in (POS, NEG), option.size))
 
     def _never_null(self, divisor: Frac) -> Frac | None:
         """The divisor without its constant factors, if no parameter values make it the zero function."""
@@ -101,10 +112,6 @@ class _Builder:
                     return None
                 result *= factor**multiplicity
         return result
-
-    def _is_plain_power(self, variable: Variable) -> bool:
-        own = variable.kind == "power" and variable.argument == self._field[self._unknown]
-        return own or variable.index == self._unknown
 
     def _is_plain_exponential(self, variable: Variable) -> bool:
         return variable.kind == "exp" and self._unknown not in diff(variable.argument, self._unknown).symbols
@@ -119,7 +126,9 @@ def is_never_null(case: Case, poly: Frac, unknown: int) -> bool:
         return any(not part.is_zero and not case.vanishing_factors(part) for part in poly.coefficients(unknown))
     # A function that is analytic throughout and vanishes on an interval vanishes at 0, 1 and infinity.
     wide = replace(case, region=without(case.region, unknown))
-    for end, inward in ((field.one, 1), (field.zero, 1), (None, -1)) if _is_smooth(wide, poly, unknown) else ():
+    if not _is_smooth(wide, poly, unknown):
+        return False
+    for end, inward in ((field.one, 1), (field.zero, 1), (None, -1)):
         with suppress(Undecided, Undefined):
             value = sign_near(wide, poly, unknown, end, inward)[0]
             if not value.is_zero and not wide.vanishing_factors(value):
@@ -128,9 +137,11 @@ def is_never_null(case: Case, poly: Frac, unknown: int) -> bool:
 
 
 def _is_smooth(case: Case, function: Frac, unknown: int) -> bool:
-    return all(
-        case.sign(each.argument.denominator) in (POS, NEG)
-        and (each.kind not in ("power", "log") or case.sign(each.argument) == POS)
-        for each in case.field.generators_within([function])
-        if unknown in each.symbols
-    )
+    for generator in case.field.generators_within([function]):
+        if unknown not in generator.symbols:
+            continue
+        if case.sign(generator.argument.denominator) not in (POS, NEG):
+            return False
+        if generator.kind in ("power", "log") and case.sign(generator.argument) != POS:
+            return False
+    return True

@@ -18,7 +18,7 @@ from derive.models.model import Model
 from derive.numerics.cycles import CycleSearch
 from derive.results.analysis import Analysis
 from derive.results.equilibria import Root
-from derive.support.text import TextPrinter
+from derive.support.text import exact_text
 
 # Workings that the proofs and the kernels need, and that are no part of the JSON interface.
 _INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends", "_prove", "orbit"}
@@ -66,7 +66,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, sp.MatrixBase):
         return _plain(value.tolist())
     if isinstance(value, sp.Basic):
-        return TextPrinter().doprint(value)
+        return exact_text(value)
     if isinstance(value, Mapping):
         return {str(key): _plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

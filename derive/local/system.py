@@ -194,7 +194,7 @@ class System:
             region = signs.both(region, self.read_condition(condition))
         if not region:
             raise InputError("the model's assumptions contradict each other: remove or correct one")
-        signs.assumed = region
+        signs.assume(region)
 
     def _replace_a_parameter(self, group: sp.Symbol, definition: Frac) -> None:
         field = self.field

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from derive.errors import printable
 
+_REMEMBERED = 20_000
+_printed: dict[tuple[type, sp.Basic], str] = {}
+
 
 class TextPrinter(StrPrinter):
     """Writes `e - d*h`, not `-d*h + e`. SymPy reads the formulas back."""
 
-    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         return ordered_terms(expr)
 
     def _print_Relational(self, relation: sp.Rel) -> str:
@@ -40,12 +42,34 @@ class TextPrinter(StrPrinter):
         return self._print(matrix.tolist())
 
 
+class _RememberingPrinter(StrPrinter):
+    """Prints each sum, product, power and relation once. The results of a model share most of theirs."""
+
+    def _print(self, expr: object, **options: object) -> str:
+        if options or not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Rel):
+            return super()._print(expr, **options)
+        key = type(self), expr
+        written = _printed.get(key)
+        if written is None:
+            if len(_printed) > _REMEMBERED:
+                _printed.clear()
+            written = _printed[key] = super()._print(expr)
+        return written
+
+
+class _RememberingTextPrinter(_RememberingPrinter, TextPrinter):
+    """Apart from `TextPrinter`, whose subclasses may write one formula in several ways."""
+
+
 def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
     """Positive terms before negative ones, and a positive number first of all."""
-    return sorted(
-        sorted(total.args, key=sp.default_sort_key),
-        key=lambda term: (is_negated(term), term.is_Number == is_negated(term)),
-    )
+    return sorted(sorted(total.args, key=sp.default_sort_key), key=_place_in_sum)
+
+
+def _place_in_sum(term: sp.Expr) -> int:
+    if is_negated(term):
+        return 3 if term.is_Number else 2
+    return 0 if term.is_Number else 1
 
 
 def is_negated(term: sp.Expr) -> bool:
@@ -59,12 +83,17 @@ def ordered_parts(condition: sp.Basic) -> list[sp.Basic]:
 
 @lru_cache(maxsize=4096)
 def _rank(part: sp.Basic) -> tuple[bool, int, str]:
-    written = str(part)
+    written = _RememberingPrinter().doprint(part)
     return not isinstance(part, sp.Eq), len(written), written
 
 
-def text(value: Any) -> str:
-    return printable(TextPrinter().doprint(value))
+def text(value: object) -> str:
+    return printable(exact_text(value))
+
+
+def exact_text(value: object) -> str:
+    """With each name as it is, even if it holds characters that a terminal must not get."""
+    return _RememberingTextPrinter().doprint(value)
 
 
 def listed(words: Iterable[str], joint: str = "and") -> str:
