@@ -81,11 +81,9 @@ def has_search_left() -> bool:
 def guarded() -> Iterator[None]:
     """One stage of a derivation: a fresh allowance for sign searches, and a guard on processor time.
 
-    The time is this thread's own, so neither a pause of the machine nor the work of other threads counts. Each stop
-    halves the guards that follow it, since a model that has passed one is likely to pass the next.
+    The time is this thread's own, so neither a pause of the machine nor the work of other threads counts.
     """
-    earlier_stops = max(map(len, _watchers.get()), default=0)
-    seconds = GUARD_SECONDS * current_effort() / 2 ** min(earlier_stops, _MOST_HALVINGS)
+    seconds = guard_seconds(GUARD_SECONDS)
     token = _stage.set(_Stage(seconds, time.thread_time() + seconds, scaled(SEARCH_STEPS)))
     try:
         yield
@@ -93,6 +91,13 @@ def guarded() -> Iterator[None]:
         raise Undecided(str(stopped)) from None
     finally:
         _stage.reset(token)
+
+
+def guard_seconds(usual: float) -> float:
+    """Each stop halves the guards that follow it, since a model that has passed one is likely to pass the next."""
+    watchers = _watchers.get()
+    earlier_stops = len(watchers[-1]) if watchers else 0
+    return usual * current_effort() / 2 ** min(earlier_stops, _MOST_HALVINGS)
 
 
 def check_guard() -> None:
@@ -121,7 +126,7 @@ def note_stop(reason: str) -> None:
     for stops in _watchers.get():
         if reason not in stops:
             stops.append(reason)
-    warnings.warn(f"{reason}: more effort, or a faster machine, may find more", GuardWarning, stacklevel=1)
+    warnings.warn(f"{reason}, so more effort or a faster machine may find more", GuardWarning, stacklevel=1)
 
 
 @contextmanager

@@ -10,8 +10,7 @@ from typing import TypeAlias, TypeVar
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from derive.algebra import factoring
-from derive.algebra.budget import charge, check_guard, require, require_at_most, stop
-from derive.support.effort import current_effort
+from derive.algebra.budget import charge, check_guard, guard_seconds, require, require_at_most, stop
 
 T = TypeVar("T")
 Poly: TypeAlias = fmpq_mpoly
@@ -240,7 +239,7 @@ def _factorised_compressed(poly: Poly, degree: int) -> tuple[fmpq, Factors]:
 
 def _factorised_by_helper(poly: Poly) -> tuple[fmpq, Factors]:
     check_guard()
-    seconds = FACTORING_SECONDS * current_effort()
+    seconds = guard_seconds(FACTORING_SECONDS)
     try:
         found = factoring.factors_within(poly, seconds)
     except factoring.OutOfTime:

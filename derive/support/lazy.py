@@ -21,6 +21,6 @@ class lazy(Generic[Owner, T]):
 
     def __get__(self, instance: Owner, owner: type | None = None) -> T:
         if instance is None:
-            return self
+            return self  # type: ignore[return-value]  # asked of the class, as by `help`
         value = instance.__dict__[self._name] = self._compute(instance)
         return value
