@@ -9,8 +9,8 @@ derive: $(READY)
 	@$(MAKE) --no-print-directory build/.verified
 
 # Only new certificates are rechecked, unless the checker has changed.
-build/.verified: $(wildcard generated/certificates/*.json derive/checker/*.py derive/checker/*/*.py derive/builds/verification.py)
-	$(BIN)/derive verify $(if $(filter %.py,$?),,$?)
+build/.verified: $(wildcard generated/certificates/*.json derive/checker/*.py derive/checker/rules/*/*.py derive/builds/verification.py)
+	$(BIN)/derive verify --brief $(if $(filter %.py,$?),,$?)
 	@touch $@
 
 test: $(READY)

@@ -5,19 +5,24 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from derive.checker.lemmas import Rejected
-from derive.checker.rules import check
+from derive.checker import statements
+from derive.checker.certificates import FORMAT, check
+from derive.checker.conclusions import Accepted
+from derive.checker.context import Equations
+from derive.checker.records import record
+from derive.checker.rejection import Rejected
 from derive.errors import InputError
 from derive.formats.loading import list_models, load
 from derive.models.model import Model
 from derive.support.mark import MARK
 from derive.support.parallel import for_each
-from derive.theorems.certificate import FORMAT, described
+from derive.support.precision import exclusive
+from derive.theorems.certificate import Json, described
 from derive.theorems.proving.setting import Setting
 
 FOLDER = "certificates"
@@ -27,13 +32,18 @@ _LARGEST_FILE = 20_000_000
 
 @dataclass(frozen=True)
 class Verification:
-    """`results` is how many the certificate holds. `reason` says why it is not `valid`."""
+    """`results` is how many the certificate holds. `reason` says why it is not `valid`.
+
+    For a valid one, `statements` has each result in words with all its hypotheses, and `equations` what they are about.
+    """
 
     file: Path
     model: str
     valid: bool
     results: int
     reason: str = ""
+    statements: tuple[str, ...] = ()
+    equations: tuple[str, ...] = ()
 
 
 def certificate_source(model: Model, certificate: Mapping[str, Any]) -> str:
@@ -45,10 +55,10 @@ def certificate_source(model: Model, certificate: Mapping[str, Any]) -> str:
 
     def entry(key: str, value: Any) -> str:
         if key in ("results", "lemmas") and value:
-            return f'  "{key}": [\n' + ",\n".join(f"    {json.dumps(each)}" for each in value) + "\n  ]"
+            return f'  "{key}": [\n' + ",\n".join(f"    {json.dumps(item)}" for item in value) + "\n  ]"
         return f'  "{key}": {json.dumps(value)}'
 
-    return "{\n" + ",\n".join(entry(*each) for each in fields.items()) + "\n}\n"
+    return "{\n" + ",\n".join(entry(key, value) for key, value in fields.items()) + "\n}\n"
 
 
 def verify(files: Any = None, model: Any = None) -> list[Verification]:
@@ -61,7 +71,7 @@ def verify(files: Any = None, model: Any = None) -> list[Verification]:
         here = Path("generated", FOLDER)
         files = here if here.is_dir() else Path(str(resources.files("derive.generated")), FOLDER)
     given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
-    paths = list(dict.fromkeys(path for each in given for path in _paths(each)))
+    paths = list(dict.fromkeys(path for source in given for path in _paths(source)))
     wanted = None if model is None else load(model)
     jobs = [(path, _read(path), wanted) for path in paths]
     return for_each(_verified, jobs, lambda job: len(str(job[1])), lambda job: str(job[0]), None)
@@ -79,7 +89,7 @@ def _paths(source: Any) -> list[Path]:
     return found
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path) -> Json:
     if not os.path.isfile(path):
         raise InputError(f"there is no file {path}: check the path")
     if path.stat().st_size > _LARGEST_FILE:
@@ -92,37 +102,53 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not a certificate, since it is not valid JSON: {error}") from None
     if not isinstance(data, dict) or type(data.get("format")) is not int or not isinstance(data.get("model"), dict):
         raise InputError(f"{path} is not a certificate: derive build writes those into DIR/{FOLDER}")
-    if data["format"] != FORMAT:
-        raise InputError(f"{path} has the format {data['format']!r}, and this release reads {FORMAT}: upgrade derive")
+    if not 1 <= data["format"] <= FORMAT:
+        raise InputError(
+            f"{path} has the format {data['format']!r}, and this release reads up to {FORMAT}: upgrade derive"
+        )
     return data
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
     """A reader would see one value, and the checker another."""
     if len(found := dict(pairs)) < len(pairs):
         raise ValueError("an object has one key twice")
     return found
 
 
-def _verified(job: tuple[Path, dict[str, Any], Model | None]) -> Verification:
-    path, data, model = job
-    name, results = str(data["model"].get("name")), data.get("results")
-    reason = _fault(data)
-    if model is None and data["model"].get("catalogue"):
-        model = list_models().get(name)
-        reason = reason or ("" if model else f"the catalogue has no model {name!r}")
-    if model and not reason:
-        actual = described(Setting(model))
-        if any(data["model"].get(key) != value for key, value in actual.items() if key != "name"):
-            reason = _fault({**data, "model": actual})
-            reason = reason and f"it is not for the model {model.name}: {reason}"
-    return Verification(path, name, not reason, len(results) if isinstance(results, list) else 0, reason)
+@exclusive()
+def _verified(job: tuple[Path, Json, Model | None]) -> Verification:
+    path, document, model = job
+    outcome = _checked(path, document)
+    if not outcome.valid:
+        return outcome
+    if model is None and document["model"].get("catalogue"):
+        model = list_models().get(outcome.model)
+        if model is None:
+            reason = f"the catalogue has no model {outcome.model!r}"
+            return Verification(path, outcome.model, False, outcome.results, reason)
+    if model is None:
+        return outcome
+
+    actual = {**described(Setting(model)), "name": outcome.model}
+    # The order of the states matters, and equality of dicts would ignore it.
+    if all(json.dumps(document["model"][key]) == json.dumps(value) for key, value in actual.items()):
+        return outcome
+    outcome = _checked(path, {**document, "model": actual})
+    return (
+        outcome if outcome.valid else replace(outcome, reason=f"it is not for the model {model.name}: {outcome.reason}")
+    )
 
 
-def _fault(data: dict[str, Any]) -> str:
-    accepted: list[object] = []
+def _checked(path: Path, document: Json) -> Verification:
+    name, results = str(document["model"].get("name")), document.get("results")
+    count = len(results) if isinstance(results, list) else 0
+    accepted: list[Accepted] = []
     try:
-        accepted.extend(check(data))
+        accepted.extend(check(document))
     except Rejected as reason:
-        return f"after {len(accepted)} valid result{'s' * (len(accepted) != 1)}, {reason}"
-    return ""
+        valid = "1 valid result" if len(accepted) == 1 else f"{len(accepted)} valid results"
+        return Verification(path, name, False, count, f"after {valid}, {reason}")
+    model = record(Equations, document["model"], "the model")
+    proved = tuple(statements.statement(model, result) for result in accepted)
+    return Verification(path, name, True, count, statements=proved, equations=tuple(statements.equations(model)))

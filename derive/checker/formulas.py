@@ -1,215 +1,191 @@
-"""Formulas as quotients of polynomials, in which each power, exponential and logarithm is one more variable."""
+"""Formulas as quotients of polynomials, in which each power, exponential and logarithm is one more variable.
+
+The laws used here, such as `(u*v)**n = u**n * v**n`, hold where bases and the arguments of logarithms are positive.
+`reading` collects those conditions, and `reasoning` shows them. Where a subterm is not defined, its variable may be
+given any value of its declared sign, since nothing else is assumed of it. That two subterms are related is never
+needed for soundness: a relation that is missed can only make a check fail.
+"""
 
 from __future__ import annotations
 
-import ast
-import operator
-from collections.abc import Callable
-from functools import cached_property
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx
 
-from derive.checker.lemmas import ANY, NEG, POS, SIGNS, ZERO, Poly, Rejected, demand, evident, substitute, times
-
-_ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul}
-_RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
-
-
-class Q:
-    """`top / bottom`, in lowest terms."""
-
-    sign = 0  # until it is asked for
-
-    def __init__(self, top: Poly, bottom: Poly = None) -> None:
-        self.top, self.bottom = top, top**0
-        if bottom is not None and not bottom.is_one():
-            common = top.gcd(bottom)
-            common *= (bottom / common).leading_coefficient() if bottom else 0
-            self.top, self.bottom = top / common, bottom / common
-
-    def __add__(self, other: Q) -> Q:
-        common = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / common, other.bottom / common
-        return Q(self.top * theirs + other.top * mine, self.bottom * theirs)
-
-    def __sub__(self, other: Q) -> Q:
-        return self + Q(-other.top, other.bottom)
-
-    def __mul__(self, other: Q) -> Q:
-        return Q(self.top * other.top, self.bottom * other.bottom)
-
-    def __truediv__(self, other: Q) -> Q:
-        return Q(self.top * other.bottom, self.bottom * other.top)
-
-    def __pow__(self, power: int) -> Q:
-        size = sum(len(p) * p.total_degree() + p.leading_coefficient().height_bits() for p in (self.top, self.bottom))
-        demand(abs(power) <= (10_000 if len(self.top) + len(self.bottom) == 2 else 100), "an exponent is too large")
-        demand(abs(power) * size < 10**7, "a power is too large")
-        return Q(self.top**power, self.bottom**power) if power >= 0 else Q(self.bottom**-power, self.top**-power)
-
-    def __eq__(self, other: Any) -> bool:
-        return bool(self.top == other.top and self.bottom == other.bottom)
-
-    @cached_property
-    def slots(self) -> set[int]:
-        polys = (poly for poly in (self.top, self.bottom) if not poly.is_constant())
-        return {k for poly in polys for k, degree in enumerate(poly.degrees()) if degree}
+from derive.checker.lemmas import substitute
+from derive.checker.quotients import Q
+from derive.checker.rejection import demand
+from derive.checker.signs import ANY, NEG, NONZERO, POS, SIGNS, ZERO, Poly, Signs, evident, times
 
 
-Fact: TypeAlias = tuple[Q, int]  # a formula, and the signs that it may have
+class Subterm(NamedTuple):
+    """`exp(argument)`, `log(argument)` or `argument**exponent`. The exponent of the first two is 1."""
+
+    function: str
+    argument: Q
+    exponent: Q
 
 
 class Formulas:
-    def __init__(self, symbols: dict[str, str], subterms: int) -> None:
-        self.context = fmpq_mpoly_ctx.get(("v", len(symbols) + subterms), "lex")
+    """`symbols` gives the sign of each name, and `subterms` is the room for further variables."""
+
+    def __init__(self, symbols: Mapping[str, str], subterms: int) -> None:
+        self.ring = fmpq_mpoly_ctx.get(("v", len(symbols) + subterms), "lex")
         self.slot = {name: k for k, name in enumerate(symbols)}
         self.signs = [SIGNS[sign] for sign in symbols.values()]
-        self.names = {name: Q(self.context.gen(k)) for name, k in self.slot.items()}
-        self.subterms: dict[int, tuple[str, Q, Q]] = {}  # function, argument, exponent
-        self._within = [{name} for name in symbols]
+        self.names = {name: self._variable(k) for name, k in self.slot.items()}
+        self.subterms: dict[int, Subterm] = {}
         self.zero, self.one = self.number(0), self.number(1)
+        self._symbols_within = [{name} for name in symbols]
 
-    def number(self, value: Any) -> Q:
-        return Q(self.context.constant(value))
+    def number(self, value: int | fmpq) -> Q:
+        return Q(self.ring.constant(value))
 
-    def sign(self, value: Q) -> int:
-        value.sign = value.sign or times(evident(value.top, self.signs), evident(value.bottom, self.signs) & ~ZERO)
+    def sign(self, value: Q) -> Signs:
+        """The evident sign, wherever the value is defined."""
+        if not value.sign:
+            value.sign = times(evident(value.top, self.signs), evident(value.bottom, self.signs) & NONZERO)
         return value.sign
 
+    def is_positive(self, poly: Poly) -> bool:
+        return evident(poly, self.signs) == POS
+
     def symbols(self, value: Q) -> set[str]:
-        return set().union(*(self._within[k] for k in value.slots))
-
-    def read(self, node: Any, needs: list[Fact], names: dict[str, Q], decide: Callable[[Fact], bool]) -> Q:
-        """Adds to `needs` what makes the formula continuous; it is smooth too, unless a base is zero."""
-
-        def read(node: ast.expr) -> Q:
-            match node:
-                case ast.Constant(value=int(number)):
-                    return self.number(number)
-                case ast.Name(id=name):
-                    return names[name]
-                case ast.UnaryOp(op=ast.USub(), operand=operand):
-                    return self.zero - read(operand)
-                case ast.IfExp(test=test, body=body, orelse=other):
-                    return read(body if decide(self.condition(test, needs, names, decide)) else other)
-                case ast.BinOp(left=left, op=op, right=right) if type(op) in _ARITHMETIC:
-                    return _ARITHMETIC[type(op)](read(left), read(right))
-                case ast.BinOp(left=left, op=ast.Div(), right=right):
-                    return read(left) * power(read(right), self.number(-1))
-                case ast.BinOp(left=left, op=ast.Pow(), right=right):
-                    return power(read(left), read(right))
-                case ast.Call(func=ast.Name(id="exp" | "log" as function), args=[argument], keywords=[]):
-                    value = read(argument)
-                    needs.extend([(value, POS)] if function == "log" else [])
-                    return self.apply(function, value, self.one)
-            raise Rejected(f"cannot read {ast.unparse(node)[:80]}")
-
-        def power(base: Q, exponent: Q) -> Q:
-            if (whole := _integer(exponent)) is None:
-                needs.append((base if base.top else exponent, POS))
-            elif whole < 0 and self.sign(base) not in (POS, NEG):
-                needs.extend((Q(factor), NEG | POS) for factor, _ in base.top.factor()[1] if base.top)
-            return self.apply("power", base, exponent)
-
-        return read(ast.parse(node, mode="eval").body if isinstance(node, str) else node)
-
-    def condition(self, node: Any, needs: list[Fact], names: dict[str, Q], decide: Callable[[Fact], bool]) -> Fact:
-        node = ast.parse(node, mode="eval").body if isinstance(node, str) else node
-        left, right = (self.read(side, needs, names, decide) for side in (node.left, *node.comparators))
-        return left - right, SIGNS[_RELATIONS[type(node.ops[0])]]
+        return set().union(*(self._symbols_within[k] for k in value.slots))
 
     def apply(self, function: str, argument: Q, exponent: Q) -> Q:
-        """A base splits into its evidently positive factors, an exponent into its terms, and inverses cancel."""
-        if function == "power" and (whole := _integer(exponent)) is not None:
-            return argument**whole
-        if function != "exp" and not argument.top:
-            return self.one / argument if function == "log" or self.sign(exponent) == NEG else argument
+        if function == "power":
+            return self.power(argument, exponent)
+        return self.exp(argument) if function == "exp" else self.log(argument)
+
+    def exp(self, argument: Q) -> Q:
+        """A product with one factor for each term of the argument; `exp(c*log(u))` is `u**c`."""
         result = self.one
-        if function == "exp":
-            for number, term in self._terms(argument):
-                kind, inner, _ = self._meaning(term)
-                base = self.apply("power", inner, self.number(number)) if kind == "log" else None
-                result *= base or self._subterm("exp", term / self.number(number.q), self.one) ** int(number.p)
-            return result
-        if function == "log":
-            for base, k in (each for each in self._factors(argument) if self._meaning(each[0])[0] == "exp"):
-                return self._meaning(base)[1] * self.number(k) + self.apply("log", argument / base**k, self.one)
-            side = 0 if argument == self.one else -1 if ("log", argument**-1, self.one) in self.subterms.values() else 1
-            return self._subterm("log", argument**side, self.one) * self.number(side) if side else self.zero
-        for base, multiplicity in self._factors(argument):
-            (kind, inner, order), power = self._meaning(base), exponent * self.number(multiplicity)
-            if kind in ("power", "exp"):
-                result *= (
-                    self.apply(kind, inner, order * power)
-                    if kind == "power"
-                    else self.apply(kind, inner * power, order)
-                )
-                continue
-            for number, term in self._terms(power):
-                whole = int(number.floor() if number > 0 or not base.slots else number.ceil()) * (term == self.one)
-                rest = int(number.p) - whole * int(number.q)
-                result *= base**whole * (
-                    self._subterm("power", base, term / self.number(number.q)) ** rest if rest else self.one
-                )
+        for number, term in self._terms(argument):
+            inner = self._as_subterm(term)
+            if inner and inner.function == "log":
+                result *= self.power(inner.argument, self.number(number))
+            else:
+                result *= self._subterm("exp", term / self.number(number.q), self.one) ** int(number.p)
         return result
 
-    def _meaning(self, value: Q) -> tuple[str, Q, Q]:
-        return next((each for k, each in self.subterms.items() if value == Q(self.context.gen(k))), ("", value, value))
+    def log(self, argument: Q) -> Q:
+        """An exponential factor comes out, and `log(1/u)` is `-log(u)`."""
+        if argument.is_zero:
+            raise ZeroDivisionError("a formula takes the logarithm of zero")
+        for factor, multiplicity in self._factors(argument):
+            inner = self._as_subterm(factor)
+            if inner and inner.function == "exp":
+                return inner.argument * self.number(multiplicity) + self.log(argument / factor**multiplicity)
+        if argument == self.one:
+            return self.zero
+        if Subterm("log", argument**-1, self.one) in self.subterms.values():
+            return -self._subterm("log", argument**-1, self.one)
+        return self._subterm("log", argument, self.one)
+
+    def power(self, base: Q, exponent: Q) -> Q:
+        """The base splits into its evidently positive factors, and the exponent into its terms."""
+        if (whole := exponent.as_integer()) is not None:
+            return base**whole
+        if base.is_zero:
+            return self.one / base if self.sign(exponent) == NEG else base
+        result = self.one
+        for factor, multiplicity in self._factors(base):
+            result *= self._power_of_factor(factor, exponent * self.number(multiplicity))
+        return result
+
+    def _power_of_factor(self, base: Q, exponent: Q) -> Q:
+        inner = self._as_subterm(base)
+        if inner and inner.function == "power":
+            return self.power(inner.argument, inner.exponent * exponent)
+        if inner and inner.function == "exp":
+            return self.exp(inner.argument * exponent)
+        result = self.one
+        for number, term in self._terms(exponent):
+            whole = 0
+            if term == self.one:  # The whole part of a number needs no variable.
+                whole = int(number.floor() if number > 0 or not base.slots else number.ceil())
+                result *= base**whole
+            if rest := int(number.p) - whole * int(number.q):
+                result *= self._subterm("power", base, term / self.number(number.q)) ** rest
+        return result
+
+    def _variable(self, slot: int) -> Q:
+        return Q(self.ring.gen(slot))
+
+    def _as_subterm(self, value: Q) -> Subterm | None:
+        return next((subterm for k, subterm in self.subterms.items() if value == self._variable(k)), None)
+
+    def _subterm(self, function: str, argument: Q, exponent: Q) -> Q:
+        wanted = Subterm(function, argument, exponent)
+        for slot, known in self.subterms.items():
+            if known == wanted:
+                return self._variable(slot)
+        slot = len(self.signs)
+        demand(slot < self.ring.nvars(), "there are too many powers, exponentials and logarithms")
+        self.subterms[slot] = wanted
+        self._symbols_within.append(self.symbols(argument) | self.symbols(exponent))
+        self.signs.append({"log": ANY, "exp": POS, "power": POS | self.sign(argument) & ZERO}[function])
+        return self._variable(slot)
 
     def _terms(self, value: Q) -> list[tuple[fmpq, Q]]:
-        parts = zip(divmod(value.top, value.bottom), (value.bottom**0, value.bottom))
-        return [(c, Q(self.context.term(exp_vec=k), bottom)) for top, bottom in parts for k, c in top.terms()]
+        """The value as a sum of numbers times terms."""
+        quotient, remainder = divmod(value.top, value.bottom)
+        terms = [(number, Q(self.ring.term(exp_vec=powers))) for powers, number in quotient.terms()]
+        terms += [(number, Q(self.ring.term(exp_vec=powers), value.bottom)) for powers, number in remainder.terms()]
+        return terms
 
     def _factors(self, value: Q) -> list[tuple[Q, int]]:
-        found: list[tuple[Q, int]] = []
-        for poly, side in ((value.top, 1), (value.bottom, -1)):
-            constant, factors = poly.factor()
-            plain = [(factor, int(k)) for factor, k in factors if evident(factor, self.signs) == POS]
-            is_whole = (
-                len(plain) < len(factors) and evident(poly, self.signs) == POS
-            )  # Its factors would hide its sign.
-            found += [(Q(factor), k * side) for factor, k in plain if len(factor) == 1 or not is_whole]
-            for whole, way in ((abs(constant.p), side), (constant.q, -side)):
-                found += [(self.number(prime), int(k) * way) for prime, k in whole.factor(trial_limit=1000)]
+        """The evidently positive factors with their multiplicities, and last what is left."""
+        found = self._positive_factors(value.top)
+        found += [(factor, -multiplicity) for factor, multiplicity in self._positive_factors(value.bottom)]
         for factor, multiplicity in found:
             value /= factor**multiplicity
-        return found + [(value, 1)] * (value != self.one)
+        return found if value == self.one else [*found, (value, 1)]
 
-    def _subterm(self, *key: Any) -> Q:
-        if key not in self.subterms.values():
-            demand(len(self.signs) < self.context.nvars(), "there are too many powers, exponentials and logarithms")
-            self.subterms[len(self.signs)] = key
-            self._within.append(self.symbols(key[1]) | self.symbols(key[2]))
-            self.signs.append(ANY if key[0] == "log" else POS if key[0] == "exp" else self.sign(key[1]) & ZERO | POS)
-        return Q(self.context.gen(next(k for k, each in self.subterms.items() if each == key)))
+    def _positive_factors(self, poly: Poly) -> list[tuple[Q, int]]:
+        constant, factors = poly.factor()
+        positive = [(factor, int(k)) for factor, k in factors if self.is_positive(factor)]
+        if len(positive) < len(factors) and self.is_positive(poly):  # Its factors would hide its sign.
+            positive = [(factor, k) for factor, k in positive if len(factor) == 1]
+        found = [(Q(factor), k) for factor, k in positive]
+        for whole, side in ((abs(constant.p), 1), (constant.q, -1)):
+            found += [(self.number(prime), int(k) * side) for prime, k in whole.factor(trial_limit=1000)]
+        return found
 
     def diff(self, value: Q, name: str) -> Q:
+        """The derivative in a symbol, by the chain rule through each variable that holds it."""
         result = self.zero
-        for k in (k for k in sorted(value.slots) if name in self._within[k]):
-            inner = self.one
-            if k in self.subterms:
-                (function, argument, exponent), itself = self.subterms[k], Q(self.context.gen(k))
-                demand(name not in self.symbols(exponent), "an exponent holds a state")
-                outer = itself if function == "exp" else (itself if function == "power" else self.one) / argument
-                inner = self.diff(argument, name) * exponent * outer
-            top = value.top.derivative(k) * value.bottom - value.top * value.bottom.derivative(k)
-            result += Q(top, value.bottom**2) * inner
+        for slot in sorted(value.slots):
+            if name in self._symbols_within[slot]:
+                top = value.top.derivative(slot) * value.bottom - value.top * value.bottom.derivative(slot)
+                result += Q(top, value.bottom**2) * self._diff_variable(slot, name)
         return result
 
+    def _diff_variable(self, slot: int, name: str) -> Q:
+        if slot not in self.subterms:
+            return self.one
+        function, argument, exponent = self.subterms[slot]
+        demand(name not in self.symbols(exponent), "an exponent holds a state")
+        inner = self.diff(argument, name)
+        if function == "exp":
+            return inner * self._variable(slot)
+        if function == "log":
+            return inner / argument
+        return inner * exponent * self._variable(slot) / argument
+
     def put(self, value: Q, name: str, image: Q) -> Q:
+        """The value with `image` in place of a symbol. The two agree wherever the symbol equals its image."""
         demand(name not in self.symbols(image), "a symbol is defined through itself")
-        for k in sorted(value.slots):
-            if name in self._within[k]:
-                function, *parts = self.subterms.get(k, ("",))
-                new = self.apply(function, *(self.put(part, name, image) for part in parts)) if parts else image
-                (top, above), (bottom, below) = (
-                    substitute(p, k, new.top, new.bottom) for p in (value.top, value.bottom)
-                )
-                value = Q(top * new.bottom ** max(below - above, 0), bottom * new.bottom ** max(above - below, 0))
+        for slot in sorted(value.slots):
+            if name not in self._symbols_within[slot]:
+                continue
+            new = image
+            if slot in self.subterms:
+                function, argument, exponent = self.subterms[slot]
+                new = self.apply(function, self.put(argument, name, image), self.put(exponent, name, image))
+            top, above = substitute(value.top, slot, new.top, new.bottom)
+            bottom, below = substitute(value.bottom, slot, new.top, new.bottom)
+            value = Q(top * new.bottom ** max(below - above, 0), bottom * new.bottom ** max(above - below, 0))
         return value
-
-
-def _integer(value: Q) -> int | None:
-    number = value.top.leading_coefficient() if value.top else fmpq(0)
-    return int(number.p) if not value.slots and number.q == 1 else None

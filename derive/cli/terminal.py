@@ -14,7 +14,6 @@ from derive.support.text import printable, text
 if TYPE_CHECKING:
     from derive.analysis.point.summary import PointAnalysis
     from derive.audit.verdicts import Verdict
-    from derive.builds.verification import Verification
 
 _STATUS = {"proved": "", "undecided": "", "numerical": " (checked numerically)"}
 
@@ -43,15 +42,6 @@ def audit(verdicts: Sequence[Verdict]) -> str:
             lines += [f"  {printable(line)}" for line in (*details, each.counterexample, each.reason) if line]
     counts = Counter(each.verdict for each in verdicts)
     return "\n".join([*lines, "", ", ".join(f"{verdict}: {count}" for verdict, count in counts.items())])
-
-
-def verification(outcomes: Sequence[Verification]) -> str:
-    lines = [
-        f"{each.file}: "
-        + (f"{each.results} result{'s' * (each.results != 1)} verified" if each.valid else f"REJECTED: {each.reason}")
-        for each in outcomes
-    ]
-    return "\n".join(map(printable, lines))
 
 
 def point(result: PointAnalysis, with_theorems: bool = False) -> str:

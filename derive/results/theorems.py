@@ -51,12 +51,17 @@ class SignArgument(Typeset):
 
 @dataclass(frozen=True)
 class Deduction(Typeset):
-    """One result of a certificate, with the formulas that its written proof shows."""
+    """One result of a certificate, with the formulas that its written proof shows.
+
+    Its written statement takes every formula from `when`, `theorem` and `terms`, which are what the checker concluded.
+    """
 
     rule: str
     when: tuple[Condition, ...]
     uses: tuple[int, ...]
     workings: Mapping[str, Any]
+    theorem: Theorem
+    terms: tuple[sp.Basic, ...]
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,39 @@
-"""Writes results as a certificate; docs/certificates.md defines the format."""
+"""Writes results as a certificate, and keeps those that the checker accepts. docs/certificates.md has the format."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
-from derive.checker.lemmas import Rejected
-from derive.checker.rules import check
+from derive.checker.certificates import FORMAT, check
+from derive.checker.conclusions import Accepted
+from derive.checker.rejection import Rejected
 from derive.theorems.proving.lemmas import Lemma
 from derive.theorems.proving.notation import RELATIONS
 from derive.theorems.proving.results import Result
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
 
-FORMAT = 1
+Json: TypeAlias = dict[str, Any]
 
 
-def described(setting: Setting) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Certified:
+    """The `results` of the search that the checker accepted, and beside each what it made of it.
+
+    `positions` gives the place in the `document` of each lemma that was needed. `rejections` says why others were lost.
+    """
+
+    document: Json
+    results: list[Result] = field(default_factory=list)
+    accepted: list[Accepted] = field(default_factory=list)
+    positions: dict[Lemma, int] = field(default_factory=dict)
+    rejections: list[str] = field(default_factory=list)
+
+
+def described(setting: Setting) -> Json:
     """The model."""
     write = setting.write
 
@@ -34,61 +50,72 @@ def described(setting: Setting) -> dict[str, Any]:
     }
 
 
-def empty(setting: Setting) -> dict[str, Any]:
+def empty(setting: Setting) -> Json:
     return {"format": FORMAT, "model": described(setting), "pieces": [], "results": [], "lemmas": []}
 
 
-def checked(search: Search, results: Sequence[Result]) -> tuple[list[Result], dict[str, Any], dict[Lemma, int]]:
-    """The results that the checker accepts, their certificate, and the positions of the lemmas that it needed."""
-    results = list(results)
+def checked(search: Search, found: Sequence[Result]) -> Certified:
+    """Each result comes after those that it uses. One that is rejected is dropped, with all that rest on it."""
+    results, rejections = list(found), list[str]()
     while results:
-        written, positions = _written(search, results)
-        applied: list[set[int]] = []
+        table = _LemmaTable(search)
+        document = _written(search, results, table)
+        accepted: list[Accepted] = []
         try:
-            applied.extend(check(json.loads(json.dumps(written))))
-        except Rejected:
-            results = _without(results, results[len(applied)])
+            accepted.extend(check(json.loads(json.dumps(document))))
+        except Rejected as reason:
+            rejected = results[len(accepted)]
+            rejections.append(f"{rejected.rule}: {reason}")
+            results = [result for result in results if result is not rejected and rejected not in result.premises()]
             continue
-        kept = {old: new for new, old in enumerate(sorted(set[int]().union(*applied)))}
-        for entry, own in zip(written["results"], applied):
-            entry["lemmas"] = [kept[old] for old in sorted(own)]
-        written["lemmas"] = [written["lemmas"][old] for old in kept]
-        return results, written, {lemma: kept[old] for lemma, old in positions.items() if old in kept}
-    return [], empty(search.setting), {}
+        renumbered = _drop_idle_lemmas(document, accepted)
+        positions = {lemma: renumbered[old] for lemma, old in table.positions.items() if old in renumbered}
+        return Certified(document, results, accepted, positions, rejections)
+    return Certified(empty(search.setting), rejections=rejections)
 
 
-def _without(results: list[Result], rejected: Result) -> list[Result]:
-    kept: list[Result] = []
-    for each in results:
-        kept += [each] if each is not rejected and all(used in kept for used in each.uses) else []
-    return kept
+class _LemmaTable:
+    """The lemmas of a certificate, each written once."""
 
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._by_text: dict[str, int] = {}
+        self.positions: dict[Lemma, int] = {}
+        self.written: list[Json] = []
 
-def _written(search: Search, results: Sequence[Result]) -> tuple[dict[str, Any], dict[Lemma, int]]:
-    """Each result comes after those that it uses."""
-    write = search.setting.write
-    lemmas: list[dict[str, Any]] = []
-    positions: dict[Lemma | str, int] = {}
-
-    def position(lemma: Lemma) -> int:
-        if lemma not in positions:
-            written = search.lemmas.written(lemma)
+    def position(self, lemma: Lemma) -> int:
+        if lemma not in self.positions:
+            written, position = self._search.lemmas.written(lemma), len(self.written)
             # A lemma that relies on others must come after them, so it is not merged with an earlier copy.
-            key = lemma if lemma.terms or lemma.axioms else json.dumps(written)
-            positions[lemma] = positions.setdefault(key, len(lemmas))
-            lemmas.extend([written] if positions[lemma] == len(lemmas) else [])
-        return positions[lemma]
+            if not lemma.terms and not lemma.axioms:
+                position = self._by_text.setdefault(json.dumps(written), position)
+            if position == len(self.written):
+                self.written.append(written)
+            self.positions[lemma] = position
+        return self.positions[lemma]
 
+
+def _written(search: Search, results: Sequence[Result], table: _LemmaTable) -> Json:
+    write = search.setting.write
     entries = [
         {
-            "rule": each.rule,
-            "when": write(each.when),
-            "uses": list(map(results.index, each.uses)),
-            **write(each.data),
-            "lemmas": sorted(set(map(position, each.lemmas))),
+            "rule": result.rule,
+            "when": write(result.when),
+            "uses": [results.index(used) for used in result.uses],
+            **write(result.data),
+            "lemmas": sorted({table.position(lemma) for lemma in result.lemmas}),
         }
-        for each in results
+        for result in results
     ]
     pieces = [write(piece.conditions) for piece in search.pieces]
-    written = {**empty(search.setting), "pieces": pieces, "results": entries, "lemmas": lemmas}
-    return written, {lemma: k for lemma, k in positions.items() if isinstance(lemma, Lemma)}
+    return {**empty(search.setting), "pieces": pieces, "results": entries, "lemmas": table.written}
+
+
+def _drop_idle_lemmas(document: Json, accepted: Sequence[Accepted]) -> dict[int, int]:
+    """Keeps the lemmas that the checker needed, in their order, and returns the new position of each."""
+    needed = sorted({position for result in accepted for position in result.lemmas})
+    renumbered = {old: new for new, old in enumerate(needed)}
+    for entry, result in zip(document["results"], accepted):
+        entry["lemmas"] = sorted(renumbered[old] for old in result.lemmas)
+    document["lemmas"] = [document["lemmas"][old] for old in needed]
+    return renumbered

@@ -1,25 +1,23 @@
-"""Results as the theorems that users read, and what is left undecided beside them."""
+"""What is left undecided beside the theorems."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
 from itertools import product
 
 import sympy as sp
 
 from derive.algebra.budget import Undecided, guarded
-from derive.algebra.polynomials import ANY, NONPOS
+from derive.algebra.polynomials import ANY
 from derive.results.theorems import Theorem
-from derive.support.text import listed, text
 from derive.theorems.proving.argument import first
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.notation import SIGNS, relation
 from derive.theorems.proving.results import Result, When
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
+from derive.theorems.stating import marked_symbols
 
 KINDS = {
     "bounded": "solutions are bounded",
@@ -66,64 +64,6 @@ _REASONS = {
 _SIMPLIFIED_ATOMS = 5
 
 
-def stated(setting: Setting, result: Result, position: int) -> Theorem | None:
-    rule, data, write = result.rule, result.data, setting.expr
-    if rule not in KIND_OF_RULE or rule in ("invariant", "permanent") and not setting.positive:
-        return None
-    states = listed(text(setting.symbol(x)) for x in setting.positive or setting.states)
-    when = sp.And(*result.when)
-    theorem = partial(Theorem, KIND_OF_RULE[rule], "proved", when, symbols=_symbols(setting, when), result=position)
-    match rule:
-        case "bounded" if data["attracts"]:
-            region = sp.And(*(relation(write(b["size"]), NONPOS, write(b["level"])) for b in result.shown["barriers"]))
-            return theorem("solutions are bounded, and approach the invariant region", region=region)
-        case "dulac":
-            found = theorem("there is no cycle, by Dulac's criterion", multiplier=result.shown["multiplier"])
-            words = "no cycle lies wholly within the region"
-            return (
-                replace(found, kind="cycle_free", statement=words, region=sp.And(*data["region"]))
-                if data["region"]
-                else found
-            )
-        case "survivor":
-            state = tuple(data["limit"] if x == data["state"] else sp.S.Zero for x in setting.model.states)
-            words = f"the equilibrium on the {text(data['state'])}-axis attracts the whole interior"
-            return theorem(words, attractor=None if data["limit"] is None else state)
-        case "no_equilibrium" if len(setting.states) == 1:
-            return replace(theorem("there is no interior equilibrium"), kind="no_equilibrium")
-        case "collapse":
-            return theorem("the origin attracts the whole interior", attractor=(sp.S.Zero,) * len(setting.states))
-        case "hopf":
-            where = f" where {text(sp.And(*result.shown['conditions']))}" if result.shown["conditions"] else ""
-            return theorem(f"every interior Hopf point{where} is {'super' if data['sign'] == '<' else 'sub'}critical")
-    return theorem(
-        {
-            "invariant": f"a solution that starts with {states} positive stays so",
-            "bounded": "solutions are bounded",
-            "persistent": f"{text(data.get('state'))} persists: all solutions end up with it above one positive level",
-            "permanent": "the model is permanent: all solutions end up in one compact part of the interior",
-            "no_equilibrium": "there is no interior equilibrium, and so no cycle",
-            "line": "there is no cycle, since the model has one state",
-            "one_equilibrium": "there is exactly one interior equilibrium",
-            "extinction": f"{text(data.get('state'))} dies out",
-            "attractor": "the interior equilibrium attracts the whole interior",
-            "cycle": "the interior equilibrium repels, and every other solution tends to a cycle",
-            "one_cycle": "there is exactly one cycle, and it attracts the whole interior but the equilibrium",
-        }[rule]
-    )
-
-
-def _symbols(setting: Setting, when: sp.Basic) -> dict[sp.Symbol, str]:
-    meanings = {}
-    for x in setting.states:
-        name = text(setting.symbol(x))
-        meanings[setting.symbol(setting.star[x])] = f"{name} at every interior equilibrium"
-        meanings[setting.symbol(setting.bar[x])] = (
-            f"every {'positive ' * (x in setting.positive)}zero of {name}' on the {name}-axis"
-        )
-    return {symbol: words for symbol, words in meanings.items() if when.has(symbol)}
-
-
 def settles(proved: str, question: str) -> bool:
     return proved in _SETTLED_BY.get(question, ())
 
@@ -151,7 +91,7 @@ def undecided(findings: Findings, results: Sequence[Result], remark: str) -> Ite
             reason = _REASONS["bounded"] if is_invariant else "solutions were not shown to stay off the axes"
         elif kind in findings.reasons:
             reason = findings.reasons[kind]
-        yield Theorem(kind, "undecided", rest, KINDS[kind], reason + remark, _symbols(search.setting, rest))
+        yield Theorem(kind, "undecided", rest, KINDS[kind], reason + remark, marked_symbols(search.setting, rest))
 
 
 def _outside(search: Search, clauses: list[When]) -> sp.Basic:

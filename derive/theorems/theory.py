@@ -19,7 +19,8 @@ from derive.theorems.plane.phase_line import phase_lines
 from derive.theorems.proving.argument import first
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
-from derive.theorems.proving.workings import deduction
+from derive.theorems.stating import stated
+from derive.theorems.workings import deductions
 
 _SLOTS = 36
 
@@ -50,9 +51,11 @@ def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool) -> T
         return Theory(tuple(gaps), (), certificate.empty(setting))
     findings = find(search, with_lemmas)
     found = findings.essential()
-    results, written, positions = certificate.checked(search, found)
+    certified = certificate.checked(search, found)
+    results, written = certified.results, certified.document
+    checked = [stated(setting, result, k, written["pieces"]) for k, result in enumerate(certified.accepted)]
     remarks = [*findings.stopped[:1], *["the checker did not accept a proof that was found"] * (results != found)]
-    proved = [each for k, result in enumerate(results) if (each := statements.stated(setting, result, k))]
+    proved = [theorem for theorem in checked if theorem.kind]
     theorems = [each for each in proved if each.kind in statements.KINDS]
     theorems.sort(key=lambda each: list(statements.KINDS).index(each.kind))
     theorems += statements.undecided(findings, results, "".join(f"; {each}" for each in remarks))
@@ -66,7 +69,7 @@ def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool) -> T
         tuple(theorems),
         tuple(lemmas),
         written,
-        tuple(deduction(setting, results, positions, each) for each in results if with_lemmas),
+        deductions(setting, certified, checked) if with_lemmas else (),
         tuple(sp.And(*search.described(piece)) for piece in search.pieces),
         *(
             {setting.symbol(x): setting.symbol(marks[x]) for x in setting.states}

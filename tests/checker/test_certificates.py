@@ -8,8 +8,8 @@ import pytest
 import sympy as sp
 
 import derive
-from derive.checker.lemmas import Rejected
-from derive.checker.rules import check
+from derive.checker.certificates import check
+from derive.checker.rejection import Rejected
 from tests.examples import model
 
 STORED = Path(__file__).parent / "format_1"  # These files never change: later releases must still read them.
@@ -42,7 +42,7 @@ def test_the_stored_format_still_verifies():
 
 
 def test_the_checker_shares_no_code_with_the_search():
-    for path in Path(derive.__file__).parent.glob("checker/*.py"):
+    for path in Path(derive.__file__).parent.glob("checker/**/*.py"):
         imports = [
             node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Import | ast.ImportFrom)
         ]
@@ -153,7 +153,7 @@ def test_junk_in_any_field_is_rejected_or_harmless(junk):
     [
         ("", "not valid JSON"),
         ("[1]", "not a certificate"),
-        ('{"format": 2, "model": {}}', "upgrade derive"),
+        ('{"format": 3, "model": {}}', "upgrade derive"),
         ('{"format": 1, "format": 1}', "one key twice"),
     ],
 )

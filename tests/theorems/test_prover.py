@@ -3,7 +3,8 @@ import random
 from flint import fmpq, fmpq_mpoly_ctx
 
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, sign_of_number
-from derive.checker.lemmas import Rejected, replay
+from derive.checker.lemmas import Replay
+from derive.checker.rejection import Rejected
 from derive.theorems.proving.notation import RELATIONS
 from derive.theorems.proving.prover import Prover
 
@@ -41,7 +42,7 @@ def written(steps):
 
 def accepts(steps, facts, used):
     try:
-        replay(written(steps), {name: facts[name] for name in used}, SIGNS, CONTEXT)
+        Replay({name: facts[name] for name in used}, SIGNS, CONTEXT).run(written(steps))
     except Rejected:
         return False
     return True

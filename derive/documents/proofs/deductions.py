@@ -34,7 +34,7 @@ def global_context(theory: Theory, layout: Layout) -> dict[str, Any]:
         "environment": lambda each: "theorem" if position(each) in stated else "lemma",
         "conjunction": lambda conditions: sp.And(*conditions),
         "total": lambda signs: sp.Add(*(each.value for each in signs), evaluate=len(signs) < 2),
-        "bound": lambda barrier: (barrier["size"], barrier["level"]),
+        "bounds": lambda region: [bound.args for bound in sorted(sp.And.make_args(region), key=str)],
         "level": sp.Symbol(layout.own("t", layout.own("tau", "t_level"))),
         "is_printable": lambda value: layout.is_printable(value, 1.5),
         "arrows": arrows,

@@ -12,28 +12,37 @@ from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import ZERO
 from derive.results.signs import TOO_LONG
-from derive.results.theorems import Deduction, SignArgument
+from derive.results.theorems import Deduction, SignArgument, Theorem
+from derive.theorems.certificate import Certified
 from derive.theorems.proving.lemmas import Lemma
 from derive.theorems.proving.notation import LEVEL, RELATIONS, relation
-from derive.theorems.proving.results import Claim, Result
+from derive.theorems.proving.results import Claim
 from derive.theorems.proving.setting import Setting
+from derive.theorems.stating import FormulaReader
 
 _SHOWN_TERMS = 6
 _SHOWN_SUBSTITUTIONS = 4
 
 
-def deduction(setting: Setting, results: Sequence[Result], positions: Mapping[Lemma, int], result: Result) -> Deduction:
-    def shown(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: shown(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return tuple(map(shown, value))
-        if isinstance(value, Claim):
-            return _argument(setting, value, positions)
-        return _written(setting, value) if isinstance(value, Frac) else value
+def deductions(setting: Setting, certified: Certified, theorems: Sequence[Theorem]) -> tuple[Deduction, ...]:
+    """One for each accepted result. Its statement and hypotheses are the checker's; the search gives the workings."""
+    read, found = FormulaReader(setting), []
+    for result, accepted, theorem in zip(certified.results, certified.accepted, theorems):
+        uses = tuple(certified.results.index(used) for used in result.uses)
+        workings = _shown(setting, {**result.shown, "level": LEVEL}, certified.positions)
+        terms = tuple(map(read, accepted.conclusion.terms))
+        found.append(Deduction(accepted.rule, tuple(map(read, accepted.when)), uses, workings, theorem, terms))
+    return tuple(found)
 
-    workings = shown({**result.shown, "level": LEVEL})
-    return Deduction(result.rule, result.when, tuple(map(results.index, result.uses)), workings)
+
+def _shown(setting: Setting, value: Any, positions: Mapping[Lemma, int]) -> Any:
+    if isinstance(value, dict):
+        return {key: _shown(setting, item, positions) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return tuple(_shown(setting, item, positions) for item in value)
+    if isinstance(value, Claim):
+        return _argument(setting, value, positions)
+    return _written(setting, value) if isinstance(value, Frac) else value
 
 
 def _written(setting: Setting, value: Frac) -> sp.Expr:

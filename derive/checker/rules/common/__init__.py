@@ -1,0 +1,1 @@
+"""Rules that hold for any number of states, and on which both the other families build."""

@@ -1,0 +1,1 @@
+"""Rules for any number of states that need no planar topology."""
