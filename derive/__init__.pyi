@@ -17,9 +17,11 @@ from .errors import CheckError as CheckError
 from .errors import DeriveError as DeriveError
 from .errors import GuardWarning as GuardWarning
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
+from .formats.exporting import export as export
 from .formats.loading import list_models as list_models
 from .formats.loading import load as load
-from .formats.ode.writer import export as export
+from .formats.loading import parse as parse
 from .formats.starting import new as new
 from .kernels.check import kernel_module as kernel_module
 from .models.model import Model as Model

@@ -15,6 +15,10 @@ class CheckError(DeriveError):
     """A result failed its independent check. The command exits with status 1."""
 
 
+class InputWarning(UserWarning):
+    """A file was read, but perhaps not as its writer meant it, or not as another program reads it."""
+
+
 class GuardWarning(UserWarning):
     """A step was stopped for the time that it took. What was found is right, but depends on the machine's speed."""
 

@@ -9,7 +9,7 @@ import derive
 from derive.kernels.module import imported, module_source
 from derive.numerics.engine import lend_kernels
 
-FUNCTIONS = {"exp", "log", "tanh", "cosh", "sinh", "sqrt", "asinh", "Min", "Max", "Abs", "Piecewise", "True"}
+FUNCTIONS = {"exp", "log", "tanh", "cosh", "sinh", "sqrt", "asinh", "Min", "Max", "Abs", "Piecewise", "Ne", "True"}
 
 
 def model(equations, positive="all", name="m", **options):

@@ -1,6 +1,7 @@
 """The arguments and options that several commands share, and how they are read."""
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import derive
-from derive.errors import InputError
+from derive.errors import InputError, InputWarning, printable
 
 if TYPE_CHECKING:
     from derive.support.parallel import Progress
 
-Source = Annotated[str, typer.Argument(metavar="MODEL", help="A catalogue name, or a .py or .ode file.")]
+Source = Annotated[str, typer.Argument(metavar="MODEL", help="A catalogue name, or a .txt, .ode, .xml or .py file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Values = Annotated[
     list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help="Such as K=7, d=0.3, g=1/7 or h=1e-3.")
@@ -25,11 +26,29 @@ Positive = Annotated[
     list[str] | None, typer.Option(metavar="NAMES", help="Symbols that are positive, such as x,y,K; or all.")
 ]
 Assume = Annotated[list[str] | None, typer.Option(metavar="CONDITION", help="Such as 'e > h*d'; may be repeated.")]
+Real = Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Symbols that may have either sign; or all.")]
+Freeze = Annotated[
+    list[str] | None, typer.Option(metavar="NAMES", help="States, or the time t, to turn into parameters.")
+]
 Local = Annotated[bool, typer.Option("--local", help="Leave out the search for global theorems.")]
 
 
-def load_model(source: str, positive: list[str] | None, assume: list[str] | None) -> "derive.Model":
-    return derive.load(source, positive=positive or (), assume=assume or ())
+def load_model(
+    source: str,
+    positive: list[str] | None,
+    assume: list[str] | None,
+    real: list[str] | None = None,
+    freeze: list[str] | None = None,
+) -> "derive.Model":
+    """Each warning about the file is one line on standard error."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            options = {"positive": positive, "assume": assume, "real": real, "freeze": freeze}
+            return derive.load(source, **{name: words for name, words in options.items() if words})
+        finally:
+            for message in dict.fromkeys(str(warning.message) for warning in caught):
+                print(f"derive: warning: {printable(message)}", file=sys.stderr)
 
 
 def read_ranges(words: list[str], form: str) -> dict[str, list[str]]:

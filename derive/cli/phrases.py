@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
+from derive.errors import printable
 from derive.models.model import Model, declared_signs, is_positive_state
 from derive.results.equilibria import Continuum
 from derive.results.theorems import Theorem
@@ -21,7 +22,8 @@ def domain(model: Model) -> str:
         f"{', '.join(map(text, own))} {sign}" if len(signs) > 1 else f"all parameters {sign}"
         for sign, own in signs.items()
     )
-    return "; ".join([f"on {states}", *named, *[f"assuming {text(sp.And(*model.assume))}"] * bool(model.assume)])
+    line = "; ".join([f"on {states}", *named, *[f"assuming {text(sp.And(*model.assume))}"] * bool(model.assume)])
+    return "\n".join([line, *(f"Note: {printable(note)}." for note in model.notes)])
 
 
 def numbers(state: Sequence[float], digits: int = 12) -> str:

@@ -56,7 +56,7 @@ def point(result: PointAnalysis, with_theorems: bool, search: CycleSearch | None
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Model):
-        names = ("name", "title", "states", "parameters", "equations", "assume", "groups", "example")
+        names = ("name", "title", "states", "parameters", "equations", "assume", "groups", "example", "notes")
         positive = [s for s in (*value.states, *value.parameters) if s.is_nonnegative]
         domain = {s.name: "> 0" if s.is_positive and s in value.parameters else ">= 0" for s in positive}
         return {**{name: _plain(getattr(value, name)) for name in names}, "domain": domain}

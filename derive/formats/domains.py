@@ -1,87 +1,99 @@
-"""Signs and assumptions that are added to a model from outside: by an option, or by a comment in its file."""
+"""Signs and assumptions that are declared for a model: by an option, or in its file."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
 from derive.errors import InputError
-from derive.models.model import Model, unknown_name
+from derive.formats.draft import SIGNS, Declaration, Draft
+from derive.formats.formulas.evaluator import Definition, Evaluator
+from derive.formats.formulas.grammar import parsed
+from derive.formats.places import at
+from derive.formats.text import plain
+from derive.models.names import find_symbol
 
 
-@dataclass(frozen=True)
-class Domain:
-    """Each entry of `positive` and `nonnegative` holds names, apart by commas or spaces, or the word "all"."""
-
-    positive: Sequence[Any] = ()
-    nonnegative: Sequence[Any] = ()
-    assume: Sequence[Any] = ()
-
-    def applied(self, model: Model, unused: Iterable[sp.Symbol] = ()) -> Model:
-        """`unused` are parameters that a file declares, and that its equations do not hold."""
-        if not (self.positive or self.nonnegative or self.assume):
-            return model
-        symbols = (*model.states, *model.parameters)
-        names: dict[sp.Symbol, sp.Symbol] = {}
-        for sign, words in (("nonnegative", self.nonnegative), ("positive", self.positive)):
-            for word in (word for each in words for word in re.findall(r"[^\s,]+", str(each))):
-                if word.lower() == "all" and word not in map(str, symbols):
-                    # A parameter that the file switches off with a zero may stay zero.
-                    own = (s for s in symbols if not s.is_nonnegative and s not in names)
-                    names |= {
-                        s: sp.Symbol(s.name, **{"nonnegative" if model.example.get(s) == 0 else sign: True})
-                        for s in own
-                    }
-                else:
-                    symbol = _named(word, (*symbols, *unused))
-                    names[symbol] = sp.Symbol(symbol.name, **{sign: True})
-        known = {s.name: names.get(s, s) for s in (*symbols, *model.groups)}
-        equations = {names.get(x, x): rate.xreplace(names) for x, rate in model.equations.items()}
-        left = set().union(*(each.free_symbols for each in equations.values())) | set(equations) | set(model.groups)
-
-        def kept(values: Any) -> dict[str, Any]:
-            return {s.name: value for s, value in values.items() if known[s.name] in left}
-
-        return Model(
-            model.name,
-            equations,
-            [*(each.xreplace(names) for each in model.assume), *(_condition(each, known) for each in self.assume)],
-            title=model.title,
-            description=model.description,
-            meanings=kept(model.meanings),
-            example=kept(model.example),
-            groups={group: value.xreplace(names) for group, value in model.groups.items()},
-            parameters=kept(dict.fromkeys(model.parameters)),
-            dulac=[each.xreplace(names) for each in model.dulac],
-            initial=kept(model.initial),
-        )
+def directive(line: str, place: str) -> Declaration | None:
+    """The declaration in a comment such as `# derive: positive x, y`. There its kind may also be "title"."""
+    found = re.fullmatch(r"[#%]+ ?derive ?: ?(\w*) ?(.*)", line, re.IGNORECASE)
+    if not found:
+        return None
+    if found[1].lower() not in (*SIGNS, "assume", "title"):
+        raise InputError(f"after `# derive:` comes {', '.join(SIGNS)}, assume or title")
+    return Declaration(found[1].lower(), found[2], place)
 
 
-def _named(word: str, symbols: Sequence[sp.Symbol]) -> sp.Symbol:
-    same = [s for s in symbols if s.name == word] or [s for s in symbols if s.name.casefold() == word.casefold()]
-    if len(same) != 1:
-        raise InputError(unknown_name("symbol", word, map(str, symbols)))
-    return same[0]
+def declare(draft: Draft) -> None:
+    """Of two signs for one name, the later holds."""
+    for declaration in draft.declarations:
+        with at(declaration.place):
+            if declaration.kind == "title":
+                draft.title = str(declaration.content)
+            elif declaration.kind in SIGNS:
+                draft.give_signs(_signs(draft, declaration.kind, words_of([declaration.content])))
+    for declaration in draft.declarations:
+        if declaration.kind == "assume":
+            with at(declaration.place):
+                draft.assume.append(_condition(declaration.content, [*draft.symbols, *draft.groups]))
 
 
-def _condition(given: Any, known: dict[str, sp.Symbol]) -> Any:
+def words_of(entries: Iterable[object]) -> list[str]:
+    """Each entry holds names, apart by commas or spaces."""
+    return [word for entry in entries for word in re.findall(r"[^\s,]+", str(entry))]
+
+
+def named(word: str, symbols: Sequence[sp.Symbol], kind: str = "symbol") -> sp.Symbol:
+    """Letter case may differ, where that leaves no doubt."""
+    alike = [symbol for symbol in symbols if symbol.name.casefold() == word.casefold()]
+    return alike[0] if len(alike) == 1 else find_symbol(word, symbols, kind)
+
+
+def _signs(draft: Draft, sign: str, words: Sequence[str]) -> dict[sp.Symbol, str]:
+    signs: dict[sp.Symbol, str] = {}
+    for word in words:
+        if word.lower() == "all" and word not in map(str, draft.symbols):
+            signs = _signs_of_all(draft, sign) | signs
+        else:
+            signs[named(word, draft.symbols)] = sign
+    return signs
+
+
+def _signs_of_all(draft: Draft, sign: str) -> dict[sp.Symbol, str]:
+    if sign not in ("positive", "nonnegative"):
+        return dict.fromkeys(draft.symbols, sign)
+    signs = {}
+    for symbol in draft.symbols:
+        if not symbol.is_nonnegative:
+            # A parameter that the file switches off with a zero may stay zero.
+            signs[symbol] = "nonnegative" if draft.example.get(symbol.name) == 0 else sign
+    return signs
+
+
+def _condition(given: object, symbols: Sequence[sp.Symbol]) -> sp.Basic:
+    known = {symbol.name: symbol for symbol in symbols}
+    if isinstance(given, bool):
+        return sp.true if given else sp.false
+    if isinstance(given, sp.Basic):
+        return given.xreplace({symbol: known.get(symbol.name, symbol) for symbol in given.free_symbols})
     if not isinstance(given, str):
-        return (
-            given.xreplace({s: known.get(s.name, s) for s in given.free_symbols})
-            if isinstance(given, sp.Basic)
-            else given
-        )
-    from derive.formats.ode.formulas import Evaluator, parsed
-    from derive.formats.ode.lines import logical_lines
-
-    text = " ".join(line for _, line in logical_lines(given))
-    text = re.sub(r"\bor\b", "|", re.sub(r"\band\b|,(?![^()]*\))", "&", text))
+        raise InputError(f"the assumption {given!r} is not a SymPy inequality such as e > h*d")
+    text = re.sub(r"\bor\b", "|", re.sub(r"\band\b|,(?![^()]*\))", "&", plain(given)))
     try:
-        values = {name.casefold(): symbol for name, symbol in known.items()} | known
-        return Evaluator(values, {}, is_xppaut=False).condition(parsed(text))
-    except (InputError, TypeError) as error:
+        condition = _AnyCase(known).value(Definition("", parsed(text)))
+        if isinstance(condition, sp.Expr):
+            raise InputError("an assumption is an inequality, such as e > h*d")
+    except InputError as error:
         raise InputError(f"the assumption {given[:80]!r}: {error}") from None
+    return condition
+
+
+class _AnyCase(Evaluator):
+    def __init__(self, known: dict[str, sp.Symbol]) -> None:
+        super().__init__({"pi": sp.pi, **known}, {})
+        self._keys = {"pi": "pi"} | {name.casefold(): name for name in known} | {name: name for name in known}
+
+    def key(self, name: str) -> str:
+        return self._keys.get(name) or self._keys.get(name.casefold(), name)

@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from derive.errors import InputError
-from derive.models.model import checked_name
+from derive.models.names import checked_name
 from derive.support import files
 from derive.support.rendering import render
 

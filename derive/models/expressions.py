@@ -8,11 +8,11 @@ import operator
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 import sympy as sp
 
 from derive.errors import InputError
+from derive.models.switches import three_way
 
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.asinh, sp.acosh, sp.atanh)
 _FUNCTIONS = {function.__name__: function for function in (sp.exp, sp.log, sp.sqrt, *_HYPERBOLIC)}
@@ -26,12 +26,11 @@ _OPERATORS = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
 }
 LARGEST_EXPONENT, NESTING, PARTS = 10_000, 60, 20_000
 
 
-def exact_number(value: Any, name: str) -> sp.Rational:
+def exact_number(value: object, name: str) -> sp.Rational:
     """`7`, `0.3`, `1/7` or `1e-3` as a rational. A float is read as the decimal that was typed."""
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return sp.Rational(int(value.numerator), int(value.denominator))
@@ -45,24 +44,28 @@ def exact_number(value: Any, name: str) -> sp.Rational:
     return sp.Rational(Fraction(top) / Fraction(bottom or 1))
 
 
-def supported(value: Any, where: str, may_switch: bool = False) -> sp.Expr:
+def symbols_in(formulas: Iterable[sp.Basic]) -> set[sp.Symbol]:
+    return {symbol for formula in formulas for symbol in formula.free_symbols}
+
+
+def supported(value: object, where: str, may_switch: bool = False) -> sp.Expr:
     """The formula with exact numbers, if it is made of functions that the engine knows."""
     if isinstance(value, numbers.Real):
         return exact_number(value, where)
     if not isinstance(value, sp.Expr):
         raise InputError(f"{where} is {value!r}, not a SymPy expression: build it from sympy.symbols")
     _require_modest(value, where)
-    expr = value.xreplace({each: exact_number(each, where) for each in value.atoms(sp.Float)})
+    expr = value.xreplace({number: exact_number(number, where) for number in value.atoms(sp.Float)})
+    allowed: tuple[type, ...] = _SUPPORTED
+    advice = "write it with + - * /, powers, roots, exp, log and the hyperbolic functions"
     if may_switch:
-        expr = expr.replace(lambda part: isinstance(part, sp.Heaviside | sp.sign), _as_piecewise)
-        expr = expr.replace(lambda part: isinstance(part, sp.ITE | sp.Not), lambda part: part.to_nnf())
+        expr = _with_plain_switches(expr)
+        allowed += _IN_SWITCHES
+        advice += ", or Min, Max, Abs and Piecewise"
     for part in sp.preorder_traversal(expr):
-        if not isinstance(part, _SUPPORTED + _IN_SWITCHES * may_switch) and part not in (sp.E, sp.pi):
+        if not isinstance(part, allowed) and part not in (sp.E, sp.pi):
             what = f"function {type(part).__name__}" if part.args else f"value {part}"
-            raise InputError(
-                f"{where} uses the unsupported {what}: write it with + - * /, powers, roots, "
-                "exp, log and the hyperbolic functions" + ", or Min, Max, Abs and Piecewise" * may_switch
-            )
+            raise InputError(f"{where} uses the unsupported {what}: {advice}")
     return expr
 
 
@@ -72,17 +75,24 @@ def _require_modest(expr: sp.Basic, where: str) -> None:
         count += len(level)
         if count > PARTS:
             raise InputError(f"{where} has more than {PARTS} parts, which is the limit")
-        if any(each.is_Pow and each.exp.is_Number and abs(each.exp) > LARGEST_EXPONENT for each in level):
+        if any(part.is_Pow and part.exp.is_Number and abs(part.exp) > LARGEST_EXPONENT for part in level):
             raise InputError(f"{where} has an exponent above {LARGEST_EXPONENT}, which is the limit")
-        if not (level := [part for each in level for part in each.args]):
+        level = [inner for part in level for inner in part.args]
+        if not level:
             return
     raise InputError(f"{where} is nested more than {NESTING} deep, which is the limit")
 
 
+def _with_plain_switches(expr: sp.Expr) -> sp.Expr:
+    """Steps become `Piecewise`, and conditions hold only `And` and `Or`."""
+    expr = expr.replace(lambda part: isinstance(part, sp.Heaviside | sp.sign), _as_piecewise)
+    return expr.replace(lambda part: isinstance(part, sp.ITE | sp.Not), lambda part: part.to_nnf())
+
+
 def _as_piecewise(step: sp.Expr) -> sp.Expr:
-    argument = step.args[0]
-    below, on = (-1, 0) if isinstance(step, sp.sign) else (0, step.args[1])
-    return sp.Piecewise((below, argument < 0), (1, argument > 0), (on, True))
+    if isinstance(step, sp.sign):
+        return three_way(step.args[0], below=sp.S.NegativeOne, on=sp.S.Zero)
+    return three_way(step.args[0], below=sp.S.Zero, on=step.args[1])
 
 
 def parse_formula(text: str, symbols: Iterable[sp.Symbol]) -> sp.Expr:
@@ -97,18 +107,10 @@ def parse_formula(text: str, symbols: Iterable[sp.Symbol]) -> sp.Expr:
                 return named.get(name.removeprefix("_"), sp.Symbol(name.removeprefix("_"), real=True))
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as op, operand=operand):
                 return -read(operand) if isinstance(op, ast.USub) else read(operand)
+            case ast.BinOp(left=left, op=ast.Pow(), right=right):
+                return _modest_power(read(left), read(right), text)
             case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-                second = read(right)
-                if isinstance(op, ast.Pow) and second.is_number and abs(second) > LARGEST_EXPONENT:
-                    raise InputError(f"the formula {text!r} has an exponent above {LARGEST_EXPONENT}")
-                first = read(left)
-                if (
-                    isinstance(op, ast.Pow)
-                    and second.is_number
-                    and any(len(str(n)) * abs(second) > 10**5 for n in first.atoms(sp.Rational))
-                ):
-                    raise InputError(f"the formula {text!r} has too large a power of a number")
-                return _OPERATORS[type(op)](first, second)
+                return _OPERATORS[type(op)](read(left), read(right))
             case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name[1:] in _FUNCTIONS:
                 return _FUNCTIONS[name[1:]](read(argument))
         raise SyntaxError
@@ -121,3 +123,12 @@ def parse_formula(text: str, symbols: Iterable[sp.Symbol]) -> sp.Expr:
         raise InputError(
             f"cannot read the formula {text!r}: use + - * / **, brackets and {', '.join(_FUNCTIONS)}"
         ) from None
+
+
+def _modest_power(base: sp.Expr, exponent: sp.Expr, text: str) -> sp.Expr:
+    if exponent.is_number:
+        if abs(exponent) > LARGEST_EXPONENT:
+            raise InputError(f"the formula {text!r} has an exponent above {LARGEST_EXPONENT}")
+        if any(len(str(number)) * abs(exponent) > 10**5 for number in base.atoms(sp.Rational)):
+            raise InputError(f"the formula {text!r} has too large a power of a number")
+    return base**exponent

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import keyword
-import re
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
-from difflib import get_close_matches
 from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
 
 from derive.errors import InputError
-from derive.models.expressions import exact_number, supported
+from derive.models.derivatives import PlainStates, rates_by_state
+from derive.models.expressions import exact_number, supported, symbols_in
+from derive.models.names import checked_name, find_symbol
+from derive.models.names import unknown_name as unknown_name
 from derive.support.typeset import Typeset
 
 STATES, PARAMETERS = 12, 150
 
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}")
-_SIGN_ASSUMPTIONS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer")
+_SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -29,7 +28,8 @@ class Model(Typeset):
 
     Args:
         name: Names the generated files, so it must be usable as a Python module name.
-        equations: State symbol -> right-hand side. Every other symbol is a parameter.
+        equations: State -> right-hand side, or a list of `Eq(x(t).diff(t), ...)`. A state is a symbol or a function
+            of time. Every other symbol is a parameter.
         assume: Inequalities between parameters that always hold.
         title: A heading for the proof and the module.
         description: A paragraph of plain text about the model.
@@ -39,6 +39,7 @@ class Model(Typeset):
         parameters: The order of the parameters. The default is alphabetical.
         dulac: Dulac multipliers to try beside the two standard ones.
         initial: State -> where an orbit starts, in pictures and exported files.
+        notes: What was inferred or left out when the model was read. Each output repeats them.
     """
 
     name: str
@@ -53,11 +54,12 @@ class Model(Typeset):
     groups: Mapping[sp.Symbol, sp.Expr]
     dulac: tuple[sp.Expr, ...]
     initial: Mapping[sp.Symbol, sp.Rational]
+    notes: tuple[str, ...]
 
     def __init__(
         self,
         name: str,
-        equations: Mapping[sp.Symbol, Any],
+        equations: Mapping[Any, Any] | Iterable[sp.Eq],
         assume: Iterable[Any] = (),
         *,
         title: str = "",
@@ -68,13 +70,17 @@ class Model(Typeset):
         parameters: Iterable[Any] | None = None,
         dulac: Iterable[Any] = (),
         initial: Mapping[Any, Any] | None = None,
+        notes: Iterable[str] = (),
     ) -> None:
-        self._keep(name=checked_name(name), equations=_checked_equations(equations))
+        self._keep(name=checked_name(name), notes=tuple(map(str, several(notes))))
+        rates = rates_by_state(equations)
+        plain = PlainStates(rates)
+        self._keep(equations=_checked_equations({plain(state): plain(rate) for state, rate in rates.items()}))
         self._keep(title=str(title) or name.replace("_", " "), description=str(description))
         self._keep(states=tuple(self.equations), parameters=_ordered_parameters(self.equations, parameters))
         self._keep(groups=self._checked_groups(_mapping(groups, "groups")))
         self._keep(assume=self._checked_assumptions(assume))
-        self._keep(dulac=tuple(supported(each, "a Dulac multiplier") for each in several(dulac)))
+        self._keep(dulac=tuple(supported(plain(given), "a Dulac multiplier") for given in several(dulac)))
         everything = (*self.states, *self.parameters, *self.groups)
         _one_symbol_per_name([*everything, *self.dulac])
         texts = _mapping(meanings, "meanings")
@@ -91,7 +97,7 @@ class Model(Typeset):
         return {key: dict(value) if isinstance(value, Mapping) else value for key, value in vars(self).items()}
 
     def __setstate__(self, fields: Mapping[str, Any]) -> None:
-        self._keep(**{"initial": {}, **fields})
+        self._keep(**{"initial": {}, "notes": (), **fields})
 
     def _keep(self, **fields: Any) -> None:
         for key, value in fields.items():
@@ -119,11 +125,11 @@ class Model(Typeset):
 
     def _check_values(self, values: Mapping[sp.Symbol, sp.Rational]) -> None:
         for symbol, value in values.items():
-            for quality in _SIGN_ASSUMPTIONS:
+            for quality in (*_SIGNS, "integer"):
                 if getattr(symbol, f"is_{quality}") and not getattr(value, f"is_{quality}"):
                     raise InputError(
                         f"{symbol}={value} is against the model's assumption that {symbol} is {quality}: "
-                        "choose another value, or change the symbol's assumption"
+                        f"choose another value, or change the symbol's assumption, as --real {symbol} does"
                     )
         for condition in self.assume:
             if condition.free_symbols <= set(values) and not _holds(condition, values):
@@ -166,27 +172,19 @@ class Model(Typeset):
         return expr
 
 
-def find_symbol(key: Any, symbols: Iterable[sp.Symbol], kind: str) -> sp.Symbol:
-    """The symbol that has the name of `key`."""
-    named = {symbol.name: symbol for symbol in symbols}
-    if str(key) not in named:
-        raise InputError(unknown_name(kind, str(key), named))
-    return named[str(key)]
-
-
-def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
-    """The message for a name that is not among the known ones, with the nearest of them."""
-    names = list(known)
-    near = [each for each in names if each.lower() == name.lower()] or get_close_matches(name, names, 1)
-    hint = f" Did you mean {near[0]}?" if near else ""
-    return f"unknown {kind} {name!r}.{hint} The {kind}s are: {', '.join(names) or 'none'}"
+def declared_sign(symbol: sp.Symbol) -> str:
+    """The narrowest word for the symbol's range: "positive", "nonnegative", "real" and so on."""
+    for sign in _SIGNS:
+        if getattr(symbol, f"is_{sign}"):
+            return sign
+    return "real"
 
 
 def declared_signs(model: Model) -> dict[str, list[sp.Symbol]]:
-    """ "positive", "real" and so on -> the parameters that are declared so."""
+    """Sign -> the parameters that are declared so."""
     declared: dict[str, list[sp.Symbol]] = {}
-    for p in model.parameters:
-        declared.setdefault(next((q for q in _SIGN_ASSUMPTIONS[:-1] if getattr(p, f"is_{q}")), "real"), []).append(p)
+    for parameter in model.parameters:
+        declared.setdefault(declared_sign(parameter), []).append(parameter)
     return declared
 
 
@@ -206,24 +204,13 @@ def several(items: Any) -> list[Any]:
     return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
 
 
-def _mapping(value: Any, what: str) -> Mapping[Any, Any]:
+def _mapping(value: object, what: str) -> Mapping[Any, Any]:
     if value is not None and not isinstance(value, Mapping):
         raise InputError(f"`{what}` must be a dict with symbols as keys, not {type(value).__name__}")
     return value or {}
 
 
-def checked_name(name: Any) -> str:
-    if not isinstance(name, str) or not _NAME.fullmatch(name) or keyword.iskeyword(name):
-        raise InputError(
-            f"the model name {name!r} cannot name a Python module: use letters, digits and underscores, "
-            "start with a letter, and put other text in `title`"
-        )
-    return name
-
-
-def _checked_equations(equations: Any) -> dict[sp.Symbol, sp.Expr]:
-    if not isinstance(equations, Mapping) or not equations:
-        raise InputError("the equations must be a dict such as {x: r*x*(1 - x/K)}")
+def _checked_equations(equations: Mapping[object, object]) -> dict[sp.Symbol, sp.Expr]:
     if len(equations) > STATES:
         raise InputError(f"the model has {len(equations)} states: derive analyses models with at most {STATES}")
     for state in equations:
@@ -235,12 +222,13 @@ def _checked_equations(equations: Any) -> dict[sp.Symbol, sp.Expr]:
         state: supported(rate, f"the equation for {state}", may_switch=True) for state, rate in equations.items()
     }
     _one_symbol_per_name([*checked, *checked.values()])
-    if (count := len(set().union(*(rate.free_symbols for rate in checked.values())) - set(checked))) > PARAMETERS:
+    count = len(symbols_in(checked.values()) - set(checked))
+    if count > PARAMETERS:
         raise InputError(f"the model has {count} parameters, and the limit is {PARAMETERS}: give some a number")
     return checked
 
 
-def _checked_inequality(condition: Any) -> sp.Basic:
+def _checked_inequality(condition: object) -> sp.Basic:
     if isinstance(condition, sp.And | sp.Or):
         return condition.func(*map(_checked_inequality, condition.args))
     if isinstance(condition, sp.Eq):
@@ -251,7 +239,7 @@ def _checked_inequality(condition: Any) -> sp.Basic:
 
 
 def _ordered_parameters(equations: Mapping[sp.Symbol, sp.Expr], order: Iterable[Any] | None) -> tuple[sp.Symbol, ...]:
-    found = set().union(*(rate.free_symbols for rate in equations.values())) - set(equations)
+    found = symbols_in(equations.values()) - set(equations)
     alphabetical = sorted(found, key=lambda symbol: (symbol.name.lower(), symbol.name))
     if order is None:
         return tuple(alphabetical)
@@ -262,8 +250,7 @@ def _ordered_parameters(equations: Mapping[sp.Symbol, sp.Expr], order: Iterable[
 
 
 def _one_symbol_per_name(expressions: Iterable[sp.Basic]) -> None:
-    symbols = set().union(*(each.free_symbols for each in expressions))
-    names = sorted(symbol.name for symbol in symbols)
+    names = sorted(symbol.name for symbol in symbols_in(expressions))
     for name, following in zip(names, names[1:]):
         if name == following:
             raise InputError(f"two symbols named {name} have different assumptions: create it once")
@@ -272,7 +259,7 @@ def _one_symbol_per_name(expressions: Iterable[sp.Basic]) -> None:
 def with_equations(model: Model, equations: dict[sp.Symbol, sp.Expr]) -> Model:
     """The model's assumptions around other equations; any symbol that is no state of those is a parameter."""
     formulas = [*equations.values(), *model.assume]
-    symbols = set(model.parameters).union(*(each.free_symbols for each in formulas)) - set(equations)
+    symbols = (set(model.parameters) | symbols_in(formulas)) - set(equations)
     others = sorted(symbols - set(model.parameters), key=str)
     other = copy(model)
     parameters = (*(p for p in model.parameters if p in symbols), *others)

@@ -120,7 +120,7 @@ def test_the_examples_in_the_docs_are_real(run, monkeypatch, page):
     monkeypatch.syspath_prepend(Path.cwd())
     names = {}
     for kind, block in re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL):
-        if saved := re.match(r"# (\w+\.(py|ode))\n", block):
+        if saved := re.match(r"# (\w+\.(py|ode|txt))\n", block):
             Path(saved[1]).write_text(block)
         elif kind == "python":
             exec(block, names)

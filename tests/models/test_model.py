@@ -18,6 +18,26 @@ def test_name_and_equations_are_enough():
     assert (model.states, model.parameters) == ((y, x), (a, K, r))
 
 
+def test_states_may_be_functions_of_time():
+    t = sp.Symbol("t")
+    prey, hunter = sp.Function("x", positive=True)(t), sp.Function("y", positive=True)(t)
+    equations = [sp.Eq(prey.diff(t), r * prey - prey * hunter), sp.Eq(K * hunter.diff(t) + hunter, prey)]
+    model = Model("m", equations, initial={prey: 2}, meanings={hunter: "hunters"}, dulac=[1 / prey])
+    assert model.equations == {x: r * x - x * y, y: (x - y) / K}
+    assert (model.initial, model.meanings, model.dulac) == ({x: 2}, {y: "hunters"}, (1 / x,))
+    assert Model("m", {prey: -prey}).equations == Model("m", {prey.diff(t): -prey}).equations == {x: -x}
+    for wrong, words in [
+        ({prey: t}, "explicit time"),
+        ({prey: prey.subs(t, t - 1)}, "delays"),
+        ({prey: hunter}, "unsupported function y"),
+        ([sp.Eq(prey.diff(t, 2), 1)], "higher derivative"),
+        ([sp.Eq(prey.diff(t) ** 2, 1)], "not linear"),
+        ([equations[0]] * 2, "two equations"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            Model("m", wrong)
+
+
 def test_floats_are_the_decimals_typed():
     assert Model("m", {x: 0.1 * x - 1e-3}).equations[x] == x / 10 - sp.Rational(1, 1000)
 

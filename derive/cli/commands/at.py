@@ -5,9 +5,11 @@ from derive.cli.options import (
     AsJson,
     Assume,
     Cycles,
+    Freeze,
     Local,
     Plot,
     Positive,
+    Real,
     Source,
     Values,
     load_model,
@@ -24,12 +26,18 @@ def command(
     local: Local = False,
     positive: Positive = None,
     assume: Assume = None,
+    real: Real = None,
+    freeze: Freeze = None,
     as_json: AsJson = False,
 ) -> None:
     """Print all equilibria, with types and eigenvalues, and the global theorems at one parameter point."""
     from derive.cli import numerics, serialise, terminal
 
-    save, loaded, given = picture_saver(plot), load_model(model, positive, assume), read_values(values or [])
+    save, loaded, given = (
+        picture_saver(plot),
+        load_model(model, positive, assume, real, freeze),
+        read_values(values or []),
+    )
     result, search = derive.at(loaded, given), derive.cycles(loaded, given) if cycles else None
     save(lambda: derive.plot_portrait(loaded, given))
     if as_json:

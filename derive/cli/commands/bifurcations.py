@@ -9,8 +9,10 @@ from derive.cli.options import (
     AsJson,
     Assume,
     Cycles,
+    Freeze,
     Plot,
     Positive,
+    Real,
     Source,
     Values,
     load_model,
@@ -28,6 +30,8 @@ def command(
     plot: Plot = None,
     positive: Positive = None,
     assume: Assume = None,
+    real: Real = None,
+    freeze: Freeze = None,
     as_json: AsJson = False,
 ) -> None:
     """Find branches and special points in a window of one or two parameters."""
@@ -35,7 +39,10 @@ def command(
 
     save = picture_saver(plot)
     result = derive.bifurcations(
-        load_model(model, positive, assume), read_ranges(vary, "LO:HI"), read_values(values or []), cycles=cycles
+        load_model(model, positive, assume, real, freeze),
+        read_ranges(vary, "LO:HI"),
+        read_values(values or []),
+        cycles=cycles,
     )
     save(lambda: derive.plot_diagram(result))
     print(serialise.dumps(result) if as_json else numerics.diagram(result))

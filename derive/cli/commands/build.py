@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import derive
-from derive.cli.options import AsJson, Assume, Positive, load_model, progress_bar
+from derive.cli.options import AsJson, Assume, Freeze, Positive, Real, load_model, progress_bar
 from derive.errors import CheckError, InputError, printable
 
 
@@ -20,12 +20,14 @@ def command(
     accept: Annotated[bool, typer.Option("--accept", help="Put changed verdicts of the audit on record.")] = False,
     positive: Positive = None,
     assume: Assume = None,
+    real: Real = None,
+    freeze: Freeze = None,
     as_json: AsJson = False,
 ) -> None:
     """Write each model's NumPy module, LaTeX proof and certificate."""
-    if (positive or assume) and not models:
-        raise InputError("--positive and --assume need a model: name one")
-    loaded = [load_model(source, positive, assume) for source in dict.fromkeys(models or ())]
+    if (positive or assume or real or freeze) and not models:
+        raise InputError("--positive, --assume, --real and --freeze need a model: name one")
+    loaded = [load_model(source, positive, assume, real, freeze) for source in dict.fromkeys(models or ())]
     with progress_bar() as progress:
         report = derive.build(loaded or None, out, check=check, progress=progress, cache=cache, accept=accept)
     if as_json:
@@ -33,7 +35,8 @@ def command(
 
         print(serialise.dumps(report))
     else:
-        lines = [*report.notes, *(f"{'differs' if check else 'wrote'}: {path}" for path in report.changed)]
+        read = [f"{model.name}: {note}" for model in loaded for note in model.notes]
+        lines = [*read, *report.notes, *(f"{'differs' if check else 'wrote'}: {path}" for path in report.changed)]
         current = len(report.files) - len(report.changed)
         if current:
             lines.append(f"{current} {'file' if current == 1 else 'files'} in {out} already up to date")

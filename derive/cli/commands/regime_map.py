@@ -12,7 +12,9 @@ from derive.cli.options import (
     AsJson,
     Assume,
     Cycles,
+    Freeze,
     Positive,
+    Real,
     Source,
     Values,
     load_model,
@@ -38,12 +40,18 @@ def command(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     positive: Positive = None,
     assume: Assume = None,
+    real: Real = None,
+    freeze: Freeze = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the attractors on a grid of two parameters. The same command resumes after an interruption."""
     from derive.cli import numerics, serialise
 
-    loaded, grid, given = load_model(model, positive, assume), read_ranges(vary, "LO:HI:N"), read_values(values or [])
+    loaded, grid, given = (
+        load_model(model, positive, assume, real, freeze),
+        read_ranges(vary, "LO:HI:N"),
+        read_values(values or []),
+    )
     out = out or (plot.with_suffix(".csv") if plot and plot.name else Path(f"{loaded.name}_map.csv"))
     plot = plot or out.parent / f"{out.stem}.png"
     save = picture_saver(plot)

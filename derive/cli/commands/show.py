@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import derive
-from derive.cli.options import AsJson, Assume, Local, Positive, Source, load_model
+from derive.cli.options import AsJson, Assume, Freeze, Local, Positive, Real, Source, load_model
 
 
 def command(
@@ -16,6 +16,8 @@ def command(
     local: Local = False,
     positive: Positive = None,
     assume: Assume = None,
+    real: Real = None,
+    freeze: Freeze = None,
     as_json: AsJson = False,
 ) -> None:
     """Print the symbolic results."""
@@ -23,7 +25,7 @@ def command(
 
     from derive.cli import serialise, showing
 
-    loaded = load_model(model, positive, assume)
+    loaded = load_model(model, positive, assume, real, freeze)
     given = tuple(derive.dulac_divergence(loaded, multiplier) for multiplier in dulac or ())
     analysis = derive.analyse(loaded)
     analysis = replace(analysis, dulac=analysis.dulac + given)

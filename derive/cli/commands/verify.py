@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import derive
-from derive.cli.options import AsJson, Assume, Positive, load_model
+from derive.cli.options import AsJson, Assume, Freeze, Positive, Real, load_model
 from derive.errors import CheckError, printable
 
 if TYPE_CHECKING:
@@ -23,13 +23,15 @@ def command(
     ] = None,
     positive: Positive = None,
     assume: Assume = None,
+    real: Real = None,
+    freeze: Freeze = None,
     brief: Annotated[bool, typer.Option("--brief", help="One line for each file, without its statements.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Recheck certificates by differentiation and exact arithmetic."""
     from derive.cli import serialise
 
-    outcomes = derive.verify(files or None, model and load_model(model, positive, assume))
+    outcomes = derive.verify(files or None, model and load_model(model, positive, assume, real, freeze))
     if as_json:
         print(serialise.dumps({"certificates": outcomes}))
     else:

@@ -1,177 +1,122 @@
-"""Reads an XPPAUT `.ode` file, statement by statement."""
+"""Reads an XPPAUT `.ode` file: its statements, then their values, then the rates."""
 
 from __future__ import annotations
 
-import keyword
 import re
-import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import sympy as sp
 
 from derive.errors import InputError
-from derive.formats.domains import Domain
-from derive.formats.ode.formulas import RESERVED, Definition, Evaluator, Located, number, parsed
-from derive.formats.ode.lines import decoded, logical_lines
-from derive.models.expressions import supported
-from derive.models.model import STATES, Model
-
-_NAME = r"[^\W\d]\w*"
-# XPPAUT goes by a keyword's first letters.
-_KEYWORDS = {"p": "par", "n": "number", "i": "init", "a": "", "b": "", "se": "", "on": ""}
-_REFUSED = {
-    "w": "noise (wiener) is",
-    "m": "noise (markov) is",
-    "v": "integral equations (volterra) are",
-    "t": "tables are",
-    "g": "events (global) are",
-    "so": "algebraic equations (solv) are",
-    "sp": "arrays (special) are",
-    "e": "external functions (export) are",
-    "op": "other files (options) are",
-}
-_REFUSED_FORMS = {
-    r"^#include\b": "other files (#include) are",
-    r"^@.*\bmeth\w* ?= ?d": "maps (meth=discrete) are",
-    r"^@.*\bmeth\w* ?= ?v": "integral equations (meth=volterra) are",
-    rf"^{_NAME} ?\( ?t ?\+ ?1 ?\) ?=": "maps, as in x(t+1), are",
-    r"^[^#\"@]*\bint ?[\[{]": "integral equations are",
-    r"^0 ?=": "algebraic equations are",
-    r"^%|^[^#\"@]*\[[^]]*\.\.|^[^#\"@]*\) ?of ?\(": "arrays are",
-}
+from derive.formats.draft import TIME, Draft
+from derive.formats.formulas.arithmetic import number, rounded
+from derive.formats.formulas.evaluator import Definition
+from derive.formats.formulas.grammar import NUMBER, parsed
+from derive.formats.ode.differences import check_derived, check_operators, check_order, leading_number
+from derive.formats.ode.functions import XppautEvaluator
+from derive.formats.ode.statements import Statements, Value
+from derive.formats.places import at, warn
+from derive.formats.text import file_text
+from derive.models.model import STATES
+from derive.models.names import module_name
+from derive.support.text import listed
 
 
-def read_ode(path: Path, domain: Domain) -> Model:
-    reader = _Reader(path)
-    for line_number, line in logical_lines(decoded(path)):
-        if re.fullmatch(r"d(one?)? ?(#.*)?", line := re.sub(" +", " ", line), re.IGNORECASE):
-            break
-        with _at(place := f"{path}, line {line_number}"):
-            reader.statement(line, place)
-    with _at(str(path)):
-        return reader.model(domain)
-
-
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except Located as error:
-        raise InputError(str(error)) from None
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-    except RecursionError:
-        raise InputError(f"{place}: a formula is nested too deeply") from None
-
-
-class _Reader:
-    def __init__(self, path: Path) -> None:
-        self._path, self._title = path, ""
-        self._places: dict[str, str] = {}
-        self._values: dict[str, sp.Expr] = {}
-        self._example: dict[sp.Symbol, sp.Rational] = {}
-        self._initial: dict[str, sp.Rational] = {}
-        self._rates: dict[sp.Symbol, Definition] = {}
-        self._definitions: dict[str, Definition] = {}
-        self._domains: list[tuple[str, Domain]] = []
-
-    def statement(self, line: str, place: str) -> None:
-        for pattern, what in _REFUSED_FORMS.items():
-            if re.search(pattern, line[:2000], re.IGNORECASE):
-                raise InputError(f"{what} not supported")
-        if found := re.fullmatch(r"#+ ?derive ?: ?(\w*) ?(.*)", line, re.IGNORECASE):
-            self._directive(found[1].lower(), found[2], place)
-        elif not line.startswith(("#", '"', "@")):
-            line = line.partition("#")[0].strip()
-            if found := re.fullmatch(r"([a-z]+) (?![=('/])(.*)", line, re.IGNORECASE):
-                self._declaration(found[1].lower(), found[2], place)
-            else:
-                self._definition(line, place)
-
-    def _directive(self, word: str, rest: str, place: str) -> None:
-        if word == "title":
-            self._title = rest
-        elif word in ("positive", "nonnegative", "assume"):
-            self._domains.append((place, Domain(**{word: (rest,)})))
-        else:
-            raise InputError("after `# derive:` comes positive, nonnegative, assume or title")
-
-    def _declaration(self, word: str, rest: str, place: str) -> None:
-        if refused := next((what for start, what in _REFUSED.items() if word.startswith(start)), None):
-            raise InputError(f"{refused} not supported")
-        if (kind := next((kind for start, kind in _KEYWORDS.items() if word.startswith(start)), None)) is None:
-            raise InputError(f"cannot read a statement that starts with {word!r}")
-        for each in parsed(rest, "values").children if kind else ():
-            name, value = str(each.children[0]), number("".join(each.children[1:]) or "0")
-            if kind == "init":
-                self._initial[name.casefold()] = value
-            elif kind == "number":
-                self._values[self._new(name, place)] = value
-            else:
-                self._example[self._symbol(name, place)] = value
-
-    def _definition(self, line: str, place: str) -> None:
-        left, sign, right = (part.strip() for part in line.partition("="))
-        if not sign:
-            raise InputError(f"cannot read {line[:30]!r}: a definition has the form x'=..., name=... or f(u)=...")
-        if found := re.fullmatch(rf"({_NAME}) ?'|d ?({_NAME}) ?/ ?d ?t", left, re.IGNORECASE):
-            if len(self._rates) == STATES:
-                raise InputError(f"the model has more than {STATES} states, which is the limit")
-            self._rates[self._symbol(found[1] or found[2], place)] = Definition(place, parsed(right))
-        elif found := re.fullmatch(rf"({_NAME}) ?\( ?0 ?\)", left):
-            if re.fullmatch(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?", right):  # A formula there is the history of a delay.
-                self._initial[found[1].casefold()] = number(right)
-        elif found := re.fullmatch(rf"!? ?({_NAME})(?: ?\(( ?{_NAME} ?(?:, ?{_NAME} ?)*)\))?", left):
-            if (found[2] or "").strip().lower() == "t" and re.search(rf"\b{found[1]}\b", right, re.IGNORECASE):
-                raise InputError("integral equations, as in x(t)=..., are not supported")
-            arguments = tuple(each.strip().casefold() for each in found[2].split(",")) if found[2] else ()
-            self._definitions[self._new(found[1], place)] = Definition(place, parsed(right), arguments)
-        else:
-            hint = ": write a second derivative as two states" if "''" in left else ""
-            raise InputError(f"cannot read {left[:30]!r} before the equals sign{hint}")
-
-    def _new(self, name: str, place: str) -> str:
-        """XPPAUT does not tell upper from lower case."""
-        if (key := name.casefold()) in RESERVED:
-            raise InputError(f"the name {name} is reserved in XPPAUT, in any letter case: choose another")
-        if key in self._places:
-            line = self._places[key].rpartition(", ")[2]
-            raise InputError(f"{name} is defined in {line} already; letter case does not tell names apart")
-        self._places[key] = place
-        return key
-
-    def _symbol(self, name: str, place: str) -> sp.Symbol:
-        return self._values.setdefault(self._new(name, place), sp.Symbol(name, real=True))
-
-    def model(self, domain: Domain) -> Model:
-        if not self._rates:
+def read_ode(path: Path) -> Draft:
+    text = file_text(path)
+    with at(str(path)):
+        statements = Statements.of(text, str(path))
+        if not statements.rates:
             raise InputError("there is no differential equation, such as x'=r*x*(1-x)")
-        evaluator, equations = Evaluator(self._values, self._definitions, is_xppaut=True), {}
-        for state, definition in self._rates.items():
-            equations[state] = evaluator.formula(definition)
-            try:
-                supported(equations[state], f"the equation for {state}", may_switch=True)
-            except InputError as error:
-                raise Located(f"{definition.place}: {error}") from None
-        used = set().union(*(each.free_symbols for each in equations.values()))
-        example = {symbol: value for symbol, value in self._example.items() if symbol in used}
-        initial = {x: self._initial[x.name.casefold()] for x in equations if x.name.casefold() in self._initial}
-        title = self._title or self._path.stem
-        model = Model(
-            _module_name(self._path.stem), equations, title=title, example=example, parameters=example, initial=initial
-        )
-        unused = [symbol for symbol in self._example if symbol not in used]
-        for place, own in sorted(self._domains, key=lambda pair: bool(pair[1].assume)):
-            try:
-                model = own.applied(model, unused)
-            except InputError as error:
-                raise Located(f"{place}: {error}") from None
-        return domain.applied(model, unused)
+        if len(statements.rates) > STATES:
+            raise InputError(f"the model has {len(statements.rates)} states, and the limit is {STATES} states")
+        return _draft(statements, path)
 
 
-def _module_name(stem: str) -> str:
-    plain = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
-    name = re.sub(r"\W+", "_", plain).strip("_")[:90]
-    return name if name[:1].isalpha() and not keyword.iskeyword(name) else f"model_{name}".strip("_")
+def _draft(statements: Statements, path: Path) -> Draft:
+    values = _Values(statements)
+    states = {key: sp.Symbol(rate.name, real=True) for key, rate in statements.rates.items()}
+    parameters = {key: sp.Symbol(value.name, real=True) for key, value in statements.parameters.items()}
+    constants = {key: values.known[key] for key in statements.numbers} | dict.fromkeys(statements.noises, sp.S.Zero)
+    evaluator = _evaluator(statements, states | parameters | constants)
+    equations = {states[key]: evaluator.formula(rate.definition) for key, rate in statements.rates.items()}
+    _compare_with_xppaut(statements, evaluator, {*equations, TIME})
+    draft = Draft(
+        module_name(path.stem),
+        equations,
+        list(parameters.values()),
+        example={symbol.name: values.known[key] for key, symbol in parameters.items()},
+        initial=values.initial(),
+        title=path.stem,
+        source=str(path),
+        places={rate.name: rate.definition.place for rate in statements.rates.values()},
+        declarations=statements.declarations,
+        start_time=number(statements.start_time),
+        default_start=sp.S.Zero,
+    )
+    if statements.noises:
+        names = listed(value.name for value in statements.noises.values())
+        draft.notes.append(f"The noise of `wiener` ({names}) is set to zero")
+    return draft
+
+
+def _evaluator(statements: Statements, values: dict[str, sp.Expr]) -> XppautEvaluator:
+    sequences = [[*statements.rates, *statements.fixed], list(statements.parameters)]
+    return XppautEvaluator(values, statements.definitions, sequences, statements.refused)
+
+
+def _compare_with_xppaut(statements: Statements, evaluator: XppautEvaluator, varying: set[sp.Symbol]) -> None:
+    used = evaluator.used
+    for rate in statements.rates.values():
+        check_operators(rate.definition)
+    for key, definition in statements.definitions.items():
+        if key in used:
+            check_operators(definition)
+    check_order(statements.definitions, statements.fixed, used)
+    derived = {key: evaluator.named(key, (), 0) for key in statements.derived if key in used}
+    check_derived(statements.definitions, derived, varying)
+
+
+class _Values:
+    """The numbers of a file. A value may be a formula in plain numbers, and in the formulas above it."""
+
+    def __init__(self, statements: Statements) -> None:
+        self._statements = statements
+        self.known: dict[str, sp.Rational] = {}
+        self._evaluator = _evaluator(statements, self.known)
+        written = statements.numbers | statements.parameters
+        for key, value in sorted(written.items(), key=lambda pair: not _is_plain(pair[1])):
+            self.known[key] = self._read(value)
+
+    def initial(self) -> dict[str, sp.Rational]:
+        """If the file starts any state, it starts the others at zero."""
+        starts, rates = self._statements.starts, self._statements.rates
+        if not starts.keys() & rates.keys():
+            return {}
+        return {rate.name: self._read(starts[key]) if key in starts else sp.S.Zero for key, rate in rates.items()}
+
+    def _read(self, value: Value) -> sp.Rational:
+        with at(value.place):
+            theirs = leading_number(value.text)
+            if _is_plain(value):
+                return theirs
+            ours = self._computed(value)
+        shown = f"{value.name}={value.text[:40]}"
+        if ours is None:
+            warn(value.place, f"{shown} has no fixed value, and is read as {float(theirs):g}")
+            return theirs
+        if ours != theirs and not value.is_computed:
+            warn(value.place, f"XPPAUT reads {shown} as {float(theirs):g}, and derive as {float(ours):.9g}")
+        return ours
+
+    def _computed(self, value: Value) -> sp.Rational | None:
+        """None if it is no formula in the known values. An initial value may be the history of a delay."""
+        try:
+            formula = self._evaluator.formula(Definition("", parsed(value.text))).xreplace({TIME: sp.S.Zero})
+        except InputError:
+            return None
+        return rounded(formula) if formula.is_number else None
+
+
+def _is_plain(value: Value) -> bool:
+    return bool(re.fullmatch(rf"[-+]?{NUMBER}", value.text))

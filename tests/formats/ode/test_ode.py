@@ -1,3 +1,4 @@
+import json
 import random
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ from scipy.integrate import solve_ivp
 import derive
 from tests.examples import model
 
+SAMPLES = Path(__file__).parents[1] / "samples"
 needs_xppaut = pytest.mark.skipif(not shutil.which("xppaut"), reason="XPPAUT is not installed")
 
 EVERYTHING = """\
@@ -82,9 +84,24 @@ AWKWARD = model(
 LONG = model({"x": "+".join(f"(a + x/{k})**2/({k}*(1 + x**2))" for k in range(1, 70)) + "-x"}, example={"a": "0.5"})
 
 
-@pytest.mark.parametrize("system", [*derive.list_models().values(), AWKWARD, LONG], ids=lambda each: each.name)
+XPPAUTS_OWN = model(
+    {"start": "end - set*start + ishift*hom_bcs*mouse_x*nxxqq - Piecewise((1, Ne(start, 7)), (0, True))/9"},
+    example=dict.fromkeys(["end", "set", "ishift", "hom_bcs", "mouse_x", "nxxqq"], 2),
+    title="\\alpha",
+)
+LONG_PRODUCT = model({"x": "*".join(f"(1 + x/(1000 + {k}*a))" for k in range(1, 90)) + "-2*x"}, example={"a": 1})
+LONG_SWITCH = model(
+    {"x": "Piecewise(" + "".join(f"(a/{k + 1000} - x/7001, x < {k}/7001), " for k in range(1, 36)) + "(-x/9, True))"},
+    example={"a": 1},
+)
+LONG_ASSUMPTION = derive.load("leslie", assume="+".join(f"h/({k + 1000}+r)" for k in range(150)) + "<1")
+EXPORTED = [*derive.list_models().values(), AWKWARD, LONG, XPPAUTS_OWN, LONG_PRODUCT, LONG_SWITCH, LONG_ASSUMPTION]
+
+
+@pytest.mark.parametrize("system", EXPORTED, ids=lambda system: system.name)
 def test_export_and_back(tmp_path, system):
-    derive.export(system, tmp_path / "m.ode")
+    text = derive.export(system, tmp_path / "m.ode")
+    assert "\\" not in text and max(map(len, text.splitlines())) < 1000
     back = derive.load(tmp_path / "m.ode")
     names = dict(zip((*back.states, *back.parameters), (*system.states, *system.parameters)))
     assert [(a.is_positive, a.is_nonnegative) for a in names] == [
@@ -114,8 +131,74 @@ def test_how_it_was_saved_does_not_matter(tmp_path, saved):
     assert (other.equations, other.example) == (clean.equations, clean.example)
 
 
-def test_a_fixed_variable_may_come_after_its_use(tmp_path):
-    assert str(dict(loaded(tmp_path, "x'=u\nu=2*v\nv=E-x\npar e=1").equations)) == "{x: 2*e - 2*x}"
+@pytest.mark.parametrize(
+    ("text", "rate", "words"),
+    [
+        ("x'=u\nu=2*v\nv=E-x\npar e=1", "2*e - 2*x", "v is used before its definition"),
+        ("f(u)=u*w\nq=f(2)\nw=x\nx'=q", "2*x", "w is used before its definition"),
+        ("par a=1\n!u=a*x\nx'=u", "a*x", "XPPAUT freezes it"),
+        ("x'=u\n# with \\alpha\nu=x", "x", "XPPAUT joins the next line"),
+        ("x'=x\nx(0)=1/2", "x", "reads x=1/2 as 1, and derive as 0.5"),
+        ("x'=a\npar b=3, a=2*b", "a", r"reads a=2\*b as 2, and derive as 6"),
+        ("x'=a\npar a=0.5mV", "a", "is read as 0.5"),
+        ("par a=2\nx'=a*not(x<0)", "a*Piecewise((1, x >= 0), (0, True))", "XPPAUT loses"),
+        ("x'=x\n + 1", "x", "passes over"),
+        ("x'=x\ndefine y\ny'=1", "x", "reads no further"),
+    ],
+)
+def test_where_xppaut_differs_there_is_a_warning(tmp_path, text, rate, words):
+    with pytest.warns(derive.InputWarning, match=f"m.ode, line 2: .*{words}"):
+        assert list(map(str, loaded(tmp_path, text).equations.values())) == [rate]
+
+
+def test_a_warning_goes_to_standard_error(run):
+    Path("m.ode").write_text("par a=1/2\nx'=a-x\n")
+    status, out, err = run("at m.ode --local --json")
+    assert (status, json.loads(out)["equilibria"][0]["state"]) == (0, [0.5])
+    assert err == "derive: warning: m.ode, line 1: XPPAUT reads a=1/2 as 1, and derive as 0.5\n"
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_stored_samples(tmp_path):
+    exported, original = derive.load(SAMPLES / "exported_0_1.ode"), derive.load("rosenzweig_macarthur")
+    assert (exported.equations, exported.example) == (original.equations, original.example)
+    network = loaded(tmp_path, (SAMPLES / "network.ode").read_text())
+    assert [float(start) for start in network.initial.values()] == [0.25, 0.5, 0.75]
+    assert [p.name for p in network.parameters] == ["a", "w"]
+    assert "wiener" in network.notes[0] and "amp" in network.notes[1]
+    if shutil.which("xppaut"):
+        assert_xppaut_agrees(tmp_path, network)
+
+
+@pytest.mark.parametrize(
+    ("forcing", "left"),
+    [("a*(1+z*exp(t))", "a"), ("if(t>a)then(a+z)else(a)", "a"), ("z*heav(mod(t,a)-1)", "0"), ("a+z*normal(0,1)", "a")],
+)
+def test_forcing_that_is_switched_off_is_dropped(tmp_path, forcing, left):
+    system = loaded(tmp_path, f"par a=2,z=0\nx'={forcing}")
+    assert list(map(str, system.equations.values())) == [left] and "is dropped" in system.notes[0]
+
+
+NESTED = """\
+par a=0.1,b=0.5,c=0.2
+pos(u)=u*heav(u)
+sat(u)=heav(u)*(1+(u-1)*heav(1-u))
+p=sat(a+x)
+q=sat(b+pos(p-c))
+x'=pos(p-q)-x
+y'=heav(heav(heav(x-c)-y)+sign(y-b)-x)
+"""
+
+
+def test_nested_steps_keep_their_values(tmp_path):
+    system = loaded(tmp_path, NESTED)
+    rates = sp.lambdify(system.states, [rate.xreplace(system.values()) for rate in system.equations.values()], "math")
+    for x, y in np.random.default_rng(0).uniform(-2, 2, (200, 2)):
+        p = np.clip(0.1 + x, 0, 1)
+        inner = float(float(x >= 0.2) >= y) + np.sign(y - 0.5)
+        assert rates(x, y) == pytest.approx([max(p - np.clip(0.5 + max(p - 0.2, 0), 0, 1), 0) - x, float(inner >= x)])
+    found = derive.at(derive.load(system, freeze="y"))
+    assert found.complete and [point.state for point in found.equilibria] == [(0,)]
 
 
 def test_the_domain_comes_from_options_or_comments(run):
@@ -135,12 +218,16 @@ def test_the_domain_comes_from_options_or_comments(run):
         ("@ dt=1, METH=discrete", "maps"),
         ("y(t+1)=y", "maps"),
         ("y'=delay(x,1)", "delays"),
-        ("wiener w", "noise"),
+        ("markov z 2", "noise"),
+        ("global 1 x-1 {x=0}", "events"),
         ("y'=ran(1)", "noise"),
         ("y(t)=int{exp(-t)#x}", "integral equations"),
-        ("y'=exp(-t)", "explicit time"),
-        ("y'=sin(x)", "the function sin"),
-        ("y[1..3]'=1", "arrays"),
+        ("y'=exp(-t)", "explicit time.*--freeze t"),
+        ("y'=flr(x)", "the function flr"),
+        ("y[1..3]'=[2*j]", "an index of an array"),
+        ("%[1..3]", "has no end"),
+        ("y'=shift(x,5)", "past the end"),
+        ("y'=sum(1,99999999)of(x)", "parts"),
         ("y'=bb", "unknown name 'bb'"),
         ("y'=(x", "bracket is missing"),
         ("y'=2x", "cannot read"),
@@ -148,7 +235,6 @@ def test_the_domain_comes_from_options_or_comments(run):
         ("y'=__import__('os')", "cannot read"),
         ("y'=if(x>a+1)then(1)else(0)", "put brackets"),
         ("par A=2", "line 1 already"),
-        ("par b=1/3", "plain number"),
         ("par b=0,5", "cannot read"),
         ("y'=1/0", "divides by zero"),
         ("y'=max(x)", "takes 2 arguments"),
@@ -179,8 +265,10 @@ def test_an_error_names_its_line_and_cause(tmp_path, line, words):
         ("x'=u0\nu900=x\n" + "".join(f"u{k}=exp(u{k + 1})\n" for k in range(900)), "nested"),
         ("".join(f"x{k}'=1\n" for k in range(13)), "12 states"),
         ("#" * 1_000_001, "larger than 1 MB"),
+        ("u[0..999999]=1", "limit"),
+        ("x'=heav(" + "+".join(f"heav(x-{k})" for k in range(30)) + "-x)", "limit"),
     ],
-    ids=["empty", "circle", "doubling", "chain", "states", "size"],
+    ids=["empty", "circle", "doubling", "chain", "states", "size", "array", "steps"],
 )
 def test_a_file_past_the_limits_is_refused(tmp_path, text, words):
     with pytest.raises(derive.InputError, match=words):
@@ -192,9 +280,11 @@ def test_a_high_degree_is_undecided_and_does_not_hang(tmp_path):
     assert not analysis.complete and "past the work budget" in analysis.undecided[0]
 
 
+@pytest.mark.filterwarnings("ignore::derive.InputWarning")
 def test_a_mangled_file_is_read_or_refused(tmp_path):
     draw, outcomes = random.Random(0), set()
     pieces = [*"()^*/-+<&|,='!\\\n #.0x\x00é", "if(", ")then(", "1e999", "par ", "heav(", "sqrt(-", "not(", "=="]
+    pieces += ["%", ";", "[1..2]", "[j]", "t", "sum(0,1)of(", "shift(x,"]
     for _ in range(300):
         text = EVERYTHING
         for _ in range(draw.randint(1, 2)):

@@ -1,0 +1,1 @@
+"""SBML files: reading them as data, and writing them."""

@@ -1,0 +1,1 @@
+"""Equations as a person types them, or pastes them from a paper."""
