@@ -14,7 +14,7 @@ from derive.algebra.balls import Point, sign_at
 from derive.algebra.budget import check_guard, has_search_left, require_at_most, scaled
 from derive.algebra.field import Field, Frac, Undefined, Variable
 from derive.algebra.polynomials import ANY, NEG, NO_SIGN, NONNEG, NONPOS, NONZERO, POS, ZERO, Sign
-from derive.algebra.refutation import Inequality, Refutation, refute
+from derive.algebra.proving.prover import Refutation, refute
 from derive.algebra.samples import ALL, Samples, Subset, positions
 
 Atom: TypeAlias = tuple[Frac, Sign]  # a polynomial and the signs that it may have
@@ -287,18 +287,19 @@ class Signs:
 
     def _refute(self, clause: Clause, goal: Frac | None) -> Refutation | None:
         check_guard()
-        inequalities = [Inequality(poly.num, allowed, poly == goal) for poly, allowed in clause]
+        given = [(poly.num, allowed) for poly, allowed in clause if poly != goal]
+        denied = next(((poly.num, allowed) for poly, allowed in clause if poly == goal), None)
         has_generators = bool(self.field.generators_within(poly for poly, _ in clause))
         # Most clauses with an equality are inhabited, and the others fall quickly.
         effort = scaled(_QUICK if any(allowed == ZERO for _, allowed in clause) else _THOROUGH)
         is_brief = has_generators or not has_search_left()
-        found = refute(inequalities, self.field.signs, _GLANCE if is_brief else effort)
+        found = refute(given, denied, self.field.signs, _GLANCE if is_brief else effort)
         if found or not has_generators or not has_search_left():
             return found
         for poly, allowed in self._generator_facts(clause):
             if allowed != ANY and not poly.is_number:
-                inequalities.append(Inequality(poly.num * poly.den, allowed))
-        return refute(inequalities, self.field.signs, effort)
+                given.append((poly.num * poly.den, allowed))
+        return refute(given, denied, self.field.signs, effort)
 
     def _generator_facts(self, clause: Clause) -> Iterator[Atom]:
         """What the range and the monotonicity of each function say about its generator."""

@@ -9,7 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from derive.checker.rejection import Rejected, demand
 from derive.checker.signs import NEG, NONZERO, POS, SIGNS, ZERO, Poly, Signs, evident, is_within, times, union
@@ -18,6 +18,7 @@ Step: TypeAlias = list[Any]  # as in JSON: the step's name, the number of a fact
 
 _MOST_TERMS = 10**6
 _LARGEST_POWER = 10_000
+_ROOT_DEGREE = 200
 _VARIABLE = re.compile(r"([A-Za-z]\w*)(?:\^(\d{1,4}))?")
 
 
@@ -70,6 +71,9 @@ class Replay:
                 case ["false", number]:
                     poly, allowed = self.facts[number]
                     return demand(not self._known(poly) & allowed, "a lemma ends without a contradiction")
+                case ["rootless", number]:
+                    poly, allowed = self.facts[number]
+                    return demand(not self._sign_without_roots(poly) & allowed, "a lemma ends without a contradiction")
                 case _:
                     raise Rejected("a lemma has an unknown step")
         raise Rejected("a lemma ends without a contradiction")
@@ -86,6 +90,21 @@ class Replay:
                 if poly == other * ratio:
                     sign &= times(allowed, POS if ratio > 0 else NEG)
         return sign
+
+    def _sign_without_roots(self, poly: Poly) -> Signs:
+        """A polynomial in one variable that has no root in its range keeps the sign that it has at 1.
+
+        The range lies within the real line, or within `[0, oo)`. FLINT encloses all roots in balls, and a
+        comparison of balls is true only if it holds for all their points.
+        """
+        (slot,) = (k for k, degree in enumerate(poly.degrees()) if degree > 0)
+        demand(poly.total_degree() <= _ROOT_DEGREE, "a lemma asks for the roots of too high a degree")
+        coefficients = {powers[slot]: number for powers, number in poly.terms()}
+        single = fmpq_poly([coefficients.get(power, 0) for power in range(poly.total_degree() + 1)])
+        for root, _ in single.complex_roots():
+            is_outside = root.imag != 0 or (root.real < 0 and not self.signs[slot] & NEG)
+            demand(is_outside, "a lemma passes over a root")
+        return POS if single(1) > 0 else NEG
 
     def _split(self, number: int, poly: Poly, proofs: Mapping[str, Sequence[Step]]) -> None:
         """The polynomial has one of the listed signs, and each leads to a contradiction."""

@@ -9,7 +9,7 @@ from derive.algebra.cases import Case
 from derive.algebra.display import Display
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
-from derive.algebra.refutation import Refutation
+from derive.algebra.proving.prover import Refutation
 from derive.algebra.regions import conjunction
 from derive.results.signs import Quantity, Sign, SignProof
 
@@ -48,7 +48,8 @@ def _by_substitution(
     case: Case, display: Display, positive: Frac, shown: sp.Expr, found: Refutation
 ) -> SignProof | None:
     """Replays the moves on the factor itself; the proof stands only if its terms all come out positive."""
-    if found.by_cases or not found.moves or any(move.used and move.used.is_goal for move in found.moves):
+    moves = found.substitutions(positive.num.context())
+    if not moves:
         return None
     signs = dict(enumerate(case.field.signs))
     taken = {symbol.name for symbol in case.field.index_of}
@@ -56,13 +57,13 @@ def _by_substitution(
     names: dict[int, sp.Expr] = {}
     substitutions: list[tuple[sp.Expr, sp.Expr]] = []
     poly = positive.num
-    for move in found.moves:
+    for move in moves:
         old = names.get(move.variable) or display.variable(move.variable)
         names[move.variable] = sp.Symbol(f"{letter}_{len(substitutions) + 1}", positive=True)
-        if move.sign != POS:
+        if move.slack != POS:
             return None
         substitutions.append((old, display.renamed(move.top, names) / display.renamed(move.bottom, names)))
-        poly, signs[move.variable] = pl.substituted(poly, move.variable, move.top, move.bottom)[0], move.sign
+        poly, signs[move.variable] = pl.substituted(poly, move.variable, move.top, move.bottom)[0], move.slack
     if pl.evident_sign(poly, signs) != POS:
         return None
     result = display.renamed(poly, names) if len(poly) <= _SHOWN_TERMS else None

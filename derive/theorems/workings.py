@@ -11,6 +11,7 @@ from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import ZERO
+from derive.algebra.proving.steps import Contradiction, Solve, is_by_substitution
 from derive.results.signs import TOO_LONG
 from derive.results.theorems import Deduction, SignArgument, Theorem
 from derive.theorems.certificate import Certified
@@ -57,11 +58,11 @@ def _argument(setting: Setting, claim: Claim, positions: Mapping[Lemma, int]) ->
     if not claim.lemmas:
         return SignArgument(value, sign, "evident")
     lemma = claim.lemmas[-1]
-    number, solved = positions.get(lemma), [step for step in lemma.steps if step[0] == "solve"]
+    number, solved = positions.get(lemma), [step for step in lemma.steps if isinstance(step, Solve)]
     is_monotone = bool(lemma.axioms)
     if _is_by_inspection(setting, claim.value) and not is_monotone:
         return SignArgument(value, sign, "evident")
-    if any(step[0] in ("cases", "square") for step in lemma.steps) or len(solved) > _SHOWN_SUBSTITUTIONS:
+    if not is_by_substitution(lemma.steps) or len(solved) > _SHOWN_SUBSTITUTIONS:
         return SignArgument(value, sign, "cases", number, is_monotone=is_monotone)
     if not solved:
         return SignArgument(value, sign, "hypotheses", number, is_monotone=is_monotone)
@@ -73,13 +74,15 @@ def _argument(setting: Setting, claim: Claim, positions: Mapping[Lemma, int]) ->
     def renamed(poly: pl.Poly) -> sp.Expr:
         return setting.display.renamed(pl.expanded(poly, lemma.variables, setting.field.context), names)
 
-    for _, _, variable, _, top, bottom, slack in solved:
-        index = lemma.variables[variable]
+    for step in solved:
+        index = lemma.variables[step.variable]
         old = names.get(index) or setting.display.variable(index)
-        if slack != ZERO:
+        if step.slack != ZERO:
             names[index] = sp.Symbol(f"{letter}_{len(substitutions) + 1}", positive=True)
-        substitutions.append((old, renamed(top) / renamed(bottom)))
-    _, _, poly, allowed = lemma.steps[-1]
+        substitutions.append((old, renamed(step.top) / renamed(step.bottom)))
+    last = lemma.steps[-1]
+    assert isinstance(last, Contradiction)
+    poly, allowed = last.poly, last.allowed
     failing = relation(renamed(poly), allowed) if len(poly) <= _SHOWN_TERMS else None
     return SignArgument(value, sign, "substitution", number, tuple(substitutions), failing, len(poly), is_monotone)
 

@@ -14,9 +14,10 @@ from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Poly
+from derive.algebra.proving.prover import Prover
+from derive.algebra.proving.steps import Cancel, Cases, Contradiction, Rootless, Solve, Square, Step, renumbered
 from derive.theorems.proving import axioms
 from derive.theorems.proving.notation import RELATIONS
-from derive.theorems.proving.prover import Prover, Step
 from derive.theorems.proving.setting import Fact, Setting
 
 QUICK, USUAL, THOROUGH = 12, 60, 250
@@ -119,7 +120,7 @@ class Lemmas:
         self.steps_left -= prover.spent
         if proof:
             kept = sorted(proof.used)
-            steps = _renumbered(proof.steps, {name: position for position, name in enumerate(kept)})
+            steps = renumbered(proof.steps, {name: position for position, name in enumerate(kept)})
             answer = Lemma(tuple(used), tuple(small[name] for name in kept), steps), proof.used
         self._plain[facts] = effort + len(hints), answer
         return answer
@@ -141,41 +142,41 @@ class Lemmas:
             return {"terms": [[setting.write(term), RELATIONS[sign]] for term, sign in lemma.terms]}
         meanings = [setting.write(setting.display.variable(index)) for index in lemma.variables]
         names = [text if text.isidentifier() else f"term{k}" for k, text in enumerate(meanings)]
-        context = fmpq_mpoly_ctx.get(tuple(names), "lex")
-        mentioned: set[int] = set()
-
-        def text(poly: Poly) -> str:
-            mentioned.update(pl.degrees(poly))
-            return str(poly.project_to_context(context, dict(enumerate(range(len(names))))))
-
-        def step_as_list(step: Step) -> list[Any]:
-            match step:
-                case ("cases", name, poly, cases):
-                    return [
-                        "cases",
-                        name,
-                        text(poly),
-                        {RELATIONS[s]: list(map(step_as_list, c)) for s, c in cases.items()},
-                    ]
-                case ("false", name, *_):
-                    return ["false", name]
-                case ("solve", name, variable, scale, *_):
-                    mentioned.add(variable)
-                    return ["solve", name, names[variable], text(scale)]
-            return [part if isinstance(part, int | str) else text(part) for part in step]
-
-        given = [[text(poly), RELATIONS[allowed]] for poly, allowed in lemma.given]
-        steps = list(map(step_as_list, lemma.steps))
-        variables = {names[k]: meanings[k] for k in sorted(mentioned)}
+        writer = StepWriter(names)
+        given = [[writer.text(poly), RELATIONS[allowed]] for poly, allowed in lemma.given]
+        steps = writer.steps(lemma.steps)
+        variables = {names[k]: meanings[k] for k in sorted(writer.mentioned)}
         added = {"axioms": lemma.axioms} if lemma.axioms else {}
         return {"variables": variables, **added, "given": given, "steps": steps}
 
 
-def _renumbered(steps: tuple[Step, ...], names: dict[int, int]) -> tuple[Step, ...]:
-    result = []
-    for kind, name, *rest in steps:
-        if kind == "cases":
-            names = {**names, name: len(names)}
-            rest[1] = {sign: _renumbered(case, names) for sign, case in rest[1].items()}
-        result.append((kind, names[name], *rest))
-    return tuple(result)
+class StepWriter:
+    """Steps as a certificate holds them, with these names for the variables. It notes which ones are `mentioned`."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names, self._ring = names, fmpq_mpoly_ctx.get(tuple(names), "lex")
+        self.mentioned: set[int] = set()
+
+    def text(self, poly: Poly) -> str:
+        self.mentioned.update(pl.variables(poly))
+        return str(poly.project_to_context(self._ring, {k: k for k in range(len(self._names))}))
+
+    def steps(self, steps: Sequence[Step]) -> list[list[object]]:
+        return [self._step(step) for step in steps]
+
+    def _step(self, step: Step) -> list[object]:
+        match step:
+            case Cancel():
+                return ["cancel", step.fact, self.text(step.factor), step.power]
+            case Square():
+                return ["square", step.fact, self.text(step.scale), self.text(step.weight), self.text(step.root)]
+            case Solve():
+                self.mentioned.add(step.variable)
+                return ["solve", step.fact, self._names[step.variable], self.text(step.scale)]
+            case Cases():
+                proofs = {RELATIONS[sign]: self.steps(proof) for sign, proof in step.proofs.items()}
+                return ["cases", step.fact, self.text(step.poly), proofs]
+            case Contradiction():
+                return ["false", step.fact]
+            case Rootless():
+                return ["rootless", step.fact]

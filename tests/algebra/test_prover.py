@@ -1,12 +1,13 @@
 import random
 
+import pytest
 from flint import fmpq, fmpq_mpoly_ctx
 
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, sign_of_number
+from derive.algebra.proving.prover import DIRECT, GUIDED, Prover
 from derive.checker.lemmas import Replay
 from derive.checker.rejection import Rejected
-from derive.theorems.proving.notation import RELATIONS
-from derive.theorems.proving.prover import Prover
+from derive.theorems.proving.lemmas import StepWriter
 
 CONTEXT = fmpq_mpoly_ctx.get(("u", 4), "lex")
 SIGNS = [POS, POS, NONNEG, ANY]
@@ -29,30 +30,20 @@ def problems(count):
         yield facts, [*facts[:-1], (facts[-1][0], ANY & ~facts[-1][1])]
 
 
-def written(steps):
-    def one(kind, name, *rest):
-        if kind == "cases":
-            return [kind, name, str(rest[0]), {RELATIONS[sign]: written(case) for sign, case in rest[1].items()}]
-        if kind == "solve":
-            return [kind, name, f"u{rest[0]}", str(rest[1])]
-        return [kind, name, *(part if isinstance(part, int) else str(part) for part in rest if kind != "false")]
-
-    return [one(*step) for step in steps]
-
-
 def accepts(steps, facts, used):
     try:
-        Replay({name: facts[name] for name in used}, SIGNS, CONTEXT).run(written(steps))
+        Replay({name: facts[name] for name in used}, SIGNS, CONTEXT).run(StepWriter(CONTEXT.names()).steps(steps))
     except Rejected:
         return False
     return True
 
 
-def test_proofs_replay_and_never_refute_what_has_a_solution():
+@pytest.mark.parametrize("tactics", [GUIDED, DIRECT])
+def test_proofs_replay_and_never_refute_what_has_a_solution(tactics):
     found = 0
     for solvable, reversed_ in problems(400):
-        assert Prover(30).prove(solvable, SIGNS) is None, solvable
-        if proof := Prover(30).prove(reversed_, SIGNS):
+        assert Prover(30, tactics).prove(solvable, SIGNS) is None, solvable
+        if proof := Prover(30, tactics).prove(reversed_, SIGNS):
             found += 1
             assert accepts(proof.steps, reversed_, proof.used), reversed_
             assert not accepts(proof.steps, solvable, proof.used), solvable
@@ -63,3 +54,13 @@ def test_an_algebraic_number_is_isolated():
     x = CONTEXT.gen(0)
     assert Prover(60).prove([(x**3 - 2, ZERO), (1000 * x**2 - 1587, NONPOS)], SIGNS)
     assert not Prover(60).prove([(x**3 - 2, ZERO), (1000 * x**2 - 1588, NONPOS)], SIGNS)
+
+
+def test_a_polynomial_without_a_root_in_its_range_keeps_its_sign():
+    positive, _, _, free = CONTEXT.gens()
+    facts = [(positive**3 - 3 * positive + 3, NONPOS)]  # Its one real root is near -2.1.
+    proof = Prover(1, DIRECT).prove(facts, SIGNS)
+    assert accepts(proof.steps, facts, proof.used)
+    for poly in (free**3 - 3 * free + 3, positive**3 - 3 * positive + 2, (positive - 3) ** 2 * (positive + 1)):
+        assert not accepts(proof.steps, [(poly, NONPOS)], proof.used)
+    assert not accepts(proof.steps, [(facts[0][0], NONNEG)], proof.used)
