@@ -41,6 +41,8 @@ class Point:
                 self._values[index] = arb.pi()
             elif variable.kind == "power":
                 self._values[index] = argument ** self(variable.exponent)
+            elif variable.kind == "angle":
+                self._values[index] = arb.atan2(argument, self(variable.exponent))
             else:
                 self._values[index] = getattr(argument, variable.kind)()
         return self._values[index]

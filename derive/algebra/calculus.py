@@ -10,6 +10,7 @@ from flint import fmpq
 
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
+from derive.algebra import trigonometry as trig
 from derive.algebra.field import Field, Frac, Variable
 
 
@@ -22,7 +23,7 @@ def from_sympy(field: Field, expr: sp.Expr, bound: Mapping[sp.Symbol, Frac]) -> 
     if expr is sp.E:
         return fn.exp(field.one)
     if expr is sp.pi:
-        return field.generator("pi", field.zero, pl.POS)
+        return trig.pi(field)
     if isinstance(expr, INVERSE_HYPERBOLIC):
         return from_sympy(field, as_logarithm(expr), bound)
     result, *others = (from_sympy(field, part, bound) for part in expr.args)
@@ -46,6 +47,10 @@ INVERSE_HYPERBOLIC = (sp.asinh, sp.acosh, sp.atanh)
 _FUNCTIONS = {
     sp.exp: fn.exp,
     sp.log: fn.log,
+    sp.sin: trig.sin,
+    sp.cos: trig.cos,
+    sp.tan: trig.tan,
+    sp.atan: trig.atan,
     sp.tanh: fn.tanh,
     sp.cosh: fn.cosh,
     sp.sinh: lambda u: fn.tanh(u) * fn.cosh(u),
@@ -85,6 +90,16 @@ def _variable_derivative(field: Field, variable: Variable, symbol: int) -> Frac:
                 result *= 1 - itself**2
             case "cosh":
                 result *= itself * fn.tanh(argument)
+            case "sin":
+                result *= trig.cos(argument)
+            case "cos":
+                result *= -trig.sin(argument)
+            case "tan":
+                result *= 1 + itself**2
+            case "atan":
+                result /= 1 + argument**2
+            case "angle":
+                result = result * variable.exponent - argument * diff(variable.exponent, symbol)
             case _:
                 result *= variable.exponent * itself / argument
                 if symbol in variable.exponent.symbols:
@@ -112,7 +127,7 @@ class Substitution:
 
     def _image(self, variable: Variable) -> Frac:
         if variable.index not in self._images:
-            self._images[variable.index] = fn.rebuilt(variable, self(variable.argument), self(variable.exponent))
+            self._images[variable.index] = trig.rebuilt(variable, self(variable.argument), self(variable.exponent))
         return self._images[variable.index]
 
 
@@ -123,7 +138,7 @@ def in_exponentials(frac: Frac) -> Frac:
         if variable.kind in ("tanh", "cosh"):
             images[variable.index] = fn.as_exponential(variable.kind, in_exponentials(variable.argument))
         elif variable.depth > 1 and (inner := in_exponentials(variable.argument)) != variable.argument:
-            images[variable.index] = fn.rebuilt(variable, inner, variable.exponent)
+            images[variable.index] = trig.rebuilt(variable, inner, variable.exponent)
     return _replaced(frac, images)
 
 

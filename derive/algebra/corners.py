@@ -159,7 +159,11 @@ class _Corner:
         if from_below:
             return []
         decays = variable.kind == "exp" and self._case.sign(variable.argument) == NEG
-        bounded = decays or variable.kind == "tanh" or self._is_regular(field[variable.index], nonzero=False)
+        bounded = (
+            decays
+            or variable.kind in ("tanh", "sin", "cos", "atan")
+            or self._is_regular(field[variable.index], nonzero=False)
+        )
         return [self._flat] if bounded else []
 
 

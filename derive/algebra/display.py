@@ -171,6 +171,8 @@ class Display:
             return self._names.get(index, variable.symbol or sp.pi)
         if variable.kind == "power":
             return self._base(variable.argument) ** self.expr(variable.exponent)
+        if variable.kind == "angle":
+            return sp.atan2(self.expr(variable.argument), self.expr(variable.exponent))
         return getattr(sp, variable.kind)(self._base(variable.argument))
 
     def _precedence(self, index: int) -> tuple[bool, bool, int]:

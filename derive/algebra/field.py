@@ -18,7 +18,7 @@ from derive.algebra.budget import require
 from derive.algebra.polynomials import Poly, Sign
 from derive.support.lazy import lazy
 
-Kind: TypeAlias = Literal["symbol", "pi", "power", "exp", "log", "tanh", "cosh"]
+Kind: TypeAlias = Literal["symbol", "pi", "power", "exp", "log", "tanh", "cosh", "sin", "cos", "tan", "atan", "angle"]
 T = TypeVar("T")
 
 _ONE = fmpq(1)
@@ -48,7 +48,10 @@ class Undefined(ArithmeticError):
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """A symbol, or a generator `kind(argument)`; a power is `argument ** exponent`."""
+    """A symbol, or a generator `kind(argument)`; a power is `argument ** exponent`.
+
+    An angle has the sine `argument` and the cosine `exponent`.
+    """
 
     index: int
     kind: Kind

@@ -57,7 +57,7 @@ def sqrt(radicand: Frac) -> Frac:
 def exp(argument: Frac) -> Frac:
     field = argument.field
     result = field.one
-    for coefficient, term in _summands(argument):
+    for coefficient, term in summands(argument):
         logs = [variable for variable in field.variables_of(term) if variable.kind == "log"]
         rest = term / field[logs[0].index] if logs else term
         if logs and logs[0].index not in rest.variables and not field.has_states(rest):
@@ -90,7 +90,7 @@ def log(argument: Frac) -> Frac:
         raise Undefined
     result, rest = field.zero, field.one
     for factor, multiplicity in _positive_factors(argument):
-        inner = _as_variable(factor)
+        inner = as_variable(factor)
         if inner and inner.kind == "exp":
             result += inner.argument * multiplicity
         elif inner and inner.kind == "power":
@@ -141,7 +141,7 @@ def _holds_logarithm(frac: Frac) -> bool:
     return any(frac.field.variables[index].kind == "log" for index in frac.variables)
 
 
-def _as_variable(frac: Frac) -> Variable | None:
+def as_variable(frac: Frac) -> Variable | None:
     if len(frac.variables) == 1 and frac == frac.field[frac.variables[0]]:
         return frac.field.variables[frac.variables[0]]
     return None
@@ -201,7 +201,7 @@ def _factors_keeping_positive_sums(field: Field, poly: pl.Poly) -> tuple[fmpq, l
     return constant, factors
 
 
-def _summands(frac: Frac) -> list[tuple[fmpq, Frac]]:
+def summands(frac: Frac) -> list[tuple[fmpq, Frac]]:
     """`frac` as a rational combination of simple terms: `m/(1 - m)` is `-1 - 1/(m - 1)`."""
     field = frac.field
     quotient, remainder = divmod(frac.num, frac.den)
@@ -225,7 +225,7 @@ def _reused(field: Field, wanted: Frac, known: dict[int, Frac]) -> Frac | None:
 
 def _power_of_factor(base: Frac, exponent: Frac) -> Frac:
     field = base.field
-    inner = _as_variable(base)
+    inner = as_variable(base)
     if inner and inner.kind == "power":
         return power(inner.argument, inner.exponent * exponent)
     if inner and inner.kind == "exp":
@@ -233,7 +233,7 @@ def _power_of_factor(base: Frac, exponent: Frac) -> Frac:
     sign = POS if known_sign(base) == POS else NONNEG
     known = {v.index: v.exponent for v in field.variables if v.kind == "power" and v.argument == base}
     result = field.one
-    for coefficient, term in _summands(exponent):
+    for coefficient, term in summands(exponent):
         is_radical = coefficient.q <= (_LARGEST_LITERAL_RADICAL if field.is_literal else _LARGEST_RADICAL)
         if term.is_number and _is_modest(base, coefficient) and is_radical:
             whole = int(coefficient.floor() if base.is_number or coefficient > 0 else coefficient.ceil())

@@ -8,6 +8,7 @@ from typing import TypeAlias, TypeVar
 
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
+from derive.algebra import trigonometry as trig
 from derive.algebra.budget import Undecided, scaled
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined, Variable
@@ -18,6 +19,7 @@ Exceptions: TypeAlias = tuple[tuple[Frac, ...], ...]  # systems of equations, le
 
 _NESTING = 3
 _SPLITS = 4
+_NOT_ONE_TO_ONE = ("cosh", "sin", "cos", "angle")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +111,7 @@ def _inverted(
     case: Case, equation: Frac, symbol: int, outer: Variable, parts: list[Frac], nesting: int
 ) -> Isolation | None:
     field = case.field
-    if outer.kind == "cosh" or (outer.kind != "power" and any(symbol in part.symbols for part in parts)):
+    if outer.kind in _NOT_ONE_TO_ONE or (outer.kind != "power" and any(symbol in part.symbols for part in parts)):
         return None
     if any(len(pl.grouped(part.num, field.depending_on(part, symbol))) > 1 for part in parts):
         return None
@@ -119,13 +121,17 @@ def _inverted(
         "exp": lambda: fn.log(value),
         "log": lambda: fn.exp(value),
         "tanh": lambda: fn.log((1 + value) / (1 - value)) / 2,
+        "atan": lambda: trig.inverse_of_atan(value),
+        "tan": lambda: trig.atan(value),
     }
     if symbol in value.symbols and not _is_progress(case, outer.argument - inverses[outer.kind](), symbol):
         return None
     case, _, exceptions = _linear(case, *parts)
     if outer.kind == "tanh":
         case = case.restrict(1 - value, POS).restrict(1 + value, POS)
-    elif outer.kind != "log":
+    elif outer.kind == "atan":
+        case = case.restrict(trig.pi(field) - 2 * value, POS).restrict(trig.pi(field) + 2 * value, POS)
+    elif outer.kind not in ("log", "tan"):
         case = case.restrict(value, field.signs[outer.index] if case.sign(outer.exponent) == POS else POS)
         case, flat = _nonzero_exponent(case, outer.exponent, equation)
         exceptions += flat

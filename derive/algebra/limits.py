@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
+from derive.algebra import trigonometry as trig
 from derive.algebra.budget import Undecided
 from derive.algebra.calculus import Substitution, diff, in_exponentials
 from derive.algebra.cases import Case
@@ -179,6 +180,23 @@ class _Asymptotics:
                 outside, base = outside * (factor * side) ** int(whole.p), base / factor**count
         return outside * fn.power(base, exponent)
 
+    def _of_trigonometric(self, variable: Variable) -> Leading:
+        if variable.kind in ("angle", "tan"):
+            raise Undecided("a limit holds an angle")
+        value = self.limit(variable.argument)
+        if value is None and variable.kind != "atan":
+            raise Undecided("a sine oscillates without a limit")
+        if value is None:
+            side = decided_sign(self._case, self.leading(variable.argument).coefficient)
+            return Leading(trig.pi(self._field) / (2 if side == POS else -2), self._unit)
+        image = trig.rebuilt(variable, value, variable.exponent)
+        if not image.is_zero:
+            return Leading(image, self._unit)
+        slope = self._field.one
+        if variable.kind != "atan":
+            slope = trig.cos(value) if variable.kind == "sin" else -trig.sin(value)
+        return self.definite((variable.argument - value) * slope)
+
     def _of_variable(self, variable: Variable) -> Leading:
         field = self._field
         if variable.index == self._symbol:
@@ -188,6 +206,8 @@ class _Asymptotics:
             if value is None:
                 return Leading(field.one, replace(self._unit, rate=variable.argument))
             return Leading(fn.exp(value), self._unit)
+        if variable.kind in trig.KINDS:
+            return self._of_trigonometric(variable)
         base = self.definite(variable.argument)
         try:
             if variable.kind == "power":

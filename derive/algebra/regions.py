@@ -333,6 +333,30 @@ class Signs:
                 yield itself, self.sign(argument, given)
             case "cosh":
                 yield itself - 1, NONNEG
+            case "sin" | "cos":
+                yield 1 - itself, NONNEG
+                yield 1 + itself, NONNEG
+            case "atan":
+                yield itself, self.sign(argument, given)
+        for pi in (self.field[other.index] for other in generators if other.kind == "pi"):
+            yield from self._facts_with_pi(generator, generators, pi, given)
+
+    def _facts_with_pi(
+        self, generator: Variable, generators: list[Variable], pi: Frac, given: Region
+    ) -> Iterator[Atom]:
+        itself, argument = self.field[generator.index], generator.argument
+        match generator.kind:
+            case "atan":
+                yield pi + 2 * itself, POS
+                yield pi - 2 * itself, POS
+            case "angle":
+                yield pi + itself, POS
+                yield pi - itself, NONNEG
+            case "tan" if self.sign(pi - 2 * argument, given) == self.sign(pi + 2 * argument, given) == POS:
+                yield itself, self.sign(argument, given)
+                for other in generators:
+                    if other.kind == "atan" and other.index < generator.index:
+                        yield itself - other.argument, self.sign(argument - self.field[other.index], given)
 
 
 def _before(generator: Variable, clause: Clause) -> Clause:
@@ -345,12 +369,12 @@ def _before(generator: Variable, clause: Clause) -> Clause:
 
 
 def _of_same_sign(poly: Frac) -> Frac | None:
-    """`log(u)` has the sign of `u - 1`; `tanh(u)` and `exp(u) - 1` have the sign of `u`."""
+    """`log(u)` has the sign of `u - 1`; `tanh(u)`, `atan(u)` and `exp(u) - 1` have the sign of `u`."""
     variable = poly.field.variables[poly.variables[0]]
     itself = poly.field[variable.index]
     if variable.kind == "log" and poly == itself:
         return variable.argument - 1
-    if (variable.kind == "tanh" and poly == itself) or (variable.kind == "exp" and poly == itself - 1):
+    if (variable.kind in ("tanh", "atan") and poly == itself) or (variable.kind == "exp" and poly == itself - 1):
         return variable.argument
     return None
 

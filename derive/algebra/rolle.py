@@ -94,7 +94,12 @@ class _Builder:
         """One that rids the derivative of a power of the outermost generator."""
         field = self._field
         parts = function.coefficients(outer.index)
-        if outer.kind == "log":
+        if outer.kind in ("sin", "cos"):
+            # No derivative is rid of these, so the function must be monotone as it is.
+            if self._case.sign(diff(function, self._unknown)) not in (POS, NEG):
+                raise Undecided("the equation oscillates")
+            return field.one
+        if outer.kind in ("log", "atan"):
             options = [parts[-1]]
         else:
             options = [part * field[outer.index] ** k for k, part in enumerate(parts) if not part.is_zero]
@@ -141,6 +146,8 @@ def _is_smooth(case: Case, function: Frac, unknown: int) -> bool:
         if unknown not in generator.symbols:
             continue
         if case.sign(generator.argument.denominator) not in (POS, NEG):
+            return False
+        if generator.kind in ("tan", "angle"):
             return False
         if generator.kind in ("power", "log") and case.sign(generator.argument) != POS:
             return False

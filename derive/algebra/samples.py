@@ -70,8 +70,10 @@ class Evaluator:
             elif variable.kind == "power":
                 base = self.value(variable.argument)
                 values = np.where(base > 0, base, np.nan) ** self.value(variable.exponent)
+            elif variable.kind == "angle":
+                values = np.arctan2(self.value(variable.argument), self.value(variable.exponent))
             else:
-                values = getattr(np, variable.kind)(self.value(variable.argument))
+                values = getattr(np, variable.kind.replace("atan", "arctan"))(self.value(variable.argument))
             self._values[index] = values
         return self._values[index]
 

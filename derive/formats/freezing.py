@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 from derive.errors import InputError
 from derive.formats.domains import named
 from derive.formats.draft import TIME, Draft
+from derive.models.switches import step_argument
 from derive.support.text import listed, text
 
 _LONGEST_TERM = 80
@@ -33,10 +34,15 @@ def drop_idle_terms(draft: Draft, keeps_time: bool) -> None:
     for state, rate in draft.equations.items():
         draft.equations[state] = _without_idle(rate, foreign, draft.values, dropped)
     for term in dropped:
-        written = text(term.xreplace({TIME: sp.Symbol("t")}))
-        if len(written) > _LONGEST_TERM:
-            written = written[:_LONGEST_TERM] + "..."
-        draft.notes.append(f"The term {written} vanishes at the file's values, and is dropped")
+        draft.notes.append(f"The term {_written(term)} vanishes at the file's values, and is dropped")
+
+
+def _written(term: sp.Expr) -> str:
+    """Briefly, and with steps as files have them."""
+    steps = {switch: step_argument(switch) for switch in term.atoms(sp.Piecewise)}
+    term = term.xreplace({switch: sp.Function("heav")(u) for switch, u in steps.items() if u is not None})
+    written = text(term.xreplace({TIME: sp.Symbol("t")}))
+    return written if len(written) <= _LONGEST_TERM else written[:_LONGEST_TERM] + "..."
 
 
 def _without_idle(

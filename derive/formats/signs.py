@@ -15,6 +15,7 @@ import sympy as sp
 
 from derive.formats.draft import Draft
 from derive.models.expressions import symbols_in
+from derive.models.periods import periods
 from derive.support.text import listed, text
 
 _MOST_TERMS = 500
@@ -46,10 +47,11 @@ def _sign_of_value(value: sp.Rational | None) -> str:
 def _positive_states(draft: Draft) -> tuple[dict[sp.Symbol, str], list[sp.Basic]]:
     """The states' signs, and the inequalities between parameters on which they rest."""
     tests = {test for rate in draft.equations.values() for test in rate.atoms(sp.Rel)}
+    angles = periods(draft.equations)  # An angle has no axis.
     signs = {
         state: _sign_of_state(state, tests)
         for state in draft.equations
-        if state.name in draft.undeclared and draft.initial.get(state.name, 0) >= 0
+        if state.name in draft.undeclared and draft.initial.get(state.name, 0) >= 0 and state not in angles
     }
     while True:
         signed = {state: sp.Symbol(state.name, **{sign: True}) for state, sign in signs.items()}

@@ -23,6 +23,7 @@ from derive.errors import InputError
 from derive.local import switching
 from derive.models.expressions import SWITCHES
 from derive.models.model import Model, is_positive_state
+from derive.models.periods import periods
 
 _RELATIONS = {">": POS, ">=": NONNEG, "<": NEG, "<=": NONPOS, "==": ZERO, "!=": NONZERO}
 _DECLARED = (
@@ -52,6 +53,7 @@ class System:
         self, model: Model, values: Mapping[sp.Symbol, sp.Rational] | None = None, use_groups: bool = True
     ) -> None:
         self.model = model
+        self.periods = periods(model.equations)
         self.field = field = Field(symbols=0 if values else len(model.states) + len(model.parameters))
         self.signs = Signs(field)
         self.display = Display(self.signs)
@@ -228,6 +230,8 @@ class System:
                 yield self.read(expr.base), NONNEG if known_sign(exponent) == POS else POS
             elif exponent.value < 0:
                 yield self.read(expr.base), NONZERO
+        elif isinstance(expr, sp.tan):
+            yield self.read(sp.cos(expr.args[0])), NONZERO
         elif isinstance(expr, sp.log | sp.coth | sp.csch):
             yield self.read(expr.args[0]), POS if isinstance(expr, sp.log) else NONZERO
 

@@ -15,10 +15,12 @@ from derive.errors import InputError
 from derive.models.switches import three_way
 
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.asinh, sp.acosh, sp.atanh)
-_FUNCTIONS = {function.__name__: function for function in (sp.exp, sp.log, sp.sqrt, *_HYPERBOLIC)}
+TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan, sp.atan)
+_FUNCTIONS = {function.__name__: function for function in (sp.exp, sp.log, sp.sqrt, *TRIGONOMETRIC, *_HYPERBOLIC)}
 SWITCHES = (sp.Min, sp.Max, sp.Abs, sp.Piecewise)
-_SUPPORTED = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Rational, sp.exp, sp.log, *_HYPERBOLIC)
+_SUPPORTED = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Rational, sp.exp, sp.log, *TRIGONOMETRIC, *_HYPERBOLIC)
 _IN_SWITCHES = (*SWITCHES, sp.functions.elementary.piecewise.ExprCondPair, sp.Rel, sp.And, sp.Or, type(sp.true))
+_QUOTIENTS = {sp.cot: lambda u: sp.cos(u) / sp.sin(u), sp.sec: lambda u: 1 / sp.cos(u), sp.csc: lambda u: 1 / sp.sin(u)}
 _DECIMAL = r"(\d{1,400}\.?\d{0,400}|\.\d{1,400})([eE][-+]?\d{1,3})?"
 _NUMBER = re.compile(rf"[-+]?{_DECIMAL}(/{_DECIMAL})?")
 _OPERATORS = {
@@ -56,8 +58,9 @@ def supported(value: object, where: str, may_switch: bool = False) -> sp.Expr:
         raise InputError(f"{where} is {value!r}, not a SymPy expression: build it from sympy.symbols")
     _require_modest(value, where)
     expr = value.xreplace({number: exact_number(number, where) for number in value.atoms(sp.Float)})
+    expr = expr.replace(lambda part: type(part) in _QUOTIENTS, lambda part: _QUOTIENTS[type(part)](*part.args))
     allowed: tuple[type, ...] = _SUPPORTED
-    advice = "write it with + - * /, powers, roots, exp, log and the hyperbolic functions"
+    advice = "write it with + - * /, powers, roots, exp, log, sin, cos, tan, atan and the hyperbolic functions"
     if may_switch:
         expr = _with_plain_switches(expr)
         allowed += _IN_SWITCHES

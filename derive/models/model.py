@@ -15,6 +15,7 @@ from derive.models.derivatives import PlainStates, rates_by_state
 from derive.models.expressions import exact_number, supported, symbols_in
 from derive.models.names import checked_name, find_symbol
 from derive.models.names import unknown_name as unknown_name
+from derive.models.periods import with_period_notes
 from derive.support.typeset import Typeset
 
 STATES, PARAMETERS = 12, 150
@@ -72,10 +73,11 @@ class Model(Typeset):
         initial: Mapping[Any, Any] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        self._keep(name=checked_name(name), notes=tuple(map(str, several(notes))))
+        self._keep(name=checked_name(name))
         rates = rates_by_state(equations)
         plain = PlainStates(rates)
         self._keep(equations=_checked_equations({plain(state): plain(rate) for state, rate in rates.items()}))
+        self._keep(notes=with_period_notes(map(str, several(notes)), self.equations))
         self._keep(title=str(title) or name.replace("_", " "), description=str(description))
         self._keep(states=tuple(self.equations), parameters=_ordered_parameters(self.equations, parameters))
         self._keep(groups=self._checked_groups(_mapping(groups, "groups")))

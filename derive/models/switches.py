@@ -72,7 +72,7 @@ def with_ramps(product: sp.Expr) -> sp.Expr:
     """`u*step(u)` becomes `Max(u, 0)`, and likewise any factor that vanishes where the step jumps."""
     factors = list(sp.Mul.make_args(product))
     for factor in factors:
-        argument = _step_argument(factor)
+        argument = step_argument(factor)
         if argument is None:
             continue
         others = [other for other in factors if other is not factor]
@@ -83,7 +83,7 @@ def with_ramps(product: sp.Expr) -> sp.Expr:
     return product
 
 
-def _step_argument(factor: sp.Expr) -> sp.Expr | None:
+def step_argument(factor: sp.Expr) -> sp.Expr | None:
     """The `u` such that the factor is 1 for `u > 0` and 0 for `u < 0`, if there is one."""
     if not isinstance(factor, sp.Piecewise) or len(factor.args) != 2:
         return None

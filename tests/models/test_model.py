@@ -62,7 +62,7 @@ def test_other_values_are_refused(typed):
     [
         (lambda: Model("../up", LOGISTIC), "cannot name a Python module"),
         (lambda: Model("class", LOGISTIC), "cannot name a Python module"),
-        (lambda: Model("m", {x: sp.sin(x)}), "unsupported function sin"),
+        (lambda: Model("m", {x: sp.erf(x)}), "unsupported function erf"),
         (lambda: Model("m", {x: sp.Function("f")(x)}), "unsupported function f"),
         (lambda: Model("m", {x: sp.I * x}), "unsupported value I"),
         (lambda: Model("m", {x: "r*x"}), "not a SymPy expression"),

@@ -22,6 +22,7 @@ from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import Isolation, by_cases, is_linear_in, is_polynomial_in, isolate
 from derive.algebra.logic import complement
 from derive.algebra.polynomials import ANY, NONNEG, NONPOS, NONZERO, POS, ZERO
+from derive.local.equilibria.angles import on_circle
 from derive.local.equilibria.linear import linear_solution
 from derive.local.system import System
 
@@ -34,7 +35,7 @@ _SHEARS = (3, -7)
 class Step:
     """`equation = 0` was solved for `unknown`, or reached by eliminating a power of it."""
 
-    method: Literal["linear", "inverse", "quadratic", "resultant", "change"]
+    method: Literal["linear", "inverse", "quadratic", "resultant", "change", "angle"]
     equation: Frac
     unknown: int
     value: Frac | None = None
@@ -178,6 +179,9 @@ class Eliminator:
                 self._solutions.gaps.append((branch, str(reason)))
 
     def _advance(self, branch: Branch) -> list[Branch]:
+        for unknown in branch.unknowns:
+            if self._system.symbol(unknown) in self._system.periods:
+                return self._as_angle(branch, unknown)
         if cases := self._equalities_of_region(branch):
             return cases
         if len(branch.unknowns) > 2 and not self._system.parameters and (solved := self._all_at_once(branch)):
@@ -214,6 +218,12 @@ class Eliminator:
             return [] if case.is_empty else self._finish(replace(branch, case=case, equations=(equations[0],)))
         raise Undecided("no unknown can be eliminated from the equations")
 
+    def _as_angle(self, branch: Branch, state: int) -> list[Branch]:
+        circle = on_circle(self._system, branch.case, state)
+        unknowns = (*branch.unknowns, circle.cosine, circle.sine)
+        wider = replace(branch, equations=(*branch.equations, circle.equation), unknowns=unknowns)
+        return self._assigned(wider, circle.case, Step("angle", circle.equation, state, circle.value))
+
     def _equalities_of_region(self, branch: Branch) -> list[Branch]:
         """A clause of the region that holds an equality becomes a branch with that equation."""
         region = branch.case.region
@@ -233,7 +243,7 @@ class Eliminator:
         alternatives: list[tuple[Frac, ...]] = []
         for factor in case.vanishing_factors(equation):
             variable = self._field.variables[factor.variables[0]]
-            if len(factor.num) == 1 and variable.kind in ("power", "tanh", "log"):
+            if len(factor.num) == 1 and variable.kind in ("power", "tanh", "atan", "log"):
                 alternatives += self._alternatives(case, variable.argument - (variable.kind == "log"))
             elif len(factor.num) > 1 and case.signs.evident(factor) in (NONNEG, NONPOS):
                 alternatives.append(tuple(Frac(self._field, self._field.monomial(m)) for m, _ in factor.num_terms))

@@ -21,7 +21,7 @@ from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, Z
 from derive.algebra.regions import Signs
 from derive.algebra.samples import MODEST, SIZE
 from derive.local.field.general import summands
-from derive.models.expressions import SWITCHES
+from derive.models.expressions import SWITCHES, TRIGONOMETRIC
 from derive.models.model import Model, is_positive_state
 from derive.theorems.proving.notation import SIGNS, Writer, elementary, fork, identifiers, relation
 
@@ -125,6 +125,8 @@ class Setting:
         if isinstance(expr, sp.log):
             needs.append((first, POS))
             return fn.log(first)
+        if isinstance(expr, TRIGONOMETRIC):
+            raise Undecided("a certificate cannot hold trigonometric functions")
         for other in others:
             first = first + other if expr.is_Add else first * other
         return first if others else fn.exp(first)
