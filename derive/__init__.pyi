@@ -31,3 +31,4 @@ from .numerics.orbits import manifolds as manifolds
 from .numerics.orbits import trajectory as trajectory
 from .numerics.sweep import regime_map as regime_map
 from .results.analysis import Analysis as Analysis
+from .support.effort import effort as effort

@@ -1,3 +1,4 @@
+import os
 import shlex
 import sys
 
@@ -5,6 +6,8 @@ import pytest
 from hypothesis import settings
 
 from derive.cli.main import main
+
+os.environ["DERIVE_CACHE"] = "off"  # No test touches the user's cache; those of the cache name a folder of their own.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

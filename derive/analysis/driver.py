@@ -7,35 +7,26 @@ A stage runs when one of its fields, or a later one, is first asked for. The glo
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
-from typing import TypeAlias
 
 import sympy as sp
 
 from derive.algebra.budget import Undecided, guarded
-from derive.algebra.field import with_few_slots
 from derive.analysis import stages
 from derive.analysis.attempts import Attempts
+from derive.analysis.derivation import Derivation, Fields
 from derive.errors import InputError
 from derive.formats.loading import load
 from derive.local.field import dulac, general
-from derive.local.system import System, expected_slots
+from derive.local.system import System
 from derive.models.expressions import parse_formula, supported
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.field import Dulac
-from derive.support.precision import exclusive
-from derive.support.typeset import Parts, Table
-from derive.theorems.theory import theory
-
-Fields: TypeAlias = dict[str, object]  # some fields of an `Analysis`, by name
 
 
 def analyse(model: object) -> Analysis:
     """All results for a `Model`, a catalogue name or a model file. Each is derived when it is first asked for."""
-    derivation = _Derivation(load(model))
-    derivation.field("model")  # Equations that cannot be read are refused at once.
-    return Analysis.deferred(derivation.field, theory)
+    return Derivation(load(model), _derive).analysis
 
 
 def _derive(model: Model) -> Iterator[Fields]:
@@ -49,6 +40,10 @@ def _derive(model: Model) -> Iterator[Fields]:
     whole = field.whole
     yield {"rates": whole.rates, "jacobian": whole.jacobian, "extensions": whole.extensions}
     yield {"nullclines": whole.nullclines, "dulac": whole.dulac}
+
+    yield {"continuous": system.is_continuous}
+    if not system.is_switching:
+        yield {"pieces": []}
 
     # From here on, results are in the named groups.
     located = stages.locate_equilibria(system, attempts)
@@ -69,45 +64,12 @@ def _derive(model: Model) -> Iterator[Fields]:
         "borders": stages.border_collisions(system, located, attempts),
         "replaced": {symbol: system.display.expr(value) for symbol, value in system.bound.items()},
         "faces": stages.boundary_equations(system, located, attempts),
-        "continuous": system.is_continuous,
         "undecided": list(dict.fromkeys(attempts.undecided)),
     }
 
     # These results carry their own reasons for what is undecided.
     yield {"sensitivities": stages.interior_sensitivities(system, typed)}
     yield {"turns": stages.turns_of_nullclines(model, field, analyse)}
-
-
-class _Derivation:
-    """The stages always run in one order, so that a result does not depend on what was asked before."""
-
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self._fields: Fields = {}
-        self._stages: Iterator[Fields] | None = None
-
-    def field(self, name: str) -> object:
-        with exclusive():
-            if name not in self._fields:
-                with_few_slots(expected_slots(self._model), partial(self._advance_to, name))
-            return self._fields[name]
-
-    def _advance_to(self, name: str) -> None:
-        remaining = self._stages or _derive(self._model)
-        self._stages = None  # After an interruption the stages start again.
-        while name not in self._fields:
-            for key, value in next(remaining).items():
-                self._fields.setdefault(key, _typeset(value))
-        self._stages = remaining
-
-
-def _typeset(value: object) -> object:
-    """A collection in the form that a notebook typesets."""
-    if isinstance(value, list | tuple):
-        return Parts(value)
-    if isinstance(value, dict):
-        return Table(value)
-    return value
 
 
 def dulac_divergence(model: object, multiplier: sp.Expr | str) -> Dulac:

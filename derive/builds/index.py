@@ -33,8 +33,9 @@ def entry(analysis: Analysis) -> str:
 
 def audit_entry(verdicts: Sequence[Verdict]) -> str:
     counts: dict[str, Counter[str]] = {}
-    for each in verdicts:
-        counts.setdefault(each.paper, Counter())[each.method if each.verdict == "holds" else each.verdict] += 1
+    for verdict in verdicts:
+        outcome = verdict.method if verdict.verdict == "holds" else verdict.verdict
+        counts.setdefault(verdict.paper, Counter())[outcome] += 1
     return render("index/audit.md.j2", counts=counts, verdicts=verdicts, words=_words).strip()
 
 

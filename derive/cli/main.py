@@ -7,8 +7,9 @@ from contextlib import contextmanager
 
 import typer
 
-from derive.cli.commands import at, audit, bifurcations, build, catalogue, export, new, regime_map, show, verify
+from derive.cli.commands import at, audit, bifurcations, build, cache, catalogue, export, new, regime_map, show, verify
 from derive.errors import CheckError, GuardWarning, InputError, printable
+from derive.support.tuning import collect_seldom, tune_libraries
 
 app = typer.Typer(
     help="Formulas, LaTeX proofs and NumPy kernels for ODE models.",
@@ -27,9 +28,12 @@ app.command("audit")(audit.command)
 app.command("verify")(verify.command)
 app.command("export")(export.command)
 app.command("new")(new.command)
+app.command("cache")(cache.command)
 
 
 def main() -> None:
+    tune_libraries()
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from derive.cli.phrases import domain, numbers, table
+from derive.cli.phrases import domain, numbers
+from derive.support.tables import table
 from derive.support.text import printable
 
 if TYPE_CHECKING:

@@ -15,6 +15,32 @@ from derive.errors import InputError, InputWarning, printable
 if TYPE_CHECKING:
     from derive.support.parallel import Progress
 
+
+def _use_effort(context: typer.Context, factor: float) -> float:
+    from derive.support.effort import effort
+
+    context.with_resource(effort(factor))
+    return factor
+
+
+def _leave_cache(context: typer.Context, is_asked: bool) -> bool:
+    from derive.support.cache import without_cache
+
+    if is_asked:
+        context.with_resource(without_cache())
+    return is_asked
+
+
+# These two take effect as they are read, for the rest of the command.
+Effort = Annotated[
+    float,
+    typer.Option(
+        metavar="FACTOR", callback=_use_effort, help="Scales the work budgets: 4 for a hard model, 0.2 for a glance."
+    ),
+]
+NoCache = Annotated[
+    bool, typer.Option("--no-cache", callback=_leave_cache, help="Neither use nor keep earlier results.")
+]
 Source = Annotated[str, typer.Argument(metavar="MODEL", help="A catalogue name, or a .txt, .ode, .xml or .py file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Values = Annotated[

@@ -78,8 +78,3 @@ def coordinates(state: Sequence[sp.Expr]) -> str:
 def short(value: object) -> str:
     written = text(value)
     return written if len(written) <= _LONGEST else f"[{len(written)} characters; --json prints them]"
-
-
-def table(rows: Sequence[Sequence[str]], header: Sequence[str]) -> str:
-    widths = [max(map(len, column)) for column in zip(header, *rows)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))

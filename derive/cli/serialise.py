@@ -8,17 +8,19 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
 
-from derive.analysis.point.summary import PointAnalysis
 from derive.models.model import Model
-from derive.numerics.cycles import CycleSearch
 from derive.results.analysis import Analysis
 from derive.results.equilibria import Root
 from derive.support.text import exact_text
+
+if TYPE_CHECKING:
+    from derive.analysis.point.summary import PointAnalysis
+    from derive.numerics.cycles import CycleSearch
 
 # Workings that the proofs and the kernels need, and that are no part of the JSON interface.
 _INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends", "_prove", "orbit"}
@@ -38,6 +40,11 @@ def catalogue(models: Sequence[Model]) -> str:
 def analysis(result: Analysis, with_theorems: bool) -> str:
     theorems, lemmas = (result.theorems, result.lemmas) if with_theorems else ((), ())
     return dumps({**_plain(result), "theorems": theorems, "lemmas": lemmas, "left_out": result.left_out})
+
+
+def interrupted(found: Mapping[str, object]) -> str:
+    """The fields of an analysis that were derived before Ctrl-C."""
+    return dumps({**{name: value for name, value in found.items() if name not in _INTERNAL}, "interrupted": True})
 
 
 def point(result: PointAnalysis, with_theorems: bool, search: CycleSearch | None) -> str:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain, groupby, starmap
 
 import sympy as sp
 
@@ -18,50 +19,74 @@ from derive.support.text import printable, text
 
 
 def analysis(result: Analysis, with_theorems: bool = False) -> str:
+    return "\n".join(filter(None, (write() for write in sections(result, with_theorems))))
+
+
+def sections(result: Analysis, with_theorems: bool) -> list[Callable[[], str]]:
+    """Each is written, and its results derived, only when it is called. So a terminal shows the first ones early."""
+    writers = [
+        partial(_equations, result),
+        partial(_section, "Smooth pieces", lambda: chain.from_iterable(map(_piece, result.pieces))),
+        partial(_equilibria, result),
+        partial(_section, "Regimes", partial(_regimes, result)),
+        partial(_section, "Bifurcations", partial(_bifurcations, result)),
+    ]
+    bodies: dict[str, Callable[[], Iterable[str]]] = {}
+    if with_theorems:
+        bodies["Global theorems"] = lambda: chain.from_iterable(map(theorem, result.theorems))
+        bodies["Further global results"] = lambda: chain.from_iterable(map(theorem, result.lemmas))
+    bodies |= {
+        "The singular origin (away from zero rates)": lambda: chain.from_iterable(map(_origin, result.origin)),
+        "Sensitivity (the signs of derivatives)": lambda: chain(*starmap(_signs, sign_table(result.sensitivities))),
+        "Nullclines": lambda: _nullclines(result.nullclines),
+        "Turns of the nullclines": lambda: _turns(result.turns),
+        "Jacobian": lambda: [] if result.pieces else map(short, result.jacobian.tolist()),
+        "Dulac divergences": partial(_divergences, result),
+        "Left out": lambda: [f"{result.left_out}."] if result.left_out else [],
+        "Undecided": lambda: result.undecided,
+    }
+    return writers + [partial(_section, heading, body) for heading, body in bodies.items()]
+
+
+def _section(heading: str, body: Callable[[], Iterable[str]]) -> str:
+    lines = [f"  {line}" for line in body()]
+    return "\n".join(["", heading, *lines]) if lines else ""
+
+
+def _equations(result: Analysis) -> str:
     model = result.model
     lines = [printable(model.title), *(f"  {text(x)}' = {text(rate)}" for x, rate in model.equations.items())]
     lines.append(f"  {domain(model)}")
     if model.groups:
         lines.append("  with " + ", ".join(f"{text(group)} = {text(value)}" for group, value in model.groups.items()))
     lines += [f"  {line}" for line in continuity(result.continuous)]
-    sections = {
-        "Smooth pieces": [line for each in result.pieces for line in _piece(each)],
-        f"Equilibria ({'proved' if result.complete else 'not proved'} complete)": [
-            *(line for each in result.equilibria for line in _equilibrium(each)),
-            *map(continuum, result.continua),
-        ]
-        or ["none" if result.complete else "none was derived; `derive at` searches numerically"],
-        "Regimes": [
-            f"{text(each.when)}: "
-            + (", ".join(f"{name} {kinds}" for name, kinds in each.equilibria.items() if kinds != "absent") or "none")
-            for each in result.regimes
-        ],
-        "Bifurcations": [
-            *(line for each in result.bifurcations for line in _bifurcation(each)),
-            *(line for each in result.hopf for line in _hopf(each)),
-            *(line for each in result.codimension_two for line in _codimension_two(each)),
-            *(line for each in result.borders for line in _collision(each)),
-        ],
-        "Global theorems": [line for each in result.theorems for line in theorem(each)] if with_theorems else [],
-        "Further global results": [line for each in result.lemmas for line in theorem(each)] if with_theorems else [],
-        "The singular origin (away from zero rates)": [line for each in result.origin for line in _origin(each)],
-        "Sensitivity (the signs of derivatives)": [
-            line for row in sign_table(result.sensitivities) for line in _signs(*row)
-        ],
-        "Nullclines": _nullclines(result.nullclines),
-        "Turns of the nullclines": list(_turns(result.turns)),
-        "Jacobian": [short(row) for row in result.jacobian.tolist() if not result.pieces],
-        "Dulac divergences": [
-            f"B = {text(each.multiplier)}: {_quantity(each.divergence)}"
-            + "; so no cycle lies in the interior" * each.excludes_cycles
-            for each in result.dulac
-        ],
-        "Left out": [f"{result.left_out}."] if result.left_out else [],
-        "Undecided": list(result.undecided),
-    }
-    for heading, body in sections.items():
-        lines += ["", heading, *(f"  {line}" for line in body)] if body else []
     return "\n".join(lines)
+
+
+def _equilibria(result: Analysis) -> str:
+    lines = [*chain.from_iterable(map(_equilibrium, result.equilibria)), *map(continuum, result.continua)]
+    if not lines:
+        lines.append("none" if result.complete else "none was derived; `derive at` searches numerically")
+    return _section(f"Equilibria ({'proved' if result.complete else 'not proved'} complete)", lambda: lines)
+
+
+def _regimes(result: Analysis) -> Iterator[str]:
+    for regime in result.regimes:
+        present = [f"{name} {kinds}" for name, kinds in regime.equilibria.items() if kinds != "absent"]
+        yield f"{text(regime.when)}: {', '.join(present) or 'none'}"
+
+
+def _bifurcations(result: Analysis) -> Iterator[str]:
+    yield from chain.from_iterable(map(_bifurcation, result.bifurcations))
+    yield from chain.from_iterable(map(_hopf, result.hopf))
+    yield from chain.from_iterable(map(_codimension_two, result.codimension_two))
+    yield from chain.from_iterable(map(_collision, result.borders))
+
+
+def _divergences(result: Analysis) -> Iterator[str]:
+    for dulac in result.dulac:
+        line = f"B = {text(dulac.multiplier)}: {_quantity(dulac.divergence)}"
+        yield f"{line}; so no cycle lies in the interior" if dulac.excludes_cycles else line
 
 
 def _piece(piece: Piece) -> Iterator[str]:

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from derive.cli.phrases import continuity, continuum, domain, numbers, table, theorem
-from derive.models.model import Model
+from derive.cli.phrases import continuity, continuum, domain, numbers, theorem
 from derive.results.analysis import PLANAR_ONLY
+from derive.support.tables import table
 from derive.support.text import printable, text
 
 if TYPE_CHECKING:
@@ -16,13 +16,6 @@ if TYPE_CHECKING:
     from derive.audit.verdicts import Verdict
 
 _STATUS = {"proved": "", "undecided": "", "numerical": " (checked numerically)"}
-
-
-def catalogue(models: Sequence[Model]) -> str:
-    return table(
-        [(m.name, " ".join(map(text, m.states)), " ".join(map(text, m.parameters))) for m in models],
-        ("model", "states", "parameters"),
-    )
 
 
 def audit(verdicts: Sequence[Verdict]) -> str:

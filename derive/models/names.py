@@ -7,10 +7,12 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
-
-import sympy as sp
+from typing import TYPE_CHECKING
 
 from derive.errors import InputError
+
+if TYPE_CHECKING:  # `derive new` checks a name without loading SymPy.
+    import sympy as sp
 
 _MODULE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}")
 _MOST_LISTED = 60
@@ -30,7 +32,9 @@ def find_symbol(key: object, symbols: Iterable[sp.Symbol], kind: str) -> sp.Symb
 
 def name_of(key: object) -> str:
     """Of a symbol, of a text, or of a function of time such as `x(t)`."""
-    return str(key.func if isinstance(key, sp.core.function.AppliedUndef) else key)
+    from sympy.core.function import AppliedUndef
+
+    return str(key.func if isinstance(key, AppliedUndef) else key)
 
 
 def spelled_out(name: str) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -16,6 +15,7 @@ from derive.results.equilibria import BlowUp, Continuum, Equilibrium, Face, Regi
 from derive.results.field import Dulac, Extension, Piece, Turn
 from derive.results.sensitivities import Sensitivity
 from derive.results.theorems import Theorem, Theory
+from derive.support.lazy import lazy
 from derive.support.typeset import Parts, Typeset
 
 PLANAR_ONLY = (
@@ -84,7 +84,7 @@ class Analysis(Typeset):
     def left_out(self) -> str:
         return PLANAR_ONLY if len(self.model.states) > 2 else ""
 
-    @cached_property
+    @lazy
     def _theory(self) -> Theory:
         return self._prove(self)
 

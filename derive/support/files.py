@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import BinaryIO
@@ -65,15 +66,21 @@ def write_stream(path: Path, mark: bytes, write: Callable[[BinaryIO], object]) -
     _replace({path: write})
 
 
-def _replace(writers: Mapping[Path, Callable[[BinaryIO], object]]) -> None:
-    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.tmp") for path in writers}
+def replace_bytes(path: Path, content: bytes) -> None:
+    """For an entry of a cache. It has a checksum, so there is no need to wait for the disk."""
+    _replace({path: lambda file: file.write(content)}, is_durable=False)
+
+
+def _replace(writers: Mapping[Path, Callable[[BinaryIO], object]], is_durable: bool = True) -> None:
+    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.{threading.get_ident()}.tmp") for path in writers}
     try:
         for path, draft in drafts.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             with draft.open("wb") as file:
                 writers[path](file)
-                file.flush()
-                os.fsync(file.fileno())
+                if is_durable:
+                    file.flush()
+                    os.fsync(file.fileno())
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:

@@ -9,14 +9,32 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
 
 from derive.errors import CheckError
+from derive.support import effort as efforts
+from derive.support.cache import is_cache_allowed, without_cache
+from derive.support.tuning import collect_seldom
 
 T = TypeVar("T")
 Item = TypeVar("Item")
 Progress: TypeAlias = Callable[[str, int, int], None]  # the model just finished, how many are done, of how many
+
+MOST_WORKERS = 61  # Windows waits on at most 63 objects, of which the pool needs two.
+
+_may_use_spare_core: ContextVar[bool] = ContextVar("may_use_spare_core", default=False)
+_for_life = ExitStack()
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a worker takes over from the thread that starts it. Only a forked one would inherit it."""
+
+    effort: float
+    is_cache_allowed: bool
 
 
 def for_each(
@@ -26,9 +44,9 @@ def for_each(
     name: Callable[[Item], str],
     progress: Progress | None,
 ) -> list[T]:
-    """The results in the order of the items."""
+    """The results in the order of the items. `effort` guesses how long a job takes."""
     report = progress or (lambda *_: None)
-    if min(_cores(), len(items)) <= 1:
+    if min(cores(), len(items)) <= 1:
         results = []
         for item in items:
             results.append(job(item))
@@ -46,7 +64,8 @@ def for_each(
 
 @contextmanager
 def process_pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
-    pool = ProcessPoolExecutor(max(1, min(_cores(), jobs)), initializer=_follow_parent)
+    workers = max(1, min(cores(), jobs, MOST_WORKERS))
+    pool = ProcessPoolExecutor(workers, initializer=start_worker, initargs=(current_settings(),))
     try:
         yield pool
     except BrokenProcessPool:
@@ -55,18 +74,42 @@ def process_pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def _follow_parent() -> None:
+@contextmanager
+def using_spare_core() -> Iterator[None]:
+    """Lets the work on a single model start a helper. The commands do; a user's script may lack a `__main__` guard."""
+    token = _may_use_spare_core.set(True)
+    try:
+        yield
+    finally:
+        _may_use_spare_core.reset(token)
+
+
+def has_spare_core() -> bool:
+    return _may_use_spare_core.get() and cores() > 1
+
+
+def current_settings() -> Settings:
+    return Settings(efforts.current_effort(), is_cache_allowed())
+
+
+def start_worker(settings: Settings) -> None:
     """A worker stops quietly on Ctrl-C, and does not outlive a parent that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    parent = multiprocessing.parent_process()
+    collect_seldom()
+    _may_use_spare_core.set(False)
+    _for_life.enter_context(efforts.effort(settings.effort))
+    if not settings.is_cache_allowed:
+        _for_life.enter_context(without_cache())
+    threading.Thread(target=_end_with_parent, daemon=True).start()
 
-    def watch() -> None:
-        if parent:
-            parent.join()
-            os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

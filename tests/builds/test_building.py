@@ -109,7 +109,7 @@ def derivations(monkeypatch):
     """The names of the models that a build derives, from a catalogue of two with one claim."""
     seen = []
     monkeypatch.setattr(products, "analyse", lambda each: seen.append(each.name) or derive.analyse(each))
-    monkeypatch.setattr(parallel, "_cores", lambda: 1)
+    monkeypatch.setattr(parallel, "cores", lambda: 1)
     monkeypatch.setattr(products, "list_models", lambda: {"first": FIRST, "second": SECOND})
     claim_that(monkeypatch, sp.Symbol("a"))
     return seen

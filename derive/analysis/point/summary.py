@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal
 
 import sympy as sp
@@ -30,7 +29,8 @@ from derive.local.system import System
 from derive.models.model import Model, is_positive_state
 from derive.results.equilibria import Continuum
 from derive.results.theorems import Theorem
-from derive.support.precision import ball_precision
+from derive.support.lazy import lazy
+from derive.support.precision import ball_precision, exclusive
 from derive.support.typeset import Parts, Typeset
 from derive.theorems.statements import KINDS
 
@@ -77,12 +77,14 @@ class PointAnalysis(Typeset):
     virtual: tuple[PointEquilibrium, ...] = ()
     continuous: bool | None = True
 
-    @cached_property
+    @lazy
+    @exclusive()
     def statements(self) -> tuple[Theorem, ...]:
         """The global results at this point, proved or undecided. They are searched for when first asked for."""
         return theorems_at(self)
 
-    @cached_property
+    @lazy
+    @exclusive()
     def sensitivities(self) -> tuple[PointSensitivity, ...]:
         """Of the hyperbolic equilibria in the interior that lie on no switch."""
         signs = list(map(is_positive_state, self.model.states))

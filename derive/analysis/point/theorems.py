@@ -16,6 +16,7 @@ from derive.algebra.field import Undefined
 from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.analysis.driver import analyse
 from derive.analysis.point.locate import Location, isolated_branches, locations
+from derive.analysis.remembering import Memory
 from derive.errors import InputError
 from derive.local.equilibria.elimination import Branch, solve
 from derive.local.system import System
@@ -44,7 +45,7 @@ def theorems_at(point: PointAnalysis) -> tuple[Theorem, ...]:
     is_smooth = bool(own.certificate["results"])
     if is_smooth and model.parameters and any(each.reason != NOT_GAUSE for each in gaps):
         with suppress(InputError):
-            general, place = theory(analyse(model), with_lemmas=False), _Point(model, values)
+            general, place = _general_theory(model), _Point(model, values)
             for each in (each for each in general.theorems if each.status == "proved"):
                 if all(other.kind != each.kind for other in proved) and place.meets(each.when, general):
                     proved.append(place.specialised(each))
@@ -53,6 +54,11 @@ def theorems_at(point: PointAnalysis) -> tuple[Theorem, ...]:
     gaps = [gap for gap in gaps if not any(settles(each.kind, gap.kind) for each in proved)]
     order = {kind: position for position, kind in enumerate(KINDS)}
     return (*sorted(proved, key=lambda each: order.get(each.kind, len(order))), *gaps)
+
+
+def _general_theory(model: Model) -> Theory:
+    """It is the same at every point, so it is worth keeping."""
+    return Memory(model).remembered("theory without lemmas", lambda: theory(analyse(model), with_lemmas=False))
 
 
 def _ruled_out(point: PointAnalysis) -> set[str]:

@@ -1,12 +1,19 @@
 """`derive at`."""
 
+from collections.abc import Iterator
+
+import typer
+
 import derive
+from derive.cli.answers import print_answer
 from derive.cli.options import (
     AsJson,
     Assume,
     Cycles,
+    Effort,
     Freeze,
     Local,
+    NoCache,
     Plot,
     Positive,
     Real,
@@ -19,6 +26,7 @@ from derive.cli.options import (
 
 
 def command(
+    context: typer.Context,
     model: Source,
     values: Values = None,
     cycles: Cycles = False,
@@ -28,19 +36,28 @@ def command(
     assume: Assume = None,
     real: Real = None,
     freeze: Freeze = None,
+    effort: Effort = 1.0,
+    no_cache: NoCache = False,
     as_json: AsJson = False,
 ) -> None:
     """Print all equilibria, with types and eigenvalues, and the global theorems at one parameter point."""
-    from derive.cli import numerics, serialise, terminal
-
     save, loaded, given = (
         picture_saver(plot),
         load_model(model, positive, assume, real, freeze),
         read_values(values or []),
     )
-    result, search = derive.at(loaded, given), derive.cycles(loaded, given) if cycles else None
-    save(lambda: derive.plot_portrait(loaded, given))
-    if as_json:
-        print(serialise.point(result, not local, search))
-    else:
-        print(terminal.point(result, not local), *([numerics.cycles(search)] if search else []), sep="\n\n")
+
+    def parts() -> Iterator[str]:
+        from derive.cli import numerics, serialise, terminal
+
+        result = derive.at(loaded, given)
+        search = derive.cycles(loaded, given) if cycles else None
+        save(lambda: derive.plot_portrait(loaded, given))
+        if as_json:
+            yield serialise.point(result, not local, search)
+            return
+        yield terminal.point(result, not local)
+        if search:
+            yield f"\n{numerics.cycles(search)}"
+
+    print_answer(context, loaded, parts)

@@ -5,13 +5,14 @@ from typing import Annotated
 import typer
 
 import derive
-from derive.cli.options import AsJson, progress_bar
+from derive.cli.options import AsJson, NoCache, progress_bar
 
 
 def command(
     papers: Annotated[
         list[str] | None, typer.Argument(metavar="[PAPER or FILE]...", help="Default: all five papers.")
     ] = None,
+    no_cache: NoCache = False,
     as_json: AsJson = False,
 ) -> None:
     """Compare printed claims, of the source papers or of your own .py file, with the derivation."""

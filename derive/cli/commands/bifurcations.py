@@ -1,15 +1,18 @@
 """`derive bifurcations`."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
 import derive
+from derive.cli.answers import print_answer
 from derive.cli.options import (
     AsJson,
     Assume,
     Cycles,
     Freeze,
+    NoCache,
     Plot,
     Positive,
     Real,
@@ -23,6 +26,7 @@ from derive.cli.options import (
 
 
 def command(
+    context: typer.Context,
     model: Source,
     vary: Annotated[list[str], typer.Option(metavar="NAME=LO:HI", help="A parameter and its range; once or twice.")],
     values: Values = None,
@@ -32,17 +36,17 @@ def command(
     assume: Assume = None,
     real: Real = None,
     freeze: Freeze = None,
+    no_cache: NoCache = False,
     as_json: AsJson = False,
 ) -> None:
     """Find branches and special points in a window of one or two parameters."""
-    from derive.cli import numerics, serialise
+    save, loaded = picture_saver(plot), load_model(model, positive, assume, real, freeze)
 
-    save = picture_saver(plot)
-    result = derive.bifurcations(
-        load_model(model, positive, assume, real, freeze),
-        read_ranges(vary, "LO:HI"),
-        read_values(values or []),
-        cycles=cycles,
-    )
-    save(lambda: derive.plot_diagram(result))
-    print(serialise.dumps(result) if as_json else numerics.diagram(result))
+    def parts() -> Iterator[str]:
+        from derive.cli import numerics, serialise
+
+        result = derive.bifurcations(loaded, read_ranges(vary, "LO:HI"), read_values(values or []), cycles=cycles)
+        save(lambda: derive.plot_diagram(result))
+        yield serialise.dumps(result) if as_json else numerics.diagram(result)
+
+    print_answer(context, loaded, parts)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import derive
-from derive.cli.options import AsJson, Assume, Freeze, Positive, Real, load_model, progress_bar
+from derive.cli.options import AsJson, Assume, Effort, Freeze, NoCache, Positive, Real, load_model, progress_bar
 from derive.errors import CheckError, InputError, printable
 
 
@@ -22,13 +22,17 @@ def command(
     assume: Assume = None,
     real: Real = None,
     freeze: Freeze = None,
+    effort: Effort = 1.0,
+    no_cache: NoCache = False,
     as_json: AsJson = False,
 ) -> None:
     """Write each model's NumPy module, LaTeX proof and certificate."""
+    from derive.support.parallel import using_spare_core
+
     if (positive or assume or real or freeze) and not models:
         raise InputError("--positive, --assume, --real and --freeze need a model: name one")
     loaded = [load_model(source, positive, assume, real, freeze) for source in dict.fromkeys(models or ())]
-    with progress_bar() as progress:
+    with progress_bar() as progress, using_spare_core():
         report = derive.build(loaded or None, out, check=check, progress=progress, cache=cache, accept=accept)
     if as_json:
         from derive.cli import serialise

@@ -6,7 +6,12 @@ from derive.cli.options import AsJson
 
 def command(as_json: AsJson = False) -> None:
     """List the catalogue."""
-    from derive.cli import serialise, terminal
+    if as_json:
+        from derive.cli import serialise
 
-    models = list(derive.list_models().values())
-    print(serialise.catalogue(models) if as_json else terminal.catalogue(models))
+        print(serialise.catalogue(list(derive.list_models().values())))
+    else:
+        from derive.builds.listing import read_listing
+        from derive.support.tables import table
+
+        print(table(read_listing(), ("model", "states", "parameters")))

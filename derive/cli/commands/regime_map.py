@@ -13,6 +13,7 @@ from derive.cli.options import (
     Assume,
     Cycles,
     Freeze,
+    NoCache,
     Positive,
     Real,
     Source,
@@ -42,6 +43,7 @@ def command(
     assume: Assume = None,
     real: Real = None,
     freeze: Freeze = None,
+    no_cache: NoCache = False,
     as_json: AsJson = False,
 ) -> None:
     """Find the attractors on a grid of two parameters. The same command resumes after an interruption."""

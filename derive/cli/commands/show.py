@@ -1,14 +1,16 @@
 """`derive show`."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
-import derive
-from derive.cli.options import AsJson, Assume, Freeze, Local, Positive, Real, Source, load_model
+from derive.cli.answers import print_answer
+from derive.cli.options import AsJson, Assume, Effort, Freeze, Local, NoCache, Positive, Real, Source, load_model
 
 
 def command(
+    context: typer.Context,
     model: Source,
     dulac: Annotated[
         list[str] | None, typer.Option(metavar="FORMULA", help="A Dulac multiplier to try; may be repeated.")
@@ -18,15 +20,16 @@ def command(
     assume: Assume = None,
     real: Real = None,
     freeze: Freeze = None,
+    effort: Effort = 1.0,
+    no_cache: NoCache = False,
     as_json: AsJson = False,
 ) -> None:
-    """Print the symbolic results."""
-    from dataclasses import replace
-
-    from derive.cli import serialise, showing
-
+    """Print the symbolic results. Ctrl-C keeps what was found."""
     loaded = load_model(model, positive, assume, real, freeze)
-    given = tuple(derive.dulac_divergence(loaded, multiplier) for multiplier in dulac or ())
-    analysis = derive.analyse(loaded)
-    analysis = replace(analysis, dulac=analysis.dulac + given)
-    print(serialise.analysis(analysis, not local) if as_json else showing.analysis(analysis, not local))
+
+    def parts() -> Iterator[str]:
+        from derive.cli.progressive import shown
+
+        return shown(loaded, dulac or [], with_theorems=not local, as_json=as_json)
+
+    print_answer(context, loaded, parts)

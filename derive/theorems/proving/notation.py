@@ -16,7 +16,8 @@ from derive.support.text import TextPrinter
 
 RELATIONS = {POS: ">", NONNEG: ">=", NEG: "<", NONPOS: "<=", ZERO: "==", NONZERO: "!=", ANY: "any"}
 SIGNS = {relation: sign for sign, relation in RELATIONS.items()}
-LEVEL = sp.Dummy("level", positive=True)  # the argument of a barrier's decay
+# The argument of a barrier's decay. With a fixed index it is the same symbol in every process.
+LEVEL = sp.Dummy("level", dummy_index=1, positive=True)
 
 
 def relation(left: Any, allowed: int, right: Any = 0) -> sp.Rel:

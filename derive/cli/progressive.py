@@ -1,0 +1,56 @@
+"""The output of `show`, part by part as it is derived. Ctrl-C ends it with what was found."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+
+import typer
+
+import derive
+from derive.analysis.derivation import Derivation, NotDerived
+from derive.analysis.second_core import proving_aside
+from derive.cli import serialise, showing
+from derive.models.model import Model
+
+INTERRUPTED = 130  # the usual exit status after Ctrl-C
+
+
+def shown(model: Model, multipliers: Sequence[str], *, with_theorems: bool, as_json: bool) -> Iterator[str]:
+    given = tuple(derive.dulac_divergence(model, multiplier) for multiplier in multipliers)
+    analysis = derive.analyse(model)
+    derivation = Derivation.of(analysis)
+    waiting = deque(showing.sections(analysis, with_theorems))
+    try:
+        with proving_aside(analysis) if with_theorems and not given else nullcontext():
+            if given:
+                analysis = replace(analysis, dulac=analysis.dulac + given)
+                waiting = deque(showing.sections(analysis, with_theorems))
+            if as_json:
+                yield serialise.analysis(analysis, with_theorems)
+            else:
+                yield from _in_turn(waiting)
+    except KeyboardInterrupt:
+        found = derivation.halt()
+        yield serialise.interrupted(found) if as_json else _what_is_left(waiting)
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def _in_turn(waiting: deque[Callable[[], str]]) -> Iterator[str]:
+    """A section stays in the queue until it is written."""
+    while waiting:
+        section = waiting[0]()
+        waiting.popleft()
+        if section:
+            yield section
+
+
+def _what_is_left(waiting: deque[Callable[[], str]]) -> str:
+    sections = []
+    for write in waiting:
+        with suppress(NotDerived):
+            sections.append(write())
+    sections.append("\nInterrupted: whatever is missing above was not derived. A lower --effort answers sooner.")
+    return "\n".join(filter(None, sections))
