@@ -34,3 +34,10 @@ def run(monkeypatch, capsys, tmp_path):
         return stop.value.code or 0, *capsys.readouterr()
 
     return command
+
+
+@pytest.fixture
+def cache_folder(monkeypatch, tmp_path):
+    """Turns the user's cache on, in a folder of this test's own."""
+    monkeypatch.setenv("DERIVE_CACHE", str(tmp_path / "user_cache"))
+    return tmp_path / "user_cache"
