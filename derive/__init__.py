@@ -1,7 +1,7 @@
 """Symbolic derivations for ODE models.
 
 The names in `__init__.pyi` are the public interface; the submodules are private. They load on first use, so that
-importing a generated module loads no SymPy. Each public function runs inside `exclusive`, which makes it safe in threads.
+importing a generated module loads no SymPy. Each public function runs inside `exclusive`, so threads can share it.
 """
 
 from types import FunctionType

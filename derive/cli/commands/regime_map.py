@@ -1,9 +1,7 @@
 """`derive map`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -24,7 +22,6 @@ from derive.cli.options import (
     read_ranges,
     read_values,
 )
-from derive.errors import InputError
 
 
 def command(
@@ -48,6 +45,7 @@ def command(
 ) -> None:
     """Find the attractors on a grid of two parameters. The same command resumes after an interruption."""
     from derive.cli import numerics, serialise
+    from derive.cli.cluster import cluster
 
     loaded, grid, given = (
         load_model(model, positive, assume, real, freeze),
@@ -57,25 +55,8 @@ def command(
     out = out or (plot.with_suffix(".csv") if plot and plot.name else Path(f"{loaded.name}_map.csv"))
     plot = plot or out.parent / f"{out.stem}.png"
     save = picture_saver(plot)
-    with _cluster(scheduler) as executor, progress_bar() as progress:
+    with cluster(scheduler) as executor, progress_bar() as progress:
         result = derive.regime_map(loaded, grid, given, cycles=cycles, out=out, executor=executor, progress=progress)
     save(lambda: derive.plot_map(result))
     summary = {"regimes": result.regimes, "files": [out, plot], "notes": result.notes}
     print(serialise.dumps(summary) if as_json else numerics.regime_map(result, [out, plot]))
-
-
-@contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install derive with the extra `cluster`") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the scheduler {address}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
