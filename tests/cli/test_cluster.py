@@ -4,7 +4,7 @@ from derive.cli import cluster
 
 distributed = pytest.importorskip("distributed")
 
-MAP = "map lotka_volterra --vary r=1:2:2 --vary d=1:2:8 --out m.csv --scheduler"
+MAP = "map lotka_volterra --vary r=1:2:2 --vary q=1:2:8 --out m.csv --scheduler"
 
 
 def local_cluster(workers):
