@@ -1,7 +1,6 @@
 import ast
 import json
 import re
-from importlib import resources
 from pathlib import Path
 
 import pytest
@@ -10,14 +9,10 @@ import sympy as sp
 import derive
 from derive.checker.certificates import check
 from derive.checker.rejection import Rejected
+from tests.checker.documents import CURRENT, certificate
 from tests.examples import model
 
 STORED = Path(__file__).parent / "format_1"  # These files never change: later releases must still read them.
-CURRENT = Path(str(resources.files("derive.generated")), "certificates")
-
-
-def certificate(name):
-    return json.loads((CURRENT / f"{name}.json").read_text())
 
 
 def is_valid(data):
