@@ -10,6 +10,7 @@ import derive
 from derive.checker.certificates import check
 from derive.checker.rejection import Rejected
 from tests.checker.documents import CURRENT, certificate
+from tests.checker.rule_pages import PAGE, current_page
 from tests.examples import model
 
 STORED = Path(__file__).parent / "format_1"  # These files never change: later releases must still read them.
@@ -156,3 +157,7 @@ def test_a_file_that_is_no_certificate(tmp_path, text, words):
     (tmp_path / "c.json").write_text(text)
     with pytest.raises(derive.InputError, match=words):
         derive.verify(tmp_path / "c.json")
+
+
+def test_the_manual_has_the_argument_of_every_rule():
+    assert PAGE.read_text(encoding="utf-8") == current_page(), "run: python -m tests.checker.rule_pages"
