@@ -45,7 +45,7 @@ from derive.support.parallel import Progress, for_each
 from derive.support.precision import exclusive
 from derive.support.rendering import render
 
-_Record: TypeAlias = dict[tuple[str, str, str], Verdict]  # by paper, place and subject
+_Record: TypeAlias = Mapping[tuple[str, str, str], Verdict]  # by paper, place and subject
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ def _verdicts(papers: list[Paper], products: Iterable[_Product], record: _Record
 def _catalogue_files(
     models: list[Model], papers: list[Paper], verdicts: list[Verdict], products: dict[str, _Product], folder: Path
 ) -> dict[Path, str]:
-    formulas = {}
+    formulas: dict[tuple[str, int], dict[str, str]] = {}
     for product in products.values():
         formulas |= {(fields["paper"], fields["position"]): latex for fields, latex in product.judged}
     results = {model: products[model.name].results for model in models}

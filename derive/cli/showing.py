@@ -24,7 +24,7 @@ def analysis(result: Analysis, with_theorems: bool = False) -> str:
 
 def sections(result: Analysis, with_theorems: bool) -> list[Callable[[], str]]:
     """Each is written, and its results derived, only when it is called. So a terminal shows the first ones early."""
-    writers = [
+    writers: list[Callable[[], str]] = [
         partial(_equations, result),
         partial(_section, "Smooth pieces", lambda: chain.from_iterable(map(_piece, result.pieces))),
         partial(_equilibria, result),

@@ -128,7 +128,7 @@ def _formula_apart(formula: sp.Basic) -> tuple[str, str, Iterable[object]]:
     raise Unstorable(f"a {kind.__name__} has no form as data")
 
 
-def _operation(name: str) -> type | None:
+def _operation(name: str) -> type[sp.Basic] | None:
     kind = _PLAIN.get(name) or vars(sp).get(name)
     is_known = isinstance(kind, type) and issubclass(kind, (sp.Add, sp.Mul, *_EVALUATING, *_PLAIN.values()))
     return kind if is_known else None

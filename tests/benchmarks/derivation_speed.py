@@ -10,7 +10,7 @@ import derive
 from tests.benchmarks.kernel_speed import peer_formulas
 from tests.benchmarks.reporting import header, row, seconds_of, verdict
 
-MODEL_SECONDS, SEARCH_SECONDS, PEER_SECONDS, FACTOR = 5, 10, 60, 20
+MODEL_SECONDS, SEARCH_SECONDS, PEER_SECONDS, FACTOR = 5, 10, 60, 50
 REPEATS = 3
 
 

@@ -1,8 +1,11 @@
 """What the benchmarks share: timing, and Markdown tables."""
 
+import os
 import subprocess
 import sys
 import time
+
+os.environ["DERIVE_CACHE"] = "off"  # What is timed is the work itself.
 
 
 def best(*works, repeats=5):
