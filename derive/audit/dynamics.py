@@ -7,18 +7,17 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from derive.audit.quantities import Derived
 from derive.audit.setting import Setting
 from derive.errors import InputError
-from derive.numerics.cycles import distinct, rays, scan
 from derive.numerics.diagram import bifurcations
 from derive.numerics.engine import engine_of
-from derive.numerics.equilibrium_branches import codes
+from derive.numerics.equilibria.listing import Equilibria
+from derive.numerics.planar.returns import Return
+from derive.numerics.planar.scan import Scan, Thoroughness, crossings, scans
 from derive.numerics.regimes import origin_attracts
-from derive.numerics.returns import Return
 
 NEEDS_ORBITS = (
     "no_cycles",
@@ -45,29 +44,28 @@ class Dynamics:
         return [float(value.xreplace(self._point)) for value in self._setting.parameters.values()]
 
     @cached_property
-    def _equilibria(self) -> Any:
-        return self._engine.equilibria(self._p)
+    def _equilibria(self) -> Equilibria:
+        return self._engine.equilibria(self._p).at(0)
 
     @cached_property
-    def _scans(self) -> list[Any]:
-        found = rays(self._engine, self._p, self._equilibria, 0) if self._engine.is_planar else ()
-        return [scan(ray, 1.4, 24) for ray in found]
+    def _scans(self) -> list[Scan]:
+        if not self._engine.is_planar:
+            return []
+        return scans(self._engine.flow(), self._p, self._equilibria, Thoroughness(growth=1.4, halvings=24))
 
     @cached_property
     def _cycles(self) -> list[Return]:
-        backs = (ray.returned(distance) or ray.returned(distance, -1) for ray, distance in distinct(self._scans))
-        return [back for back in backs if back]
+        return [crossing.back for crossing in crossings(self._scans)]
 
     @cached_property
     def _origin(self) -> bool:
-        return origin_attracts(self._engine, self._p, self._equilibria, 0)
+        return origin_attracts(self._engine, self._p, self._equilibria)
 
     def _count(self, kind: str) -> int:
         stable = sum(back.exponent < 0 for back in self._cycles)
         if kind != "attractors":
             return stable if kind == "stable_cycles" else len(self._cycles) - stable
-        sinks = self._equilibria.states[:, codes(self._equilibria)[:, 0] % 8 == 1, 0]
-        return len(np.unique(sinks.T, axis=0)) + stable + self._origin
+        return len(self._equilibria.sinks()) + stable + self._origin
 
     def value(self, quantity: Derived) -> Any:
         """True, false or a number; None where the search cannot tell."""

@@ -20,10 +20,10 @@ from derive.support.text import exact_text
 
 if TYPE_CHECKING:
     from derive.analysis.point.summary import PointAnalysis
-    from derive.numerics.cycles import CycleSearch
+    from derive.numerics.results import CycleSearch
 
 # Workings that the proofs and the kernels need, and that are no part of the JSON interface.
-_INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends", "_prove", "orbit"}
+_INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends", "_prove", "orbit", "times"}
 _INTERNAL_TO_A_ROOT = {"coefficients", "slope"}
 
 
@@ -49,7 +49,10 @@ def interrupted(found: Mapping[str, object]) -> str:
 
 def point(result: PointAnalysis, with_theorems: bool, search: CycleSearch | None) -> str:
     theorems, statements = (result.theorems, result.statements) if with_theorems else ((), ())
-    found = {"cycles": search.cycles, "searched": search.searched, "cycle_notes": search.notes} if search else {}
+    found: dict[str, object] = {}
+    if search:
+        found = {"cycles": search.cycles, "attractors": search.attractors, "searched": search.searched}
+        found |= {"cycle_notes": search.notes, "cycle_search_failed": search.failed}
     return dumps(
         {
             **_plain(result),

@@ -20,7 +20,8 @@ STARTS = 400
 _STEPS = 70
 _DAMPED_STEPS = 30
 _OVERSHOOTS = 12  # After so many steps in a row through zero, a start is given up.
-_ROUNDING = 4e-16
+_SETBACKS = 3
+_ROUNDING = 2e-16
 _SAME = 1e-9
 _ISOLATED = 1e-3
 
@@ -57,15 +58,34 @@ class Search:
         self._is_factor = np.array([(k,) in self.faces for k in range(rates.size)])[:, None]
 
     def from_anywhere(self, p: Parameters, starts: int = STARTS, faces: list[Face] | None = None) -> Roots:
-        """The distinct roots from this many random starts in the interior, and fewer on each face."""
+        """The distinct roots from so many random starts inside, fewer on each face, and more beside those roots."""
         seeds = self._starts(starts, self.faces if faces is None else faces)
         points = max(map(np.size, p), default=1)
         is_damped = np.arange(seeds.shape[1]) % 2 == 0
-        return self._solved(np.repeat(seeds[..., None], points, axis=2), p, is_damped)
+        found = self._solved(np.repeat(seeds[..., None], points, axis=2), p, is_damped, _STEPS)
+        if not found.states.size:
+            return found
+        seeds = self._around(found, starts // 2)
+        more = self._solved(seeds, p, np.zeros(seeds.shape[1], dtype=bool), 2 * _SETBACKS)
+        if faces is not None:
+            is_zero = self._is_positive[..., None] & (more.states == 0)
+            is_wanted = [(is_zero.T == np.isin(range(len(seeds)), face)).all(axis=2).T for face in faces]
+            more.states[:, ~np.any(is_wanted, axis=0)] = np.nan
+        return joined(found, more, self._rates.is_positive)
+
+    def _around(self, found: Roots, count: int) -> Floats:
+        """The roots show the scales. A saddle often lies between two of them, so these starts are noisy blends."""
+        random = np.random.RandomState(1)
+        size, _, points = found.states.shape
+        pool = found.states[:, np.isfinite(found.states[0])]
+        first, second = pool[:, random.randint(pool.shape[1], size=(2, count, points))].swapaxes(0, 1)
+        blends = first + (second - first) * random.random_sample((count, points))
+        noise = random.normal(size=(size, count, points)) * random.choice([0.0, 0.3, 1.0], (count, points))
+        return blends * np.where(self._is_positive[..., None], np.exp(noise), 1 + noise)
 
     def from_seeds(self, seeds: Floats, p: Parameters) -> Roots:
         """The distinct roots from seeds with the axes `(state, seed, point)`. A positive state at zero stays there."""
-        return self._solved(seeds, p, np.zeros(seeds.shape[1], dtype=bool))
+        return self._solved(seeds, p, np.zeros(seeds.shape[1], dtype=bool), _SETBACKS)
 
     def _starts(self, count: int, faces: list[Face]) -> Floats:
         random = np.random.RandomState(0)  # Its stream is frozen across NumPy releases.
@@ -86,11 +106,13 @@ class Search:
         return np.hstack(blocks)
 
     @np.errstate(all="ignore")
-    def _solved(self, seeds: Floats, p: Parameters, is_damped: Mask) -> Roots:
+    def _solved(self, seeds: Floats, p: Parameters, is_damped: Mask, patience: int) -> Roots:
+        """A start is given up once its step has grown more often than `patience` allows."""
         states, radius = np.full(seeds.shape, np.nan), np.zeros(seeds.shape)
-        rows, points = np.nonzero(np.isfinite(seeds).all(axis=0))
+        rows, points = np.nonzero((np.isfinite(seeds) & ~(self._is_positive[..., None] & (seeds < 0))).all(axis=0))
         x = seeds[:, rows, points]
         overshoots = np.zeros(x.shape)
+        setbacks, last = np.zeros(len(rows)), np.full(len(rows), np.inf)
         has_continuum = False
         for count in range(_STEPS):
             if not len(rows):
@@ -111,7 +133,10 @@ class Search:
                 has_continuum |= not is_isolated.all()
                 states[:, rows[is_done], points[is_done]] = np.where(is_isolated, found, np.nan)
                 radius[:, rows[is_done], points[is_done]] = uncertain
-            goes_on = ~is_done & np.isfinite(x).all(axis=0) & (overshoots.max(axis=0) < _OVERSHOOTS)
+            length = np.abs(step).max(axis=0)
+            setbacks += length > last
+            goes_on = ~is_done & np.isfinite(length) & (overshoots.max(axis=0) < _OVERSHOOTS) & (setbacks <= patience)
+            setbacks, last = setbacks[goes_on], length[goes_on]
             has_continuum |= bool((is_at_rest & ~np.isfinite(step).all(axis=0)).any())
             x, overshoots, rows, points = x[:, goes_on], overshoots[:, goes_on], rows[goes_on], points[goes_on]
         return distinct(self._on_invariant_faces(Roots(states, radius, has_continuum), p), self._rates.is_positive)
@@ -123,7 +148,9 @@ class Search:
         diagonal = np.arange(len(x)), np.arange(len(x))
         jacobian[is_held[:, None] | is_held[None]] = 0
         rates[is_held] = 0
-        noise = _ROUNDING * np.einsum("ijk,jk->ik", np.abs(jacobian), np.abs(x))
+        sizes = self._rates.magnitudes.over(x, p)
+        sizes[is_held | ~np.isfinite(sizes)] = 0
+        noise = _ROUNDING * (sizes + np.einsum("ijk,jk->ik", np.abs(jacobian), np.abs(x)))
         is_at_rest = (np.abs(rates) <= 8 * noise).all(axis=0)
         jacobian[diagonal] += is_held - np.where(self._is_factor & ~is_held, rates / x, 0)
         matrices = np.moveaxis(jacobian, 2, 0)

@@ -39,6 +39,7 @@ class Rates:
         record = Recorder(tape, dict(zip((*model.states, *model.parameters), (*self._x, *p))))
         self._rates = list(map(record, self.formulas))
         self._linearised = Program([*self._rates, *tape.jacobian(self._rates, self._x)])
+        self.magnitudes = Program(tape.magnitudes(self._rates))
         self._gaps = Program(list(map(record, self.gap_formulas)))
 
     def linearised(self, x: Floats, p: Parameters) -> tuple[Floats, Floats]:
@@ -63,6 +64,14 @@ class Rates:
             vanishes &= np.abs(second) < 1e-3
             agrees = np.abs(first - second) <= 1e-9 * np.abs(first)
         return np.where(vanishes, 0.0, np.where(agrees, second, np.nan))
+
+    def at(self, state: Floats, p: Numbers) -> tuple[Floats, Floats]:
+        """As `linearised`, and faster, for one point."""
+        values = np.array(self._linearised.at(state.tolist(), p))
+        if not np.isfinite(values.sum()):
+            rates, jacobian = self.linearised(state[:, None], p)
+            return rates[..., 0], jacobian[..., 0]
+        return values[: self.size], values[self.size :].reshape(self.size, self.size)
 
     def __call__(self, x: Floats, p: Parameters) -> Floats:
         return self.linearised(x, p)[0]

@@ -19,21 +19,9 @@ _MIRRORED = {">": "<", ">=": "<="}
 class expm1(sp.Function):
     """`exp(u) - 1`, which keeps its digits at small `u`."""
 
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return sp.exp(self.args[0])
-
-    def _eval_rewrite_as_exp(self, u: sp.Expr, **_: object) -> sp.Expr:
-        return sp.tanh(u / 2) * (sp.exp(u) + 1)
-
 
 class log1p(sp.Function):
     """`log(1 + u)`, which keeps its digits at small `u`."""
-
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return 1 / (1 + self.args[0])
-
-    def _eval_rewrite_as_exp(self, u: sp.Expr, **_: object) -> sp.Expr:
-        return 2 * sp.atanh(u / (2 + u))
 
 
 def without_cancellation(formula: sp.Expr) -> sp.Expr:

@@ -11,7 +11,7 @@ import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 
@@ -26,6 +26,7 @@ _INFIX = {"+", "-", "*", "/", "<", "<=", "==", "!=", "&", "|"}
 _FOLDED = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _ELEMENTARY = ("exp", "expm1", "log", "log1p", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 _INVERSE = ("tan", "sinh", "cosh", "tanh")
+FUNCTIONS = (*_ELEMENTARY, *(f"a{name}" for name in _INVERSE))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,24 @@ class Tape:
         """Row by row."""
         columns = [self.derivatives(outputs, {source: 1.0}) for source in inputs]
         return [entry for row in zip(*columns) for entry in row]
+
+    def magnitudes(self, outputs: Sequence[Value]) -> list[Value]:
+        """What each output would be if nothing in it cancelled. Its rounding error is in proportion to that."""
+        found: dict[Value, Value] = {}
+
+        def magnitude(value: Value) -> Value:
+            if not isinstance(value, Step):
+                return abs(value)
+            return found[value] if value in found else self.step("abs", value)
+
+        for step in _needed(outputs):
+            if step.operation in ("+", "-"):
+                found[step] = self.sum(*map(magnitude, step.arguments))
+            elif step.operation == "*":
+                found[step] = self.product(*map(magnitude, step.arguments))
+            elif step.operation == "/":
+                found[step] = self.quotient(magnitude(step.arguments[0]), self.step("abs", step.arguments[1]))
+        return list(map(magnitude, outputs))
 
     def _chain_rule(self, step: Step, slopes: list[Value]) -> Value:
         if len(slopes) == 1:
@@ -184,8 +203,7 @@ def _where(condition: bool, value: float, otherwise: float) -> float:
 
 
 _FOR_NUMBERS = {
-    **{name: getattr(math, name) for name in _ELEMENTARY},
-    **{f"a{name}": getattr(math, f"a{name}") for name in _INVERSE},
+    **{name: getattr(math, name) for name in FUNCTIONS},
     "power": math.pow,
     "logaddexp": _logaddexp,
     "where": _where,
@@ -197,25 +215,30 @@ _FOR_ARRAYS = {
 
 
 class Program:
-    """Some outputs of a tape, as a function of its inputs `x` and `p`. The code holds no text of the user's."""
+    """Some outputs of a tape, as a function of its inputs `x` and `p`. The code holds no text of the user's.
+
+    `strictly` is that function in Python's floats. It raises one of the `FAILURES` outside a formula's domain.
+    """
 
     def __init__(self, outputs: Sequence[Value]) -> None:
         lines = [f"    v{step.number} = {_code(step)}" for step in _needed(outputs)]
         source = "\n".join(["def program(x, p):", *lines, f"    return [{', '.join(map(_name, outputs))}]"])
-        code = compile(source, "<tape>", "exec")
+        self._code = compile(source, "<tape>", "exec")
         self._count = len(outputs)
         self._not_zero = [k for k, output in enumerate(outputs) if output != 0]
-        functions = []
-        for library in (_FOR_NUMBERS, _FOR_ARRAYS):
-            names: dict[str, Callable[..., list]] = {**library, "inf": math.inf, "nan": math.nan}  # type: ignore[dict-item]
-            exec(code, names)
-            functions.append(names["program"])
-        self._for_numbers, self._for_arrays = functions
+        self.strictly: Callable[[Numbers, Numbers], list[float]] = self.with_functions(_FOR_NUMBERS)
+        self._for_arrays = self.with_functions(_FOR_ARRAYS)
+
+    def with_functions(self, library: Mapping[str, object]) -> Callable[..., list]:
+        """For any kind of number, given its elementary functions by name."""
+        names = {**library, "inf": math.inf, "nan": math.nan}
+        exec(self._code, names)
+        return cast(Callable[..., list], names["program"])
 
     def at(self, x: Numbers, p: Numbers) -> list[float]:
         """At one point, in Python's floats. Outside a formula's domain its value is NaN or infinite."""
         try:
-            return self._for_numbers(x, p)
+            return self.strictly(x, p)
         except FAILURES:  # The failure may lie in a branch that is not taken.
             return self.over(np.array(x, dtype=float), p).tolist()
 

@@ -1,1 +1,1 @@
-"""Cycles, branches and maps in floating point. They start from the derived equilibria, and prove nothing."""
+"""Cycles, branches and maps in floating point. They prove nothing."""

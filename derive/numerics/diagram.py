@@ -2,50 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
-
-import sympy as sp
+from collections.abc import Iterable
+from os import PathLike
 
 from derive.formats.loading import load
 from derive.models.model import Model
-from derive.numerics.curves import Plane
-from derive.numerics.cycle_branches import CycleSurvey
-from derive.numerics.cycles import NO_CYCLES
-from derive.numerics.equilibrium_branches import Survey
-from derive.numerics.window import Branch, Line, SpecialPoint, Window
+from derive.numerics.atlas import Atlas
+from derive.numerics.equilibria.survey import Survey
+from derive.numerics.periodic.survey import CycleSurvey, Plan
+from derive.numerics.results import Branch, Diagram, SpecialPoint
+from derive.numerics.window import Line, Ranges, Values, Window
 
-
-@dataclass(frozen=True)
-class Diagram:
-    """What a numerical search has found in the `window`. `notes` say what it could not follow, or has left out."""
-
-    model: Model
-    window: Mapping[str, tuple[float, float]]
-    parameters: Mapping[sp.Symbol, sp.Rational]
-    points: tuple[SpecialPoint, ...]
-    branches: tuple[Branch, ...]
-    notes: tuple[str, ...]
+_LISTED_GRID, _SEARCHED_GRID = 1024, 384
 
 
 def bifurcations(
-    model: Any, vary: Mapping[Any, Sequence[Any]], values: Mapping[Any, Any] | None = None, *, cycles: bool = False
+    model: Model | str | PathLike[str], vary: Ranges, values: Values | None = None, *, cycles: bool = False
 ) -> Diagram:
     """Branches and special points, with no starting point. `vary` maps one or two parameters to their ranges."""
     window = Window(load(model), vary, values)
-    window.notes += [NO_CYCLES] * (cycles and len(window.model.states) > 2)
-    cycles = cycles and window.engine.is_planar
+    cycles = cycles and len(window.model.states) > 1
     if len(window.symbols) == 2:
-        plane = Plane(window, cycles)
-        points, branches, notes = plane.points, plane.branches, plane.notes
-    else:
-        survey = Survey(Line(window))
-        points, branches, notes = survey.points, list(survey.branches()), survey.notes
-        notes += ["No equilibrium was found in this window"] * (not branches)
+        atlas = Atlas(window, cycles)
+        searched = [f"Curves were followed from {atlas.lines} lines each way"]
         if cycles:
-            found = CycleSurvey(Line(window), points)
-            points, branches, notes = points + found.points, [*branches, *found.branches()], notes + found.notes
-    ordered = sorted(points, key=lambda each: window.shares(each).tolist())
-    notes = list(dict.fromkeys(window.notes + notes))
-    return Diagram(window.model, window.ranges, window.fixed, tuple(ordered), tuple(branches), tuple(notes))
+            searched.append("Cycles were searched for on the edges and the two middle lines")
+        return _diagram(window, atlas.points, atlas.branches, atlas.notes, searched)
+
+    survey = Survey(Line(window), _SEARCHED_GRID if window.engine.equilibria.is_searched else _LISTED_GRID)
+    points, branches, notes = survey.points, list(survey.branches()), survey.notes
+    if not branches:
+        notes.append("No isolated equilibrium was found in this window")
+    if not cycles:
+        return _diagram(window, points, branches, notes, [])
+    found = CycleSurvey(survey, Plan())
+    searched = [f"Cycles were followed from the Hopf points, and from searches at {Plan.seeds} or more values"]
+    return _diagram(window, points + found.points(), [*branches, *found.branches()], notes + found.notes, searched)
+
+
+def _diagram(
+    window: Window, points: list[SpecialPoint], branches: Iterable[Branch], notes: list[str], searched: list[str]
+) -> Diagram:
+    if window.engine.equilibria.is_searched:
+        searched = ["Equilibria are those that Newton's method found from many starts", *searched]
+    ordered = sorted(points, key=lambda point: window.shares(point).round(9).tolist())
+    notes = list(dict.fromkeys([*window.notes, *window.engine.notes(), *notes]))
+    return Diagram(
+        window.model, window.ranges, window.fixed, tuple(ordered), tuple(branches), tuple(notes), tuple(searched)
+    )

@@ -8,58 +8,80 @@ from contextlib import suppress
 
 import numpy as np
 
-from derive.numerics.cycles import distinct, rays, scan
-from derive.numerics.engine import Engine, Equilibria
-from derive.numerics.equilibrium_branches import codes
-from derive.numerics.flow import ESCAPED, Run
-from derive.numerics.pieces import FAILURES, Numbers
+from derive.floating.tape import FAILURES, Numbers
+from derive.numerics.engine import Engine
+from derive.numerics.equilibria.listing import Equilibria
+from derive.numerics.periodic.attractors import Effort
+from derive.numerics.periodic.marks import mark_of
+from derive.numerics.periodic.point import PointSearch
+from derive.numerics.planar.flow import Run
+from derive.numerics.planar.integrators import Stop
+from derive.numerics.planar.scan import Thoroughness, crossings, scans
 from derive.numerics.window import Window
 
 _PROBES = ((-40.0, -25.0), (-30.0, -30.0), (-100.0, -5.0), (-400.0, -200.0))  # logarithms of the states
+_SCAN = Thoroughness(growth=1.7, halvings=12)
+_EFFORT = Effort(starts=2, evaluations=20_000)
 
 
 def row_of_regimes(window: Window, shares: Sequence[float], offset: float, with_cycles: bool) -> list[str]:
     engine = window.engine
     found = engine.equilibria(window.p([np.array(shares), offset]))
-    is_stable = codes(found) % 8 == 1
-    labels = []
-    for point, share in enumerate(shares):
-        p = window.p([share, offset])
-        sinks = {tuple(found.states[:, k, point]): found.faces[k, point] for k in np.flatnonzero(is_stable[:, point])}
-        parts = Counter(_sink(engine, int(face)) for face in sorted(sinks.values()))
-        if origin_attracts(engine, p, found, point):
-            parts["origin"] += 1
-        if with_cycles and engine.is_planar:
-            parts.update(_cycles(engine, p, found, point))
-        words = [what if count == 1 else f"{what} ({count} times)" for what, count in parts.items()]
-        labels.append(" + ".join(words) or ("no attractor found" if with_cycles else "no stable equilibrium"))
-    return labels
+    return [_regime(engine, window.p([share, offset]), found.at(k), with_cycles) for k, share in enumerate(shares)]
 
 
-def _sink(engine: Engine, face: int) -> str:
-    zeros = [x.name for k, x in enumerate(engine.model.states) if face >> k & 1]
-    if len(zeros) == len(engine.model.states):
+def _regime(engine: Engine, p: Numbers, found: Equilibria, with_cycles: bool) -> str:
+    faces = [tuple(np.flatnonzero(engine.rates.is_positive & (sink == 0)).tolist()) for sink in found.sinks()]
+    parts = Counter(_sink(engine, engine.names(face)) for face in sorted(faces, key=lambda face: face[::-1]))
+    if origin_attracts(engine, p, found):
+        parts["origin"] += 1
+    if with_cycles and engine.is_planar:
+        parts.update(_in_the_plane(engine, p, found))
+    elif with_cycles and engine.rates.size > 2:
+        parts.update(_in_space(engine, p, found))
+    words = [what if count == 1 else f"{what} ({count} times)" for what, count in parts.items()]
+    return " + ".join(words) or ("no attractor found" if with_cycles else "no stable equilibrium")
+
+
+def _sink(engine: Engine, absent: Sequence[str]) -> str:
+    if len(absent) == engine.rates.size:
         return "origin"
-    return f"equilibrium with {' = '.join(zeros)} = 0" if zeros else "interior equilibrium"
+    return _without("equilibrium", absent) if absent else "interior equilibrium"
 
 
-def origin_attracts(engine: Engine, p: Numbers, found: Equilibria, point: int) -> bool:
+def _without(what: str, absent: Sequence[str]) -> str:
+    return f"{what} with {' = '.join(absent)} = 0" if absent else what
+
+
+def origin_attracts(engine: Engine, p: Numbers, found: Equilibria) -> bool:
     """Whether the origin is singular, and attracts a sector. Where the blow-up cannot tell, orbits are tried."""
-    if not engine.is_planar or not (found.exists & (found.faces == 3) & np.isnan(found.index))[:, point].any():
+    if not engine.is_planar or not (found.exists & (found.faces == 3) & np.isnan(found.index)).any():
         return False
-    if (known := engine.has_attracting_sector(p)) is not None:
+    known = engine.has_attracting_sector(p)
+    if known is not None:
         return known
-    for start in _PROBES if engine.is_continuous else ():
+    if not engine.is_continuous:
+        return False
+    flow = engine.flow()
+    for start in _PROBES:
         run = Run(p, [*start, 0.0], calls=2)
         with suppress(*FAILURES):
-            has_fallen = engine.flow.go(run) == ESCAPED and max(run.y[:2]) <= max(start)
-            if has_fallen and max(engine.field.rates(run.y[:2], p)) < 0:
+            has_fallen = flow.go(run) is Stop.ESCAPED and max(run.y[:2]) <= max(start)
+            if has_fallen and max(flow.field.rates(run.y[:2], p)) < 0:
                 return True
     return False
 
 
-def _cycles(engine: Engine, p: Numbers, found: Equilibria, point: int) -> list[str]:
-    scans = [scan(ray, 1.7, 12) for ray in rays(engine, p, found, point)]
-    backs = (ray.returned(distance) or ray.returned(distance, -1) for ray, distance in distinct(scans))
-    kinds = sorted("stable cycle" if back.exponent < 0 else "unstable cycle" for back in backs if back)
-    return kinds + ["centre"] * sum(each.is_centre for each in scans)
+def _in_the_plane(engine: Engine, p: Numbers, found: Equilibria) -> list[str]:
+    scanned = scans(engine.flow(), p, found, _SCAN)
+    kinds = ["stable cycle" if crossing.back.exponent < 0 else "unstable cycle" for crossing in crossings(scanned)]
+    return [*sorted(kinds), *("centre" for scan in scanned if scan.is_centre)]
+
+
+def _in_space(engine: Engine, p: Numbers, found: Equilibria) -> list[str]:
+    search = PointSearch(engine, p, found)
+    search.integrate(_EFFORT)
+    stable = [cycle for cycle in search.cycles if mark_of(cycle).exponent < 0]
+    kinds = [_without("stable cycle", engine.names(cycle.problem.chart.face)) for cycle in stable]
+    others = {_without(f"{attractor.kind} attractor", attractor.absent) for attractor in search.attractors}
+    return [*sorted(kinds), *sorted(others)]

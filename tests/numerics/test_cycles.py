@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import derive
-from tests.examples import model, named, with_kernels
+from tests.examples import model, named
 from tests.reference import CYCLES
 
 UNIT = {"r": 1, "b": 1, "c": 1, "K": 1}
@@ -15,7 +15,7 @@ UNIT = {"r": 1, "b": 1, "c": 1, "K": 1}
 
 @pytest.mark.parametrize(("name", "values", "expected"), CYCLES)
 def test_the_reference_cycles_and_no_others(name, values, expected):
-    found = derive.cycles(with_kernels(name), values).cycles
+    found = derive.cycles(named(name), values).cycles
     assert len(found) == len(expected)
     for cycle, (period, multiplier, low, high) in zip(found, expected):
         assert (cycle.period, cycle.multiplier) == pytest.approx((period, multiplier), rel=1e-8)
@@ -45,12 +45,12 @@ def test_the_two_integrators_agree(monkeypatch, source, values):
 
 
 def test_a_tiny_cycle_beside_a_hopf_point():
-    (cycle,) = derive.cycles(with_kernels("bautin_normal_form"), {"b1": "1e-7", "b2": -1}).cycles
+    (cycle,) = derive.cycles(named("bautin_normal_form"), {"b1": "1e-7", "b2": -1}).cycles
     assert cycle.max[0] == pytest.approx(math.sqrt((math.sqrt(1 + 4e-7) - 1) / 2), rel=1e-6)
 
 
 def test_a_relaxation_cycle_closes_under_another_integrator():
-    (cycle,) = derive.cycles(with_kernels("van_der_pol"), {"mu": 30, "a": 0}).cycles
+    (cycle,) = derive.cycles(named("van_der_pol"), {"mu": 30, "a": 0}).cycles
 
     def rates(_, z):
         return z[1], 30 * (1 - z[0] ** 2) * z[1] - z[0]

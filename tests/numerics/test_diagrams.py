@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import derive
-from tests.examples import model, with_kernels
+from tests.examples import model, named
 from tests.reference import CYCLE_FOLDS, FOLDS, HOPF
 
 UNIT = {"r": 1, "b": 1, "c": 1, "K": 1}
@@ -36,7 +36,7 @@ def test_the_reference_points_and_no_others(name, varied, window, kinds):
         fixed = {key: value for key, value in values.items() if key != varied}
         if (key := str(fixed)) not in diagrams:
             ends = (window[0], max(window[1], 1.1 * values[varied]))
-            diagrams[key] = derive.bifurcations(with_kernels(name), {varied: ends}, fixed, cycles=True)
+            diagrams[key] = derive.bifurcations(named(name), {varied: ends}, fixed, cycles=True)
             assert [point.kind for point in diagrams[key].points] == kinds
         return diagrams[key]
 
@@ -124,7 +124,7 @@ def test_the_bautin_point_and_its_curve_of_folds():
     ],
 )
 def test_normal_forms_have_their_point_at_zero(name, vary, kind):
-    (point,) = derive.bifurcations(with_kernels(name), vary).points
+    (point,) = derive.bifurcations(named(name), vary).points
     assert (point.kind, list(point.parameters.values())) == (kind, pytest.approx([0, 0], abs=1e-6))
 
 

@@ -21,7 +21,8 @@ from derive.documents.proofs.escaping import escaped
 from derive.formats.loading import load
 from derive.models.model import Model
 from derive.numerics.diagram import bifurcations
-from derive.numerics.sweep import RegimeMap, regime_map
+from derive.numerics.results import RegimeMap
+from derive.numerics.sweep import regime_map
 from derive.support import files
 from derive.support.parallel import for_each
 from derive.support.rendering import render

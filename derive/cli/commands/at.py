@@ -51,8 +51,8 @@ def command(
         from derive.cli import numerics, serialise, terminal
 
         result = derive.at(loaded, given)
-        search = derive.cycles(loaded, given) if cycles else None
-        save(lambda: derive.plot_portrait(loaded, given))
+        search = derive.cycles(loaded, given, theorems=None if local else result.theorems) if cycles else None
+        save(lambda: derive.plot_portrait(loaded, given, cycles=search or True))
         if as_json:
             yield serialise.point(result, not local, search)
             return

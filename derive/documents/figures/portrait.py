@@ -1,142 +1,125 @@
-"""Phase portraits, and for one state the rate with its phase line."""
+"""Phase portraits: in the plane with nullclines and separatrices, and for one state the rate with its phase line."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from os import PathLike
 
 import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
 
 from derive.algebra.samples import Floats
-from derive.documents.figures import style
+from derive.documents.figures import projections, style
+from derive.documents.figures.scene import Scene, draw_equilibria
 from derive.errors import InputError
 from derive.formats.loading import load
+from derive.models.expressions import exact_number
+from derive.models.model import Model, find_symbol
 from derive.numerics.cycles import cycles as find_cycles
-from derive.numerics.engine import Engine, engine_of
-from derive.numerics.equilibrium_branches import codes
+from derive.numerics.engine import engine_of
 from derive.numerics.orbits import separatrices, trajectory
-
-_MARKS = {
-    1: ("stable", "o", style.BLACK),
-    2: ("unstable", "o", "white"),
-    3: ("saddle", "X", "white"),
-    4: ("neutral or singular", "s", style.GREY),
-}
+from derive.numerics.results import CycleSearch
+from derive.numerics.window import Values
 
 
 def plot_portrait(
-    model: Any,
-    values: Mapping[Any, Any] | None = None,
-    ax: Any = None,
+    model: Model | str | PathLike[str],
+    values: Values | None = None,
+    ax: Axes | None = None,
     *,
-    cycles: bool = True,
-    starts: Iterable[Sequence[Any]] = (),
-    time: Any = 100,
+    cycles: bool | CycleSearch = True,
+    starts: Iterable[Sequence[object]] = (),
+    time: object = 100,
     limits: Sequence[Sequence[float]] | None = None,
-) -> Any:
+    states: Sequence[str | sp.Symbol] | None = None,
+) -> Axes:
     """Nullclines, switches, equilibria, separatrices, cycles, and the orbits from `starts`.
 
-    `limits` gives the range of each state; by default all equilibria and cycles are in view.
+    `limits` gives the range of each state; by default all equilibria and cycles are in view. `cycles` may be a search
+    that has been made already. A larger model gets projections and time courses of its `states`, by default the first;
+    or, in given axes, one projection.
     """
-    model, ax = load(model), style.axes_or_new(ax)
+    model = load(model)
+    scene = _scene(model, values, cycles, list(starts), time)
+    given_box = _given_box(model, limits)
     if len(model.states) > 2:
-        raise InputError(f"a phase portrait needs one or two states, and {model.name} has more: plot a diagram instead")
-    engine, p = engine_of(model), list(map(float, model.values(values).values()))
-    found = engine.equilibria(p)
-    points, kinds = found.states[:, found.exists[:, 0], 0], codes(found)[found.exists[:, 0], 0] % 8
-    has_orbits = engine.is_planar and engine.is_continuous
-    loops = find_cycles(model, values).cycles if cycles and has_orbits else ()
-    own = [model.initial.get(x) for x in model.states]
-    is_usable = has_orbits and all(v is not None and (v > 0 or not x.is_nonnegative) for x, v in zip(model.states, own))
-    starts = list(starts) or [own] * is_usable
-    orbits = [trajectory(model, start, time, values).states for start in starts]
-    box = (
-        np.array(limits, dtype=float)
-        if limits
-        else _box(engine, np.hstack([points, *(c.orbit for c in loops), *(o[:, :1] for o in orbits)]))
-    )
-    if engine.is_planar:
-        _field(ax, engine, p, box)
+        rows = [model.states.index(find_symbol(x, model.states, "state")) for x in states or model.states]
+        if len(rows) < 2:
+            raise InputError("a projection needs two states: name at least two")
+        if ax is None:
+            return projections.new_figure(scene, rows, given_box, float(exact_number(time, "time")))
+        projections.draw_projection(style.axes_or_new(ax), scene, rows[:2], given_box)
     else:
-        _rate(ax, engine, p, box[0])
-        points, kinds = np.vstack([points, 0 * points]), np.where(kinds == 3, 2, kinds)
-    for each in separatrices(engine, p) if has_orbits else ():
-        dashes, colour = ("-", style.RED) if each.kind == "unstable" else ((0, (5, 1.5)), style.GREEN)
-        ax.plot(*each.orbit.states, linestyle=dashes, color=colour, linewidth=0.8, label=f"{each.kind} manifold")
-    for states in orbits if engine.is_planar else ():
-        ax.plot(*states, color=style.PINK, linewidth=0.8, marker="o", markevery=[0], markersize=3, label="orbit")
-    for loop in loops:
-        name = "stable cycle" if loop.stable else "unstable cycle"
-        ax.plot(
-            *loop.orbit, linestyle="-" if loop.stable else (0, (2.5, 1.5)), color=style.BLACK, linewidth=1.9, label=name
-        )
-    for kind, (name, marker, face) in _MARKS.items():
-        shown = (
-            (kinds == kind)
-            & (box[:, :1] <= points[: len(box)]).all(axis=0)
-            & (points[: len(box)] <= box[:, 1:]).all(axis=0)
-        )
-        if shown.any():
-            ax.plot(
-                *points[:, shown],
-                marker,
-                color=style.BLACK,
-                markerfacecolor=face,
-                markersize=7.5,
-                clip_on=False,
-                zorder=5,
-                label=name,
-            )
-    ax.set(xlim=box[0], xlabel=style.label(model.states[0].name), **({"ylim": box[1]} if engine.is_planar else {}))
+        ax = style.axes_or_new(ax)
+        draw = _draw_plane if scene.engine.is_planar else _draw_phase_line
+        draw(ax, scene, scene.box() if given_box is None else given_box)
     style.legend(ax)
     return ax
 
 
-def _box(engine: Engine, points: Floats) -> Floats:
-    box: list[tuple[float, float]] = []
-    for values, is_log in zip(points, engine.field.is_log):
-        low, high = (values.min(), values.max()) if len(values) else (0, 0)
-        spread = high - low or abs(high) or 0
-        if is_log:
-            box.append(
-                (
-                    0,
-                    (2 if len(set(values) - {0}) == 1 and len(box) else 1.15) * high
-                    or np.abs(points).max(initial=0)
-                    or 1,
-                )
-            )
-        else:
-            box.append((low - (0.3 * spread or 2), high + (0.3 * spread or 2)))
-    return np.array(box, dtype=float)
+def _given_box(model: Model, limits: Sequence[Sequence[float]] | None) -> Floats | None:
+    if not limits:
+        return None
+    if len(limits) != len(model.states) or any(len(ends) != 2 for ends in limits):
+        raise InputError(f"`limits` must have a pair of numbers for each of {', '.join(map(str, model.states))}")
+    return np.array(limits, dtype=float)
 
 
-def _field(ax: Any, engine: Engine, p: list[float], box: Floats) -> None:
-    names = [style.label(x.name) for x in engine.model.states]
+def _scene(
+    model: Model, values: Values | None, cycles: bool | CycleSearch, starts: list[Sequence[object]], time: object
+) -> Scene:
+    engine, p = engine_of(model), list(map(float, model.values(values).values()))
+    found = engine.equilibria(p).at(0)
+    has_orbits = len(model.states) > 1 and engine.is_continuous
+    search = cycles if isinstance(cycles, CycleSearch) else None
+    if cycles is True and has_orbits:
+        search = find_cycles(model, values, theorems=())
+    initial = engine.rates.initial
+    if not starts and has_orbits and np.isfinite(initial).all() and (initial[engine.rates.is_positive] > 0).all():
+        starts = [[model.initial[x] for x in model.states]]
+    orbits = [trajectory(model, start, time, values) for start in starts]
+    closed, attractors = (search.cycles, search.attractors) if search else ((), ())
+    return Scene(engine, p, found.states[:, found.exists], found.kinds[found.exists], closed, attractors, orbits)
+
+
+def _draw_plane(ax: Axes, scene: Scene, box: Floats) -> None:
+    _draw_field(ax, scene, box)
+    if scene.engine.is_continuous:
+        for manifold in separatrices(scene.engine, scene.p):
+            dashes, colour = ("-", style.RED) if manifold.kind == "unstable" else ((0, (5, 1.5)), style.GREEN)
+            name = f"{manifold.kind} manifold"
+            ax.plot(*manifold.orbit.states, linestyle=dashes, color=colour, linewidth=0.8, label=name)
+    scene.draw_curves(ax, [0, 1])
+    draw_equilibria(ax, scene.points, scene.kinds, box)
+    ax.set(xlim=box[0], ylim=box[1], xlabel=scene.label(0), ylabel=scene.label(1))
+
+
+def _draw_field(ax: Axes, scene: Scene, box: Floats) -> None:
     grid = np.array(np.meshgrid(*(low + (high - low) * np.linspace(1e-4, 1, 500) for low, high in box)))
-    rates = engine.kernels.rhs(0, grid, *p)
+    rates = scene.engine.rates(grid, scene.p)
     curves = [
-        (rates[0], f"{names[0]}-nullcline", style.BLUE, "dashdot"),
-        (rates[1], f"{names[1]}-nullcline", style.ORANGE, "dotted"),
+        (rates[0], f"{scene.label(0)}-nullcline", style.BLUE, "dashdot"),
+        (rates[1], f"{scene.label(1)}-nullcline", style.ORANGE, "dotted"),
+        *((gap, "switch", style.GREY, "dashed") for gap in scene.engine.rates.gaps(grid, scene.p)),
     ]
-    for values, name, colour, dashes in curves + [
-        (gap, "switch", style.GREY, "dashed") for gap in engine.gaps(grid, p)
-    ]:
-        if np.nanmin(values) < 0 < np.nanmax(values):
+    for values, name, colour, dashes in curves:
+        if (values < 0).any() and (values > 0).any():
             ax.contour(*grid, values, [0], colors=colour, linestyles=dashes, linewidths=1.3)
             ax.plot([], [], color=colour, linestyle=dashes, label=name)
     spans, few = np.ptp(box, axis=1)[:, None, None], np.s_[:, 14::28, 14::28]
     with np.errstate(all="ignore"):
         arrows = rates[few] / np.hypot(*(rates[few] / spans)) / 40
     ax.quiver(*grid[few], *arrows, color="#C4C4C4", angles="xy", scale_units="xy", scale=1, width=0.003, pivot="mid")
-    ax.set_ylabel(names[1])
 
 
-def _rate(ax: Any, engine: Engine, p: list[float], ends: Floats) -> None:
-    x = np.linspace(ends[0], ends[1], 600)
-    (rate,) = engine.kernels.rhs(0, x[None], *p)
+def _draw_phase_line(ax: Axes, scene: Scene, box: Floats) -> None:
+    x = np.linspace(box[0, 0], box[0, 1], 600)
+    (rate,) = scene.engine.rates(x[None], scene.p)
     ax.axhline(0, color=style.GREY, linewidth=0.8)
     ax.plot(x, rate, color=style.BLUE)
-    for marker, moving in ((">", rate[15::30] > 0), ("<", rate[15::30] < 0)):
-        ax.plot(x[15::30][moving], 0 * x[15::30][moving], marker, color=style.GREY, markersize=4)
-    ax.set_ylabel(f"rate of {style.label(engine.model.states[0].name)}")
+    for marker, is_moving in ((">", rate[15::30] > 0), ("<", rate[15::30] < 0)):
+        places = x[15::30][is_moving]
+        ax.plot(places, 0 * places, marker, color=style.GREY, markersize=4)
+    draw_equilibria(ax, np.vstack([scene.points, 0 * scene.points]), scene.kinds, box)
+    ax.set(xlim=box[0], xlabel=scene.label(0), ylabel=f"rate of {scene.label(0)}")

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from derive.documents.proofs.escaping import GREEK
@@ -16,21 +19,16 @@ from derive.support.mark import MARK
 from derive.support.text import printable
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
-BLACK, BLUE, ORANGE, GREEN, RED, SKY, PINK, GREY = (
-    "#000000",
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-    "#888888",
-)
+BLACK, GREY = "#000000", "#888888"
+BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
+ORANGE, RED, PINK = "#E69F00", "#D55E00", "#CC79A7"
+
+Dashes: TypeAlias = str | tuple[float, tuple[float, ...]]
 
 _FORMATS = {"pdf": "Creator", "svg": "Creator", "png": "Software"}
 
 
-def axes_or_new(axes: Any) -> Any:
+def axes_or_new(axes: Axes | None) -> Axes:
     if axes is None:
         axes = Figure(figsize=(7.2, 4.2), layout="constrained").subplots()
     axes.spines[["top", "right"]].set_visible(False)
@@ -46,12 +44,13 @@ def label(name: str) -> str:
     found = re.fullmatch(r"([A-Za-z]+)_?(\d*)", name)
     if not found or len(found[1]) > 1 and found[1] not in GREEK:
         return plain(name)
-    return "$" + "\\" * (found[1] in GREEK) + found[1] + (f"_{{{found[2]}}}" if found[2] else "") + "$"
+    letter = f"\\{found[1]}" if found[1] in GREEK else found[1]
+    return f"${letter}_{{{found[2]}}}$" if found[2] else f"${letter}$"
 
 
-def legend(axes: Any, handles: Any = None) -> None:
+def legend(axes: Axes, handles: Sequence[Artist] = ()) -> None:
     """Beside the picture, with each entry once."""
-    entries = {each.get_label(): each for each in handles or axes.get_legend_handles_labels()[0]}
+    entries = {handle.get_label(): handle for handle in handles or axes.get_legend_handles_labels()[0]}
     if entries:
         axes.legend(
             entries.values(), entries, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize="small"
@@ -66,7 +65,7 @@ def require_picture(path: str | os.PathLike[str]) -> str:
     return kind
 
 
-def save(axes: Any, path: str | os.PathLike[str]) -> None:
+def save(axes: Axes, path: str | os.PathLike[str]) -> None:
     kind = require_picture(path)
     options = {"format": kind, "dpi": 200, "metadata": {_FORMATS[kind]: MARK}}
     files.write_stream(Path(path), MARK.encode(), lambda file: axes.figure.savefig(file, **options))

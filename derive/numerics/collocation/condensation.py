@@ -1,0 +1,105 @@
+"""The linear algebra of collocation, in time and memory proportional to the mesh.
+
+The values inside each interval are eliminated first, in one batch of small dense systems. That leaves a cyclic chain of
+equations between neighbouring mesh points, which is halved by orthogonal transformations until it is small. No product
+of the intervals' maps is ever formed, so an orbit may be as unstable as it likes.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from derive.algebra.samples import Floats
+from derive.numerics.collocation.loop import AT_END, DEGREE, SLOPES
+
+_DENSE = 110  # unknowns, up to which one dense system is faster than another halving
+
+
+@cache
+def _derivative_blocks(size: int) -> tuple[Floats, Floats]:
+    return np.kron(SLOPES[1:, 1:], np.eye(size)), -np.kron(SLOPES[1:, :1], np.eye(size))
+
+
+def interval_maps(jacobians: Floats, durations: Floats, forcing: Floats | None = None) -> tuple[Floats, Floats]:
+    """Solves `v' = J v + F w` on each interval, for any start `v(0)` and any weights `w`.
+
+    `jacobians` has the axes `(rate, state, interval, node)`, and `forcing` `(rate, weight, interval, node)`. The
+    results map `(v(0), w)` to `v`: at the Gauss points, with the axes `(interval, point, state, column)`,
+    and at the end.
+    """
+    size, count = len(jacobians), len(durations)
+    inner, start = _derivative_blocks(size)
+    matrices = np.empty((count, DEGREE * size, DEGREE * size))
+    matrices[:] = inner
+    diagonal = np.einsum("ijajb->abij", matrices.reshape(count, DEGREE, size, DEGREE, size))
+    diagonal -= jacobians[..., 1:] * durations[:, None]
+    right = np.empty((count, DEGREE * size, size + (0 if forcing is None else forcing.shape[1])))
+    right[..., :size] = start
+    if forcing is not None:
+        right[..., size:] = (forcing[..., 1:] * durations[:, None]).transpose(2, 3, 0, 1).reshape(*right.shape[:2], -1)
+    inside = np.asarray(np.linalg.solve(matrices, right), dtype=float)
+    ends = (AT_END[1:] @ inside.reshape(count, DEGREE, -1)).reshape(count, size, -1)
+    ends[..., :size] += AT_END[0] * np.eye(size)
+    return inside.reshape(count, DEGREE, size, -1), ends
+
+
+def solve_cyclic(maps: Floats, rows: Floats, corner: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """Solves `y[i + 1] = maps[i] @ (y[i], w)` around a cycle, with `sum(rows[i] @ y[i]) + corner @ w = right`.
+
+    Returns `y` with the axes `(interval, state, column of right)`, and `w`.
+    """
+    count, size = maps.shape[:2]
+    chain = np.empty((count, size, size + maps.shape[2]))
+    chain[..., :size] = maps[..., :size]
+    chain[..., size : 2 * size] = -np.eye(size)
+    chain[..., 2 * size :] = maps[..., size:]
+    return _solve_chain(chain, rows, corner, right)
+
+
+def _solve_chain(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """Here `chain[i] @ (y[i], y[i + 1], w) = 0`. Each odd point is eliminated between its two equations."""
+    count, size = chain.shape[:2]
+    if count * size <= _DENSE or count <= 2:
+        return _solve_dense(chain, rows, corner, right)
+    pairs = count // 2
+    before, after = chain[: 2 * pairs : 2], chain[1::2]
+    block = np.zeros((pairs, 2 * size, size + chain.shape[2]))  # Its columns: the odd point, its neighbours, and w.
+    block[:, :size, :size] = before[..., size : 2 * size]
+    block[:, :size, size : 2 * size] = before[..., :size]
+    block[:, :size, 3 * size :] = before[..., 2 * size :]
+    block[:, size:, :size] = after[..., :size]
+    block[:, size:, 2 * size :] = after[..., size:]
+    triangle = np.asarray(np.linalg.qr(block, mode="r"))
+    odd = -np.linalg.solve(triangle[:, :size, :size], triangle[:, :size, size:])
+
+    passed_on = rows[1::2] @ odd
+    kept_rows = rows[::2].copy()
+    following = np.arange(1, pairs + 1) % len(kept_rows)
+    kept_rows[:pairs] += passed_on[..., :size]
+    kept_rows[following] += passed_on[..., size : 2 * size]
+    shorter = np.concatenate([triangle[:, size:, size:], chain[2 * pairs :]])
+    even, weights = _solve_chain(shorter, kept_rows, corner + passed_on[..., 2 * size :].sum(axis=0), right)
+
+    y = np.empty((count, size, right.shape[1]))
+    y[::2] = even
+    y[1::2] = odd[..., :size] @ even[:pairs] + odd[..., size : 2 * size] @ even[following]
+    y[1::2] += odd[..., 2 * size :] @ weights
+    return y, weights
+
+
+def _solve_dense(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> tuple[Floats, Floats]:
+    count, size = chain.shape[:2]
+    unknowns, here = count * size, np.arange(count)
+    matrix = np.zeros((unknowns + len(corner), unknowns + len(corner)))
+    blocks = matrix[:unknowns, :unknowns].reshape(count, size, count, size)
+    blocks[here, :, here] = chain[..., :size]
+    blocks[here - 1, :, here] = chain[here - 1, :, size : 2 * size]
+    matrix[:unknowns, unknowns:] = chain[..., 2 * size :].reshape(unknowns, -1)
+    matrix[unknowns:, :unknowns] = rows.transpose(1, 0, 2).reshape(len(corner), -1)
+    matrix[unknowns:, unknowns:] = corner
+    whole_right = np.zeros((len(matrix), right.shape[1]))
+    whole_right[unknowns:] = right
+    solution = np.asarray(np.linalg.solve(matrix, whole_right), dtype=float)
+    return solution[:unknowns].reshape(count, size, -1), solution[unknowns:]

@@ -1,0 +1,1 @@
+"""Equilibria as parameters vary: their branches, their special points, and the curves of those points."""

@@ -1,0 +1,1 @@
+"""Families of periodic orbits in any dimension: where they start, how they bifurcate, and how they end."""

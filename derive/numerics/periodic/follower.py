@@ -1,0 +1,252 @@
+"""Pseudo-arclength continuation of one branch of cycles along a line."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from itertools import count
+
+import numpy as np
+
+from derive.floating.rates import Face
+from derive.numerics.collocation.corrector import FOLLOWING, REPORTING, Solution, advanced, refined
+from derive.numerics.collocation.loop import Loop, Motion
+from derive.numerics.collocation.metric import Metric
+from derive.numerics.equilibria.survey import Survey
+from derive.numerics.periodic.events import BRANCHING, FOLD, TORUS, Event, Test, located, tests_on
+from derive.numerics.periodic.loops import LoopEnd, loop_end
+from derive.numerics.periodic.marks import Mark, mark_of
+
+SMALLEST = 0.004  # the size of a cycle beside its Hopf point, and of the split of one that has just doubled
+RARE = 2e-3  # A state that moves the others by less than this is about to vanish.
+STEPS = 1200
+LONGEST_STEP, SHORTEST_STEP = 0.3, 1e-7
+
+_BEND = 0.12  # The steps are chosen so that the first correction is this share of them.
+_CAUTIOUS_STEP = 0.01
+_LONGEST_PERIOD = 1e7  # over the first
+_FARTHEST_LOGARITHM, _FARTHEST = 650.0, 1e9
+
+
+class Ending(Enum):
+    EDGE = auto()  # of the window
+    HOPF = auto()
+    HALVED = auto()  # It joins a branch of half the period.
+    FACE = auto()
+    LOOP = auto()
+    CLOSED = auto()
+    NEUTRAL = auto()  # The cycles are those of a centre.
+    UNBOUNDED = auto()
+    LONG = auto()
+    LOST = auto()
+
+
+@dataclass
+class Run:
+    """A branch in one direction. `unexplained` holds shares at which the stability changes in no located way."""
+
+    marks: list[Mark]
+    events: list[Event] = field(default_factory=list)
+    unexplained: list[float] = field(default_factory=list)
+    ending: Ending = Ending.LONG
+    loop: LoopEnd | None = None
+    vanishing: Face = ()
+
+
+class Station:
+    """A point of a branch, with its unit tangent."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.equations, self.metric = solution, solution.equations, solution.equations.metric
+        self.mark = mark_of(solution)
+        assert self.mark.tangent
+        self.tangent = self.mark.tangent
+
+    def influence(self, states: list[int]) -> float:
+        """How much else changes along the branch, while these logarithms shift as a whole."""
+        shift = float(self.tangent.nodes[states].mean())
+        rest = self.tangent + self.solution.loop.raising(states) * -shift
+        return self.metric.largest(rest) / (abs(shift) + 1e-300)
+
+
+def split(loop: Loop, metric: Metric) -> float:
+    """How far the two halves of a doubled loop are apart."""
+    times = loop.mesh[:-1]
+    gaps = (loop.at(times + loop.period / 2) - loop.nodes[..., 0]) / metric.scales[:, None]
+    return float(np.sqrt((gaps**2).sum(axis=0).mean()))
+
+
+def width(loop: Loop, metric: Metric) -> float:
+    return float((loop.amplitude / metric.scales).max())
+
+
+def next_step(step: float, effort: float) -> float:
+    return step * min(3.0, max(0.5, _BEND * step / (effort + 1e-300)))
+
+
+def longest_step(metric: Metric, tangent: Motion) -> float:
+    return min(LONGEST_STEP, 1.5 * metric.size, 0.7 / (np.abs(tangent.stretch).max() + 1e-300))
+
+
+class Follower:
+    """It goes the way of the start's normal. Unless it `locates`, it looks for no bifurcation."""
+
+    def __init__(self, survey: Survey, faces: list[Face], start: Solution, is_doubled: bool, locates: bool) -> None:
+        chart = start.problem.chart
+        self._survey, self._here = survey, Station(start)
+        self._tests = list(tests_on(chart.face, len(chart.free), faces)) if locates else []
+        self._extents: dict[Ending, Callable[[Loop, Metric], float]] = {Ending.HOPF: width}
+        if is_doubled:
+            self._extents[Ending.HALVED] = split
+        self._largest = dict.fromkeys(self._extents, 0.0)
+        self._rare_sets = [
+            [chart.free.index(state) for state in face if state not in chart.face]
+            for face in faces
+            if set(face) > set(chart.face) and len(face) <= len(chart.face) + len(chart.free) - 2
+        ]
+        self._accuracy = FOLLOWING
+        self._run = Run([self._here.mark])
+
+    def run(self, steps: int = STEPS) -> Run:
+        step, ending = LONGEST_STEP / 3, None
+        for _ in range(steps):
+            room, ending = self._room()
+            if ending:
+                break
+            step = min(step, room, longest_step(self._here.metric, self._here.tangent))
+            solution, step, is_at_edge = self._stepped(step)
+            if not solution:
+                ending = Ending.EDGE if is_at_edge else Ending.LOST
+                break
+            self._arrive(Station(solution), step)
+            ending = Ending.EDGE if is_at_edge else self._ending()
+            if ending:
+                break
+            step = next_step(step, solution.effort)
+        self._run.ending = ending or Ending.LONG
+        if self._run.ending in (Ending.LOST, Ending.LONG, Ending.UNBOUNDED):
+            self._run.loop = loop_end(self._survey, self._run.marks, is_last_chance=True)
+        if self._run.loop:
+            self._run.ending = Ending.LOOP
+        return self._run
+
+    def _room(self) -> tuple[float, Ending | None]:
+        """How long a step may be without passing through a branch's birth; or that it has arrived at one."""
+        here, room = self._here, math.inf
+        probe = 1e-3 * SMALLEST * here.metric.size
+        ahead = here.solution.loop + here.tangent * probe
+        for ending, measure in self._extents.items():
+            extent = measure(here.solution.loop, here.metric)
+            rate = (measure(ahead, here.metric) - extent) / probe
+            self._largest[ending] = max(self._largest[ending], extent)
+            if rate < 0 and extent < min(SMALLEST, 0.2 * self._largest[ending]):
+                return 0.0, ending
+            room = min(room, 0.75 * extent / -rate if rate < 0 else 3 * extent)
+        return room, None
+
+    def _stepped(self, step: float) -> tuple[Solution | None, float, bool]:
+        """The next orbit, the step that led to it, and whether it is on the window's edge."""
+        self._accuracy = replace(FOLLOWING, mesh=min(FOLLOWING.mesh, 1.3 * self._accuracy.mesh))
+        for failures in count():
+            if failures and failures % 3 == 0:
+                self._refine()
+            here, share = self._here, self._here.mark.share
+            speed = float(here.tangent.shares[0])
+            edge = float(speed > 0)
+            if abs(edge - share) < 1e-9 or step < SHORTEST_STEP * here.metric.size:
+                break
+            is_at_edge = not 0 < share + 1.05 * step * speed < 1
+            normal = here.tangent
+            if is_at_edge:
+                step = (edge - share) / speed
+                normal = here.metric.unit(here.solution.loop.along_share(0)) * math.copysign(1, speed)
+            solution = advanced(here.solution, here.tangent * step, [normal], self._accuracy)
+            if solution and is_at_edge and solution.effort < 0.4 * step + 1e-4:
+                return solution, step, True
+            if solution and not is_at_edge and 0 <= solution.loop.shares[0] <= 1 and self._is_safe(solution, step):
+                return solution, step, False
+            step /= 2.5
+        return None, step, min(share, 1 - share) < 1e-5
+
+    def _is_safe(self, solution: Solution, step: float) -> bool:
+        """Otherwise the step may have jumped to another branch."""
+        metric = solution.equations.metric
+        turn = metric.length(solution.responses.tangents[0]) * metric.length(solution.normals[0])  # 1/cosine
+        if not solution.effort <= 0.4 * step + 10 * FOLLOWING.mesh * metric.size or not turn < 1.4:
+            return False
+        if len(solution.loop.nodes) == 2 or step < _CAUTIOUS_STEP * metric.size:
+            return True
+        # Branches cross where a multiplier is 1. One that heads for 1 and then turns away has changed branches.
+        here = self._here.equations
+        before, after = here.multipliers.past(1), solution.equations.multipliers.past(1)
+        if before * after < 0 or abs(before) > 0.6:
+            return True
+        return before * (before + step * Test(FOLD).slope(here, self._here.tangent)) > 0 or abs(after) < 0.3 * abs(
+            before
+        )
+
+    def _refine(self) -> None:
+        """A mesh may do for an orbit, and yet be too coarse for its tangent."""
+        self._accuracy = replace(FOLLOWING, mesh=max(REPORTING.mesh, self._accuracy.mesh / 100))
+        finer = refined(self._here.solution, self._accuracy)
+        if finer:
+            self._here = Station(finer)
+
+    def _arrive(self, there: Station, step: float) -> None:
+        here, run = self._here, self._run
+        events = [event for test in self._tests if (event := self._event(test, there, step))]
+        for event in sorted(events, key=lambda event: event.distance):
+            run.events.append(event)
+            run.marks.append(mark_of(event.solution))
+        exponents = here.mark.exponent, there.mark.exponent
+        if self._tests and not events and exponents[0] * exponents[1] < 0 and min(map(abs, exponents)) > 1e-4:
+            run.unexplained.append(there.mark.share)
+        run.marks.append(there.mark)
+        self._here = there
+
+    def _event(self, test: Test, there: Station, step: float) -> Event | None:
+        here = self._here
+        ends = test(here.equations), test(there.equations)
+        if not ends[0] * ends[1] < 0 or max(map(abs, ends)) < 1e-6 * here.metric.size**2:
+            return None
+        if test.kind == TORUS and abs(here.equations.multipliers.unstable - there.equations.multipliers.unstable) < 2:
+            return None
+        event = located(test, here.solution, here.tangent, step, ends, self._accuracy)
+        if not event or not test.holds(event.solution):
+            return None
+        speeds = here.tangent.shares[0], there.tangent.shares[0]
+        goes_on = speeds[0] * speeds[1] > 0 and min(map(abs, speeds)) > 1e-4
+        if test.kind == FOLD and goes_on and len(here.solution.loop.nodes) > 2:
+            return Event(Test(BRANCHING), event.solution, event.distance)
+        return event
+
+    def _ending(self) -> Ending | None:
+        here, run = self._here, self._run
+        chart, marks = here.solution.problem.chart, run.marks
+        for states in self._rare_sets:
+            if here.tangent.nodes[states].mean() < 0 and here.influence(states) < RARE:
+                run.vanishing = tuple(chart.free[k] for k in states)
+                return Ending.FACE
+        run.loop = loop_end(self._survey, marks)
+        if run.loop:
+            return Ending.LOOP
+        limits = np.where(chart.is_log, _FARTHEST_LOGARITHM, _FARTHEST * here.solution.problem.units)
+        if (np.abs(here.mark.extremes).T > limits).any() or here.mark.period > _LONGEST_PERIOD * marks[0].period:
+            return Ending.UNBOUNDED
+        if here.metric.size > 0.1 and len(marks) > 3 and all(abs(mark.exponent) < 1e-8 for mark in marks):
+            return Ending.NEUTRAL
+        if len(marks) > 6 and self._has_returned():
+            marks[-1] = marks[0]
+            return Ending.CLOSED
+        return None
+
+    def _has_returned(self) -> bool:
+        """Whether the last step passed the start, in the direction of the first."""
+        first, second, *_, before, last = self._run.marks
+        to_second, to_before, to_last = first.offsets([second, before, last])
+        chord = to_last - to_before
+        return bool(
+            to_before @ chord < 0 <= to_last @ chord and chord @ to_second > 0 and first.lies_on([before, last], 0)
+        )

@@ -1,0 +1,267 @@
+"""All branches of cycles along a line: from the Hopf points, from each other, and from searches at some values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from derive.floating.rates import Face
+from derive.numerics.collocation.corrector import STARTING, Solution, solved
+from derive.numerics.collocation.equations import Equations
+from derive.numerics.collocation.loop import Loop
+from derive.numerics.collocation.problem import Chart, Problem
+from derive.numerics.equilibria.survey import Survey
+from derive.numerics.periodic import births
+from derive.numerics.periodic.attractors import Effort, Explorer
+from derive.numerics.periodic.births import Birth
+from derive.numerics.periodic.events import BRANCHING, DOUBLING, INVASION, Event, polished
+from derive.numerics.periodic.follower import STEPS, Ending, Follower, Run
+from derive.numerics.periodic.loops import LoopEnd
+from derive.numerics.periodic.marks import Mark
+from derive.numerics.planar.scan import Thoroughness, crossings, scans
+from derive.numerics.results import Branch, SpecialPoint
+
+MOST_FACES = 16
+
+_MOST_OFFSPRING = 12
+_SCAN = Thoroughness(growth=1.6, halvings=10, nearest=2e-3)
+_EFFORT = Effort(starts=2, evaluations=6000)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Cycles are searched for at so many `seeds`, and followed through so many `doublings`, for so many `steps`."""
+
+    seeds: int = 7
+    doublings: int = 3
+    locates: bool = True
+    steps: int = STEPS
+
+
+class CycleSurvey:
+    """`paths` holds the marks of each branch, and `events` and `loops` the bifurcations on them."""
+
+    def __init__(self, survey: Survey, plan: Plan) -> None:
+        self._survey, self._line, self._plan = survey, survey.line, plan
+        self._engine = survey.line.window.engine
+        self._faces = self._engine.rates.invariant_faces(self._line.p(0.5))
+        self.paths: list[list[Mark]] = []
+        self.events: list[Event] = []
+        self.loops: list[LoopEnd] = []
+        self.notes: list[str] = []
+        self._waiting: list[Birth] = []
+        self._entries: list[Event] = []
+        self._exits: list[tuple[Face, Mark]] = []
+        self._offspring = 0
+        self._engine.require_continuous()
+        for hopf in survey.points:
+            if hopf.kind == "hopf" and hopf.omega:
+                state = np.array(hopf.state)
+                problem = self.problem(births.face_of(state, self._engine.rates.is_positive))
+                if birth := births.at_hopf(problem, state, hopf.omega, np.array([self._line.share(hopf)])):
+                    self._waiting.append(birth)
+        self._follow_births()
+        for share in self._seed_shares():
+            for seed in self._seeds(share):
+                self.add(seed)
+
+    def problem(self, face: Face) -> Problem:
+        return self._line.problem(face, self._survey.typical)
+
+    def add(self, seed: Mark) -> None:
+        """Follows the branch through an approximate cycle both ways, unless it is known."""
+        if self._is_known(seed):
+            return
+        forwards = seed.loop.along_share(0)
+        start = solved(seed.problem, seed.loop, [forwards], STARTING)
+        if not start:
+            self.notes.append(
+                f"A cycle of period {seed.period:.6g} at {self._line.place(seed.share)} could not be followed"
+            )
+        elif not self._is_known(Mark(seed.problem, start.loop)):
+            ahead = self._followed(start)
+            back = solved(seed.problem, start.loop, [start.normals[0] * -1], STARTING)
+            if back and not (len(ahead) > 1 and ahead[0] is ahead[-1]):
+                ahead = self._followed(back)[:0:-1] + ahead
+            self.paths.append(ahead)
+            self._follow_births()
+
+    def _is_known(self, mark: Mark) -> bool:
+        return any(mark.lies_on(path) for path in self.paths)
+
+    def _seed_shares(self) -> list[float]:
+        """Evenly spread, and between special points that are close together."""
+        if not self._plan.seeds:
+            return []
+        changes = sorted([0.0, 1.0, *map(self._line.share, self._survey.points)])
+        between = [(low + high) / 2 for low, high in pairwise(changes) if 1e-6 < high - low < 1 / self._plan.seeds]
+        evenly = np.linspace(0.002, 0.998, self._plan.seeds).tolist()
+        return sorted([*evenly, *between], key=lambda share: abs(share - 0.5))
+
+    def _seeds(self, share: float) -> Iterator[Mark]:
+        shares = np.array([share])
+        found = self._survey.equilibria(shares).at(0)
+        if not self._engine.is_planar:
+            for face in roomy_faces(self._faces, self._engine.rates.size):
+                problem = self.problem(face)
+                for cycle in Explorer(problem, shares, found, _EFFORT).explore(self._engine.rates.initial).cycles:
+                    yield Mark(problem, cycle.loop)
+            return
+        scanned = scans(self._engine.flow(is_rough=True), self._line.p(share), found, _SCAN)
+        if any(scan.is_centre for scan in scanned):
+            self.notes.append("An equilibrium is a centre, with a continuum of cycles")
+        for crossing in crossings(scanned):
+            if loop := crossing.loop(shares, 1, most=400):
+                yield Mark(self.problem(()), loop)
+
+    def _follow_births(self) -> None:
+        while self._waiting or self._entries:
+            if self._waiting:
+                self._from_birth(self._waiting.pop(0))
+            else:
+                self._from_face(self._entries.pop(0))
+
+    def _from_birth(self, birth: Birth) -> None:
+        start = birth.first()
+        if not start:
+            self.notes.append(f"The cycles that are born at {self._line.place(birth.mark.share)} could not be followed")
+        elif -1e-3 < start.loop.shares[0] < 1 + 1e-3 and not self._is_retraced(birth):
+            marks = self._followed(start, birth.depth)
+            self.paths.append([replace(birth.mark, exponent=marks[0].exponent), *marks])
+
+    def _is_retraced(self, birth: Birth) -> bool:
+        """Whether a branch other than its parent already runs through a branching, and on beyond it."""
+        if birth.depth or not birth.mark.loop.amplitude.any():
+            return False
+        return sum(birth.mark.lies_on(path[2:]) for path in self.paths) > 1
+
+    def _from_face(self, event: Event) -> None:
+        invaded = event.solution
+        mark = Mark(invaded.problem, invaded.loop)
+        face = tuple(state for state in invaded.problem.chart.face if state not in event.test.invaders)
+        if any(left == face and self._nearest(end, [mark]) for left, end in self._exits):
+            return
+        start = births.from_face(self.problem(face), invaded, event.test)
+        if not start:
+            self.notes.append(f"The cycles that leave a face at {self._line.place(mark.share)} could not be followed")
+        elif not self._is_known(Mark(start.problem, start.loop)):
+            self.paths.append(self._followed(start))
+
+    def _followed(self, start: Solution, depth: int = 0) -> list[Mark]:
+        run = Follower(self._survey, self._faces, start, depth > 0, self._plan.locates).run(self._plan.steps)
+        if run.ending is Ending.NEUTRAL:
+            place = self._line.place(run.marks[0].share)
+            self.notes.append(f"At {place} the equilibrium is a centre, with a continuum of cycles")
+            return run.marks[:1]
+        for event in run.events:
+            self._add_event(event, depth)
+        for share in run.unexplained:
+            self.notes.append(f"The cycles change stability near {self._line.place(share)}, but no point was located")
+        return run.marks + self._concluded(run)
+
+    def _add_event(self, event: Event, depth: int) -> None:
+        kind, problem = event.test.kind, event.solution.problem
+        mark = Mark(problem, event.solution.loop)
+        same_kind = [
+            Mark(other.solution.problem, other.solution.loop) for other in self.events if other.test == event.test
+        ]
+        if self._nearest(mark, same_kind, 1e-3):
+            return
+        self.events.append(event)
+        if kind == INVASION:
+            self._entries.append(event)
+        if kind not in (DOUBLING, BRANCHING):
+            return
+        is_wild = depth > 0 and event.solution.equations.multipliers.exponent > 0.1  # Only a stable cascade goes on.
+        if is_wild or kind == DOUBLING and depth >= self._plan.doublings or self._offspring >= _MOST_OFFSPRING:
+            if self._plan.doublings:
+                self.notes.append(f"The cycles that are born at {self._line.place(mark.share)} are not followed")
+            return
+        self._offspring += 1
+        loop = polished(event.test, event.solution).loop
+        if kind == DOUBLING:
+            birth = births.at_branching(problem, loop.twice(), depth + 1)
+            self._waiting += [birth] if birth else []
+        elif birth := births.at_branching(problem, loop, 0):
+            self._waiting += [birth, replace(birth, mode=birth.mode * -1)]
+
+    def _concluded(self, run: Run) -> list[Mark]:
+        """Records how a run ends. Where that is another's birth, it returns that mark, and spares the way back."""
+        last, place = run.marks[-1], self._line.place(run.marks[-1].share)
+        if run.loop:
+            if not any(_is_same_loop(run.loop, other) for other in self.loops):
+                self.loops.append(run.loop)
+        elif run.ending in (Ending.HOPF, Ending.HALVED):
+            twin = self._nearest(last, [birth.mark for birth in self._waiting])
+            self._waiting = [birth for birth in self._waiting if birth.mark is not twin]
+            if twin:
+                return [replace(twin, exponent=last.exponent)]
+        elif run.ending is Ending.FACE:
+            problem = self.problem(tuple(sorted(last.problem.chart.face + run.vanishing)))
+            end = Mark(problem, births.onto_face(problem, last))
+            self._exits.append((last.problem.chart.face, end))
+            self.add(end)
+        elif run.ending is Ending.UNBOUNDED:
+            self.notes.append(f"Near {place} cycles leave the range of floating point, at the period {last.period:.6g}")
+        elif run.ending in (Ending.LOST, Ending.LONG):
+            self.notes.append(
+                f"A branch of cycles could not be followed beyond {place}, at the period {last.period:.6g}"
+            )
+        return []
+
+    @staticmethod
+    def _nearest(mark: Mark, others: list[Mark], reach: float = 0.05) -> Mark | None:
+        others = [other for other in others if other.problem.chart.face == mark.problem.chart.face]
+        if not others:
+            return None
+        distances = np.linalg.norm(mark.offsets(others), axis=1)
+        return others[int(distances.argmin())] if distances.min() < reach else None
+
+    def points(self) -> list[SpecialPoint]:
+        window, points = self._line.window, []
+        for event in self.events:
+            solution = polished(event.test, event.solution)
+            named = window.named(self._line.shares(float(solution.loop.shares[0])))
+            points.append(special_point(event.test.kind, named, solution.problem, solution.loop))
+        for end in self.loops:
+            points.append(SpecialPoint(end.kind, window.named(self._line.shares(end.share)), tuple(end.state.tolist())))
+        return points
+
+    def branches(self) -> Iterator[Branch]:
+        """Cut where the stability changes."""
+        for path in self.paths:
+            for is_stable, group in groupby(pairwise(path), lambda pair: pair[0].exponent + pair[1].exponent < 0):
+                pairs = list(group)
+                marks = [pairs[0][0], *(later for _, later in pairs)]
+                values = np.array(self._line.window.values([np.array([mark.share for mark in marks])]))
+                low, high = np.array([mark.states for mark in marks]).T
+                periods = np.array([mark.period for mark in marks])
+                yield Branch("cycle", values, high, "stable" if is_stable else "unstable", low, periods)
+
+
+def _is_same_loop(first: LoopEnd, second: LoopEnd) -> bool:
+    """Two mirror images through one saddle count once."""
+    is_same_state = np.allclose(first.state, second.state, rtol=1e-4, atol=1e-8)
+    return first.kind == second.kind and abs(first.share - second.share) < 1e-7 and is_same_state
+
+
+def roomy_faces(faces: list[Face], size: int) -> list[Face]:
+    """Those with room for a cycle; of many, the ones nearest to the interior. The smallest come first."""
+    return [face for face in faces if size - len(face) >= 2][:MOST_FACES][::-1]
+
+
+def exact_extremes(chart: Chart, loop: Loop) -> tuple[tuple[float, ...], ...]:
+    """The least and the greatest value of each state, and the point at which the first free one is greatest."""
+    rows = range(len(loop.nodes))
+    highest = [loop.extreme(k, 1) for k in rows]
+    columns = [[loop.extreme(k, -1)[k] for k in rows], [highest[k][k] for k in rows], highest[0]]
+    return tuple(map(tuple, chart.states(np.array(columns).T).T.tolist()))
+
+
+def special_point(kind: str, parameters: dict[str, float], problem: Problem, loop: Loop) -> SpecialPoint:
+    low, high, peak = exact_extremes(problem.chart, loop)
+    multipliers = tuple(Equations(problem, loop).all_multipliers().values.tolist())
+    return SpecialPoint(kind, parameters, peak, period=loop.period, min=low, max=high, multipliers=multipliers)
