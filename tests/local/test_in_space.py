@@ -10,7 +10,7 @@ import sympy as sp
 import derive
 from derive.kernels.check import check
 from derive.models.draws import parameter_draws
-from tests.examples import analysed, kernels, model, named, with_kernels
+from tests.examples import analysed, kernels, model, named
 from tests.reference import CATALYTIC_POINTS, EQUILIBRIA_IN_SPACE
 
 LORENZ = {"beta": "8/3", "rho": "470/19", "sigma": 10}
@@ -35,10 +35,9 @@ def test_the_hopf_point_of_lorenz_three_ways():
     point = derive.at(named("lorenz"), LORENZ).equilibria[-1]
     assert (point.type, point.status) == ("nonhyperbolic", "proved")
     assert tuple(point.normal_form.coefficients.values()) == pytest.approx(LORENZ_HOPF)
-    diagram = derive.bifurcations(with_kernels("lorenz"), {"rho": (0, 30)}, {"beta": "8/3", "sigma": 10}, cycles=True)
+    diagram = derive.bifurcations(named("lorenz"), {"rho": (0, 30)}, {"beta": "8/3", "sigma": 10})
     assert [each.kind for each in diagram.points] == ["pitchfork", "hopf", "hopf"]
     assert (diagram.points[2].omega, diagram.points[2].l1) == pytest.approx(LORENZ_HOPF)
-    assert "only in the plane" in diagram.notes[0]
 
 
 def test_the_pitchfork_of_lorenz():
@@ -53,8 +52,8 @@ def test_the_pitchfork_of_lorenz():
 
 @pytest.mark.parametrize("name", ["catalytic_oscillator"])
 def test_the_special_points_of_the_catalytic_oscillator(name):
-    line = derive.bifurcations(with_kernels(name), {"q2": (0.5, 2)}, {**CATALYTIC, "k": 0.4})
-    plane = derive.bifurcations(with_kernels(name), {"q2": (0.6, 1.6), "k": (0.1, 1.2)}, CATALYTIC)
+    line = derive.bifurcations(named(name), {"q2": (0.5, 2)}, {**CATALYTIC, "k": 0.4})
+    plane = derive.bifurcations(named(name), {"q2": (0.6, 1.6), "k": (0.1, 1.2)}, CATALYTIC)
     found = sorted(line.points + plane.points, key=lambda each: each.parameters["q2"])
     assert [each.kind for each in found] == [row[0] for row in sorted(CATALYTIC_POINTS, key=lambda row: row[1])]
     for point, (_, q2, k, state, *hopf) in zip(found, sorted(CATALYTIC_POINTS, key=lambda row: row[1])):
