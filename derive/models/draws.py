@@ -18,6 +18,8 @@ def parameter_draws(
     model: Model, draw: random.Random, fixed: Mapping[sp.Symbol, Any]
 ) -> Iterator[dict[sp.Symbol, Any]]:
     """Random values that meet the assumptions, near the example values where there are some."""
+    if any(symbol.is_nonpositive and value > 0 for symbol, value in fixed.items()):
+        return  # No draw of the others can help.
     for attempt in range(_DRAWS):
         decades = 0.5 if attempt < _DRAWS / 3 else 3
         values = {

@@ -10,7 +10,8 @@ direction of time, and `a, b, c` of a section `a*u + b*v + c = 0` that stops the
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import Enum, auto
 from functools import cache, partial
 from importlib.util import find_spec
@@ -24,6 +25,7 @@ from derive.errors import InputError
 from derive.floating.tape import FAILURES, FUNCTIONS, Numbers
 from derive.numerics.planar.pieces import Piece
 from derive.numerics.zeros import zero_between
+from derive.support.cache import user_cache
 
 _STEPS = 120  # in one call
 _LONGEST_STRIDE = 24
@@ -103,7 +105,8 @@ class Taylor:
         gaps = [a * u + b * v + c, *piece.outward.with_functions(library)((u, v), p)]
         events = [hy.t_event(gap, direction=hy.event_direction.positive) for gap in gaps]
         system = [*zip((u, v, area), rates), (brake, braking)]
-        self._taylor = hy.taylor_adaptive(system, [0.0] * 4, t_events=events, pars=[0.0] * (len(p) + 4))
+        with _disk_cache_as_ours(hy):
+            self._taylor = hy.taylor_adaptive(system, [0.0] * 4, t_events=events, pars=[0.0] * (len(p) + 4))
         self._state, self._pars = self._taylor.state, self._taylor.pars
         self._stops = {-1 - event: _stop_of(event) for event in range(len(events))}
         self._stops[int(hy.taylor_outcome.success)] = self._stops[int(hy.taylor_outcome.step_limit)] = Stop.GOES_ON
@@ -130,6 +133,17 @@ class Taylor:
                 break
         steps = np.array(times)
         return outcome, Path(steps, partial(_summed, steps, np.array(series)))
+
+
+@contextmanager
+def _disk_cache_as_ours(hy: ModuleType) -> Iterator[None]:
+    """heyoka keeps compiled code in a cache folder of its own. It is off whenever derive's cache is."""
+    was_enabled = hy.llvm_state.get_diskcache_enabled()
+    hy.llvm_state.set_diskcache_enabled(was_enabled and user_cache() is not None)
+    try:
+        yield
+    finally:
+        hy.llvm_state.set_diskcache_enabled(was_enabled)
 
 
 def _heyoka_functions(hy: ModuleType) -> dict[str, object]:
