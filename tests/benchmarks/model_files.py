@@ -152,7 +152,7 @@ def check_commands(paths, commands):
                 seconds, output = timed_command([command, str(path.resolve()), *options], folder)
                 cells.append("FAILED" if output is None else seconds)
                 if command == "at" and output:
-                    kinds = sorted({t["kind"] for t in json.loads(output)["theorems"] if t["status"] == "proved"})
+                    kinds = json.loads(output)["theorems"]
         row(path.name, *cells, ", ".join(kinds))
         through += "FAILED" not in cells
         proved += bool(kinds)
