@@ -7,6 +7,7 @@ A stage runs when one of its fields, or a later one, is first asked for. The glo
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import sympy as sp
 
@@ -14,6 +15,7 @@ from derive.algebra.budget import Undecided, guarded
 from derive.analysis import stages
 from derive.analysis.attempts import Attempts
 from derive.analysis.derivation import Derivation, Fields
+from derive.analysis.too_large import as_far_as_possible
 from derive.errors import InputError
 from derive.formats.loading import load
 from derive.local.field import dulac, general
@@ -26,7 +28,7 @@ from derive.results.field import Dulac
 
 def analyse(model: object) -> Analysis:
     """All results for a `Model`, a catalogue name or a model file. Each is derived when it is first asked for."""
-    return Derivation(load(model), _derive).analysis
+    return Derivation(load(model), partial(as_far_as_possible, _derive)).analysis
 
 
 def _derive(model: Model) -> Iterator[Fields]:

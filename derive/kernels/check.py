@@ -25,6 +25,7 @@ from derive.results.analysis import Analysis
 from derive.support.precision import mpmath_precision
 
 _RANDOM_POINTS = 3
+_MANY_STATES = 20  # With more, each point takes seconds.
 _STEEP = 1000
 
 
@@ -61,7 +62,8 @@ def _parameter_points(analysis: Analysis, draw: random.Random) -> Iterator[Mappi
     special = [{e.lhs: e.rhs} for e in sorted(equalities, key=str) if e.lhs in model.parameters and e.rhs.is_Rational]
     exponents = {power.exp for rate in model.equations.values() for power in rate.atoms(sp.Pow)}
     steep = [{symbol: _STEEP} for symbol in model.parameters if symbol in exponents]
-    for fixed in [{}] * _RANDOM_POINTS + special + steep:
+    random_points = _RANDOM_POINTS if len(model.states) <= _MANY_STATES else 1
+    for fixed in [{}] * random_points + special + steep:
         if (values := next(parameter_draws(model, draw, fixed), None)) is not None:
             yield values
 

@@ -59,6 +59,8 @@ def _check_rates(point: Point) -> None:
 
 def _slope(point: Point, rate: sp.Expr, variable: sp.Symbol, formula: sp.Expr) -> Rounded:
     """The rate's derivative in a state or a parameter, with the error that our formula for it may make."""
+    if not rate.has(variable):
+        return Rounded(mp.mpf(0), point.rounded(formula).error)
     value = taylor_table(point.function(rate, [variable]), [point.values[variable]], 1)[(1,)]
     return Rounded(value, point.rounded(formula).error + _DIFFERENCING * point.rounded(rate).error)
 
@@ -167,7 +169,8 @@ def _check_in_space(point: Point) -> None:
 
 def _check_lyapunov_in_space(point: Point, matrix: mp.matrix) -> None:
     """Only where one pair is clearly nearest to the imaginary axis, and far from resonance."""
-    spectrum = mp.eig(matrix, right=False)
+    # Floats place a pair that stands so well apart accurately enough, and mpmath needs a minute for 50 states.
+    spectrum = list(map(mp.mpc, np.linalg.eigvals(np.array(matrix.tolist(), dtype=float))))
     rotating = sorted((z for z in spectrum if mp.im(z) > 1e-20), key=lambda z: abs(mp.re(z)))
     if not rotating or (len(rotating) > 1 and abs(mp.re(rotating[0])) >= 0.99 * abs(mp.re(rotating[1]))):
         return

@@ -16,6 +16,7 @@ from derive.kernels.layout import Function, assignment, listing
 from derive.kernels.printer import NumpyPrinter
 from derive.kernels.writer import Writer, as_tuple
 from derive.local.stability import lyapunov
+from derive.models.switches import slope
 from derive.results.analysis import Analysis
 from derive.results.field import Dulac
 from derive.support.text import text
@@ -37,7 +38,7 @@ def dulac_kernels(analysis: Analysis) -> dict[str, Dulac]:
 
 
 def parameter_slopes(analysis: Analysis) -> list[sp.Expr]:
-    return [rate.diff(parameter) for rate in analysis.rates for parameter in analysis.model.parameters]
+    return [slope(rate, parameter) for rate in analysis.rates for parameter in analysis.model.parameters]
 
 
 def higher_derivatives(analysis: Analysis) -> dict[Entry, sp.Expr]:
@@ -50,7 +51,7 @@ def _differentiated(table: Mapping[Entry, sp.Expr], states: Sequence[sp.Symbol])
     found = {}
     for entry, value in table.items():
         for k in range(entry[-1], len(states)):
-            if value.has(states[k]) and (derivative := value.diff(states[k])) != 0:
+            if (derivative := slope(value, states[k])) != 0:
                 found[*entry, k] = derivative
     return found
 

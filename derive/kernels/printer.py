@@ -103,6 +103,10 @@ class NumpyPrinter(TextPrinter):
     def _print_Function(self, call: sp.Function) -> str:
         return f"{self._function(type(call).__name__)}({', '.join(map(self._print, call.args))})"
 
+    def _print_Piecewise(self, switch: sp.Piecewise) -> str:
+        """One within a formula, as a model has them that is too large to be split into pieces."""
+        return f"({self._assembled(switch, iter(_sides(switch)))})"
+
     def _print_Exp1(self, _: sp.Expr) -> str:
         return f"{self._library}.e"
 

@@ -33,6 +33,19 @@ _DECLARED = (
     ("nonpositive", NONPOS),
     ("nonzero", NONZERO),
 )
+_MOST_STATES, _MOST_PARAMETERS = 12, 150
+
+
+class TooLargeError(InputError, Undecided):
+    """The model is past the limits of exact algebra. Its module and its numerical results do without that."""
+
+
+def require_modest_size(model: Model, with_parameters: bool) -> None:
+    """Each face is solved on its own, and their number doubles with each state."""
+    if len(model.states) > _MOST_STATES:
+        raise Undecided(f"the model has more than {_MOST_STATES} states")
+    if with_parameters and len(model.parameters) > _MOST_PARAMETERS:
+        raise Undecided(f"the model has more than {_MOST_PARAMETERS} parameters")
 
 
 class System:
@@ -54,7 +67,7 @@ class System:
     ) -> None:
         self.model = model
         self.periods = periods(model.equations)
-        self.field = field = Field(symbols=0 if values else len(model.states) + len(model.parameters))
+        self.field = field = Field(symbols=len(model.states) + (0 if values else len(model.parameters)))
         self.signs = Signs(field)
         self.display = Display(self.signs)
         self.bound: dict[sp.Symbol, Frac] = {}
@@ -62,6 +75,7 @@ class System:
         field.states += self.states
         self._derivatives: dict[tuple[int, ...], Frac] = {}
         try:
+            require_modest_size(model, with_parameters=values is None)
             if values is None:
                 self._declare_parameters(model.groups if use_groups else {})
             else:
@@ -81,7 +95,7 @@ class System:
                 + ("everywhere: check them" if values is None else "at these values: choose others")
             ) from None
         except Undecided as reason:
-            raise InputError(f"the equations are too large to read, because {reason}: simplify them") from None
+            raise TooLargeError(f"the equations are too large for formulas: {reason}") from None
 
     def _piece(self, equations: tuple[sp.Expr, ...], region: Region) -> System:
         piece = copy(self)

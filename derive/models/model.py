@@ -18,7 +18,7 @@ from derive.models.names import unknown_name as unknown_name
 from derive.models.periods import with_period_notes
 from derive.support.typeset import Typeset
 
-STATES, PARAMETERS = 12, 150
+STATES, PARAMETERS = 50, 500
 
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero")
 

@@ -68,6 +68,34 @@ def three_way(argument: sp.Expr, below: sp.Expr, on: sp.Expr) -> sp.Expr:
     return sp.Piecewise((below, is_negative), (1, is_positive), (on, True))
 
 
+def as_choices(expr: sp.Expr) -> sp.Expr:
+    """With each `Min`, `Max` and `Abs` as a `Piecewise`, whose derivatives are plain. Conditions stay as they are."""
+    if not expr.has(sp.Min, sp.Max, sp.Abs):
+        return expr
+    if isinstance(expr, sp.Piecewise):
+        return sp.Piecewise(*((as_choices(value), condition) for value, condition in expr.args))
+    if not isinstance(expr, sp.Min | sp.Max | sp.Abs):
+        return expr.func(*map(as_choices, expr.args))
+    first = expr.args[0]
+    other = -first if isinstance(expr, sp.Abs) else expr.func(*expr.args[1:])
+    takes_first = compared(first, "<=" if isinstance(expr, sp.Min) else ">=", other)
+    return sp.Piecewise((as_choices(first), takes_first), (as_choices(other), True))
+
+
+def slope(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The derivative. SymPy's own takes long to find a zero, and simplifies the conditions of a choice afresh."""
+    if not expr.has(symbol):
+        return sp.S.Zero
+    if expr.is_Add:
+        return sp.Add(*(slope(term, symbol) for term in expr.args))
+    if not isinstance(expr, sp.Piecewise):
+        return expr.diff(symbol)
+    values = [slope(value, symbol) for value, _ in expr.args]
+    if len(set(values)) == 1 and expr.args[-1].cond is sp.true:
+        return values[0]
+    return sp.Piecewise(*((value, pair.cond) for value, pair in zip(values, expr.args)), evaluate=False)
+
+
 def with_ramps(product: sp.Expr) -> sp.Expr:
     """`u*step(u)` becomes `Max(u, 0)`, and likewise any factor that vanishes where the step jumps."""
     factors = list(sp.Mul.make_args(product))
@@ -98,13 +126,13 @@ def _as_ramp(factor: sp.Expr, argument: sp.Expr) -> sp.Expr | None:
     if isinstance(factor, sp.Piecewise):
         return None
     for term in sp.Add.make_args(argument):
-        slope, variable = term.as_coeff_Mul()
+        scale, variable = term.as_coeff_Mul()
         if variable.is_number or not factor.has(variable):
             continue
         rest = argument - term
         try:
-            if factor.xreplace({variable: -rest / slope}) == 0:
-                return factor.xreplace({variable: (sp.Max(argument, 0) - rest) / slope})
+            if factor.xreplace({variable: -rest / scale}) == 0:
+                return factor.xreplace({variable: (sp.Max(argument, 0) - rest) / scale})
         except (TypeError, ValueError):  # A switch in the factor is undefined at `u = 0`.
             continue
     return None

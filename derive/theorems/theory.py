@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.field import Undefined, with_few_slots
-from derive.local.system import expected_slots
+from derive.local.system import expected_slots, require_modest_size
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.theorems import Theorem, Theory
@@ -40,6 +40,7 @@ def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool) -> T
     if not stages(setting):
         return Theory((), (), certificate.empty(setting))
     try:
+        require_modest_size(setting.model, with_parameters=analysis is not None)
         with guarded():
             search = Search(setting, analysis)
     except (Undecided, Undefined) as failure:

@@ -67,7 +67,7 @@ def test_other_values_are_refused(typed):
         (lambda: Model("m", {x: sp.I * x}), "unsupported value I"),
         (lambda: Model("m", {x: "r*x"}), "not a SymPy expression"),
         (lambda: Model("m", {"x": r}), "not a SymPy symbol"),
-        (lambda: Model("m", dict.fromkeys(sp.symbols("u:13"), r)), "13 states"),
+        (lambda: Model("m", dict.fromkeys(sp.symbols("u:51"), r)), "51 states"),
         (lambda: Model("m", {x: sp.Symbol("x") * r}), "two symbols named x"),
         (lambda: Model("m", LOGISTIC, assume=[x < K]), "only parameters"),
         (lambda: Model("m", LOGISTIC, assume=[r < 0]), "always false"),

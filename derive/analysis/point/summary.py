@@ -19,6 +19,7 @@ from derive.analysis.point.search import SearchedRoot, searched_roots
 from derive.analysis.point.sensitivities import PointSensitivity, sensitivity_at
 from derive.analysis.point.spectrum import classified_in_space, normal_form_in_space
 from derive.analysis.point.theorems import theorems_at
+from derive.analysis.too_large import evident_continuity
 from derive.formats.loading import load
 from derive.local.equilibria.elimination import Branch, Solutions, solve
 from derive.local.equilibria.families import lies_on
@@ -103,6 +104,24 @@ def at(model: Any, values: Mapping[Any, Any] | None = None) -> PointAnalysis:
     """All equilibria, with types and eigenvalues. `values` maps names or symbols to numbers, read exactly."""
     model = load(model)
     parameters = model.values(values)
+    try:
+        return _solved(model, parameters)
+    except Undecided as reason:
+        return _searched(model, parameters, str(reason))
+
+
+def _searched(model: Model, parameters: Mapping[sp.Symbol, sp.Rational], reason: str) -> PointAnalysis:
+    """For a model that is too large for exact algebra."""
+    found = [
+        PointEquilibrium(root.state, root.type, root.eigenvalues, "numerical", root.digits)
+        for root in searched_roots(model, parameters)
+    ]
+    ordered = Parts(sorted(found, key=lambda point: point.state))
+    note = f"Equilibria: searched numerically, because {reason}"
+    return PointAnalysis(model, parameters, ordered, (), False, (note,), continuous=evident_continuity(model))
+
+
+def _solved(model: Model, parameters: Mapping[sp.Symbol, sp.Rational]) -> PointAnalysis:
     system = System(model, parameters)
     with guarded():
         solutions = solve(system)

@@ -163,7 +163,10 @@ def _rates_on(system: System, face: tuple[int, ...], case: Case) -> list[Frac] |
 class Eliminator:
     def __init__(self, system: System, solutions: Solutions) -> None:
         self._system, self._field, self._solutions = system, system.field, solutions
-        self._branches, self._is_large = 0, len(system.states) > 2 and bool(system.parameters)
+        self._branches, self._is_large = (
+            0,
+            max(len(system.states), 2 * len(system.periods)) > 2 and bool(system.parameters),
+        )
 
     def run(self, branch: Branch) -> None:
         waiting = [branch]

@@ -263,7 +263,7 @@ def test_an_error_names_its_line_and_cause(tmp_path, line, words):
             "written out",
         ),
         ("x'=u0\nu900=x\n" + "".join(f"u{k}=exp(u{k + 1})\n" for k in range(900)), "nested"),
-        ("".join(f"x{k}'=1\n" for k in range(13)), "12 states"),
+        ("".join(f"x{k}'=1\n" for k in range(51)), "50 states"),
         ("#" * 1_000_001, "larger than 1 MB"),
         ("u[0..999999]=1", "limit"),
         ("x'=heav(" + "+".join(f"heav(x-{k})" for k in range(30)) + "-x)", "limit"),
