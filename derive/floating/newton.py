@@ -124,7 +124,7 @@ class Search:
             is_done = is_small.all(axis=0) & (is_at_rest | (damping == 0))
             is_through_zero = self._is_positive & (step >= x) & (x > 0)
             overshoots = (overshoots + 1) * is_through_zero
-            x = np.where(is_through_zero, x / 4**overshoots, x - step)
+            x = self._rates.within_one_period(np.where(is_through_zero, x / 4**overshoots, x - step), values)
             if is_done.any():
                 found = x[:, is_done]
                 uncertain = _uncertainty(matrices[is_done], noise[:, is_done])[: len(x)]

@@ -14,6 +14,7 @@ from derive.algebra.samples import Floats
 from derive.floating.recording import Recorder, switching_gaps, without_cancellation
 from derive.floating.tape import Numbers, Parameters, Program, Tape
 from derive.models.model import Model, is_positive_state
+from derive.models.periods import periods
 
 Face: TypeAlias = tuple[int, ...]  # the positions of the states that are zero
 Mask: TypeAlias = NDArray[np.bool_]
@@ -21,6 +22,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 NEGLIGIBLE = 1e-25  # A rate that is this small beside the boundary tends to zero there.
 
 _BESIDE, _CLOSER = 1e-60, 1e-75
+_AT_THE_SEAM = 1e-11  # Within this share of a period, two angles are the same.
 _SUBSETS = 300
 
 
@@ -41,6 +43,21 @@ class Rates:
         self._linearised = Program([*self._rates, *tape.jacobian(self._rates, self._x)])
         self.magnitudes = Program(tape.magnitudes(self._rates))
         self._gaps = Program(list(map(record, self.gap_formulas)))
+        turns = periods(model.equations)
+        self._angles = [k for k, state in enumerate(model.states) if state in turns]
+        self._periods = Program([record(turns[model.states[k]].length) for k in self._angles])
+
+    def within_one_period(self, x: Floats, p: Parameters) -> Floats:
+        """Each state in which the field is periodic, moved into `(-T/2, T/2]`, or `[0, T)` if it is positive."""
+        if not self._angles:
+            return x
+        moved = x.copy()
+        for k, period in zip(self._angles, self._periods.over(x, p)):
+            turns = x[k] / period
+            whole = np.floor(turns + _AT_THE_SEAM) if self.is_positive[k] else np.ceil(turns - 0.5 - _AT_THE_SEAM)
+            is_at_zero = (whole != 0) & (np.abs(turns - whole) < _AT_THE_SEAM)
+            moved[k] = np.where(is_at_zero, 0.0, x[k] - whole * period)
+        return moved
 
     def linearised(self, x: Floats, p: Parameters) -> tuple[Floats, Floats]:
         """The rates, and the Jacobian with the axes `(rate, state, ...)`. On the boundary these are their limits.

@@ -7,6 +7,8 @@ may stand in a condition, and any other inner switch is split into its cases onc
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
@@ -82,6 +84,7 @@ def as_choices(expr: sp.Expr) -> sp.Expr:
     return sp.Piecewise((as_choices(first), takes_first), (as_choices(other), True))
 
 
+@lru_cache(maxsize=4096)
 def slope(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """The derivative. SymPy's own takes long to find a zero, and simplifies the conditions of a choice afresh."""
     if not expr.has(symbol):

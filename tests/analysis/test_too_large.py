@@ -5,7 +5,7 @@ from scipy.optimize import approx_fprime
 
 import derive
 
-SIZE = 14
+SIZE = 13
 RING = "\n".join(
     f"x{k}' = a{k} + x{(k - 1) % SIZE}/(1 + x{(k - 1) % SIZE}) - x{k}\na{k} = {k + 1}" for k in range(SIZE)
 )

@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 
 import derive
+from derive.analysis.point.search import searched_roots
 from derive.models.periods import periods
 
 PENDULUM = "x' = y\ny' = a - sin(x) - b y\na = 0.5, b = 0.2"
@@ -86,3 +87,11 @@ def test_a_response_with_atan_is_inverted():
     inner = analysis.equilibria[-1]
     assert inner.state[0] == sp.tan(d) / a
     assert [bool(inner.exists.subs({a: 9, d: value})) for value in (1, 1.5, 4)] == [True, False, False]
+
+
+def test_the_numerical_search_keeps_to_one_period():
+    model = derive.parse("x' = y\ny' = -sin(k x) - y\nk = 2")
+    found = sorted(root.state[0] for root in searched_roots(model, model.values()))
+    assert found == pytest.approx([0, pi / 2], abs=1e-12)
+    [fold] = derive.bifurcations(derive.parse(PENDULUM), {"a": (0.1, 2)}).points
+    assert (fold.kind, fold.parameters["a"], fold.state[0]) == ("fold", pytest.approx(1), pytest.approx(pi / 2))
