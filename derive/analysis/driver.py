@@ -66,7 +66,7 @@ def _derive(model: Model) -> Iterator[Fields]:
         "borders": stages.border_collisions(system, located, attempts),
         "replaced": {symbol: system.display.expr(value) for symbol, value in system.bound.items()},
         "faces": stages.boundary_equations(system, located, attempts),
-        "undecided": list(dict.fromkeys(attempts.undecided)),
+        "undecided": list(dict.fromkeys([*attempts.undecided, *system.set_aside])),
     }
 
     # These results carry their own reasons for what is undecided.

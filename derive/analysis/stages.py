@@ -14,7 +14,7 @@ import sympy as sp
 
 from derive.algebra.field import Frac
 from derive.algebra.logic import simplified
-from derive.algebra.regions import Region, conjunction, union
+from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.analysis.attempts import Attempts
 from derive.local.bifurcations.borders import collisions, equilibria_of_piece
 from derive.local.bifurcations.codimension_two import codimension_two
@@ -28,7 +28,8 @@ from derive.local.field import dulac, general
 from derive.local.field.turns import turns
 from derive.local.sensitivities import sensitivities
 from derive.local.stability.blow_up import blow_ups
-from derive.local.stability.classification import Classified, describe, describe_continuum
+from derive.local.stability.classification import Classified, describe
+from derive.local.stability.continua import describe_continuum
 from derive.local.stability.linearisation import Sheet, sheets
 from derive.local.stability.regimes import regimes
 from derive.local.system import System
@@ -154,7 +155,7 @@ def table_of_regimes(system: System, typed: Typed, attempts: Attempts) -> list[R
 def bifurcation_loci(system: System, located: Located, typed: Typed, attempts: Attempts) -> Loci:
     regular = [sheet for sheet in typed.sheets if not sheet.is_on_switch]
     if len(system.states) > 2:
-        regular = _with_known_types(regular, typed, attempts)
+        regular = _worth_searching(regular, typed, attempts)
     crossings: list[Crossing] = []
     zero = attempts.many("Folds and transcritical points", bifurcations, system, regular, located.families, crossings)
     hopf: list[Hopf] = []
@@ -166,12 +167,13 @@ def bifurcation_loci(system: System, located: Located, typed: Typed, attempts: A
     return Loci(zero, hopf, crossings)
 
 
-def _with_known_types(regular: list[Sheet], typed: Typed, attempts: Attempts) -> list[Sheet]:
-    """A Jacobian that was past the budget once is not tried again."""
+def _worth_searching(regular: list[Sheet], typed: Typed, attempts: Attempts) -> list[Sheet]:
+    """A Jacobian that was past the budget once is not tried again, and one that is always stable needs no search."""
     known = {point.family for point in typed.classified if point.equilibrium.stable is not None}
     if any(sheet.family not in known for sheet in regular):
         attempts.undecided.append(_NO_BIFURCATIONS)
-    return [sheet for sheet in regular if sheet.family in known]
+    changing = {point.family for point in typed.classified if point.regions.get("stable") != EVERYWHERE}
+    return [sheet for sheet in regular if sheet.family in known & changing]
 
 
 def points_of_codimension_two(system: System, loci: Loci, attempts: Attempts) -> list[CodimensionTwo]:

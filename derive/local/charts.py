@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from derive.algebra import functions as fn
 from derive.algebra.budget import Undecided
@@ -10,6 +11,9 @@ from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import is_linear_in, is_polynomial_in, isolate
 from derive.algebra.polynomials import NONNEG, ZERO
+from derive.local.system import System
+
+_CHARTS = 6
 
 
 def solved_for_any(case: Case, equation: Frac, symbols: Sequence[int]) -> Iterator[Case]:
@@ -21,6 +25,15 @@ def solved_for_any(case: Case, equation: Frac, symbols: Sequence[int]) -> Iterat
             continue
         if found and not found.exceptions:
             yield found.case
+
+
+def charts_of(system: System, case: Case, equation: Frac) -> list[Case]:
+    """The equation solved for each parameter in turn, if possible linearly; failing that, as a bare equality."""
+    equation = case.apply(equation)
+    linear = [index for index in system.parameters if is_linear_in(equation, index)]
+    if found := list(islice(solved_for_any(case, equation, linear), _CHARTS)):
+        return found
+    return [next(solved_for_any(case, equation, system.parameters), None) or case.restrict(equation, ZERO)]
 
 
 def parts_of_locus(case: Case, equation: Frac) -> list[Case]:

@@ -10,9 +10,10 @@ from derive.algebra.budget import Undecided
 from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac, Undefined
 from derive.local.bifurcations.loci import along_family
+from derive.local.charts import charts_of
 from derive.local.equilibria.families import Family, Member
 from derive.local.quantities import quantity
-from derive.local.stability.linearisation import Sheet, charts_of
+from derive.local.stability.linearisation import Sheet
 from derive.local.system import System
 from derive.results.sensitivities import Sensitivity
 from derive.results.signs import Quantity

@@ -73,6 +73,7 @@ class System:
         self.bound: dict[sp.Symbol, Frac] = {}
         self.states = tuple(field.add_symbol(x, POS if is_positive_state(x) else ANY) for x in model.states)
         field.states += self.states
+        self.set_aside: list[str] = []  # sentences on the cases that neither occur nor are proved empty
         self._derivatives: dict[tuple[int, ...], Frac] = {}
         try:
             require_modest_size(model, with_parameters=values is None)

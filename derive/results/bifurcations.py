@@ -8,14 +8,12 @@ from typing import Literal, TypeAlias
 
 import sympy as sp
 
-from derive.results.equilibria import (
-    Linearisation,
-)
+from derive.results.equilibria import Linearisation
 from derive.results.signs import Condition, Quantity
 from derive.support.typeset import Typeset
 
 Criticality: TypeAlias = Literal["supercritical", "subcritical", "both", "degenerate", "undecided"]
-_POINT_NAMES = {"cusp": "cusp", "bt": "Bogdanov-Takens", "bautin": "Bautin"}
+POINT_NAMES = {"cusp": "cusp", "bt": "Bogdanov-Takens", "bautin": "Bautin"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Bifurcation(Typeset):
     On the centre manifold a fold is `u' = transversality * (p - p0) + quadratic * u**2`, and a transcritical
     point is `u' = transversality * (p - p0) * u + quadratic * u**2`, to leading order, with `p` the
     `parameter`. A pitchfork has `cubic * u**3` in place of the square. `generic` is the condition under which the
-    theorem applies.
+    theorem applies. Where the second branch lies outside the domain, `reason` says so.
     """
 
     kind: Literal["fold", "transcritical", "pitchfork", "degenerate", "undecided"]
@@ -65,8 +63,8 @@ class CodimensionTwo(Typeset):
 
     @property
     def label(self) -> str:
-        is_degenerate = any(each.sign == "zero" for each in self.coefficients.values())
-        return "degenerate " * is_degenerate + _POINT_NAMES[self.kind] + " point"
+        name = f"{POINT_NAMES[self.kind]} point"
+        return f"degenerate {name}" if any(value.sign == "zero" for value in self.coefficients.values()) else name
 
 
 @dataclass(frozen=True)

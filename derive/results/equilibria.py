@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import sympy as sp
@@ -97,6 +97,8 @@ class Equilibrium(Typeset):
     """`types`, `stable` and `unstable` take for granted that it exists; a type that cannot occur is left out.
 
     `stable` means that all eigenvalues have negative real part, `unstable` that all have positive real part.
+    Each clause of a condition is proved to occur. The conditions are exact unless it `has_open_cases`: clauses that
+    were neither found to occur nor proved empty, which the analysis lists as undecided.
     """
 
     name: str
@@ -110,6 +112,7 @@ class Equilibrium(Typeset):
     stable: Condition | None
     unstable: Condition | None
     pieces: tuple[int, ...] = ()
+    has_open_cases: bool = False
 
     @property
     def is_implicit(self) -> bool:
@@ -118,13 +121,23 @@ class Equilibrium(Typeset):
 
 @dataclass(frozen=True)
 class Continuum(Typeset):
-    """A curve or an area of equilibria: `state`, for all values of `free` that meet `exists`."""
+    """A curve or an area of equilibria: `state`, for all values of `free` that meet `exists`.
+
+    A positive state among `free` may also be zero where the set `is_closed`. Nearby solutions tend to the set where it
+    `attracts`, and some leave it where it `repels`; both are None where that is undecided, for `reason`. `across` has
+    the eigenvalues across the set, where each has a formula.
+    """
 
     name: str
     face: tuple[sp.Symbol, ...]
     state: tuple[sp.Expr, ...]
     free: tuple[sp.Symbol, ...]
     exists: Condition
+    is_closed: bool = False
+    across: tuple[Quantity, ...] = ()
+    attracts: Condition | None = None
+    repels: Condition | None = None
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -139,10 +152,14 @@ class Face(Typeset):
 
 @dataclass(frozen=True)
 class Regime(Typeset):
-    """Equilibrium name -> what it is in this regime, in words: "absent", "stable", "saddle" and so on."""
+    """Equilibrium name -> what it is in this regime, in words: "absent", "stable", "saddle" and so on.
+
+    `example` has a value for each of the model's parameters. The regime is proved to hold there.
+    """
 
     when: Condition
     equilibria: Mapping[str, str]
+    example: Mapping[sp.Symbol, sp.Rational] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,7 @@ from typing import Literal
 
 import sympy as sp
 
-from derive.results.equilibria import (
-    Root,
-)
+from derive.results.equilibria import Root
 from derive.results.signs import Condition, Quantity
 from derive.support.typeset import Typeset
 

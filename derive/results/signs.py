@@ -16,10 +16,13 @@ TOO_LONG = sp.Symbol("...")  # stands for a formula of a proof that is past the 
 
 @dataclass(frozen=True)
 class SignProof(Typeset):
-    """Why a factor is positive. After the `substitutions`, which absorb the hypotheses, it is `result`."""
+    """Why a factor is positive. After the `substitutions`, which absorb the hypotheses, it is `result`.
+
+    The method "balance" writes the fluxes at an equilibrium as a sum of elementary ones, with positive weights.
+    """
 
     factor: sp.Expr
-    method: Literal["hypothesis", "substitution", "refutation"]
+    method: Literal["hypothesis", "substitution", "refutation", "balance"]
     substitutions: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
     result: sp.Expr | None = None
     terms: int = 0

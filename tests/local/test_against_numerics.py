@@ -6,6 +6,7 @@ import pytest
 
 import derive
 from derive.kernels.check import check
+from derive.local.examples.finding import NO_EXAMPLE
 from tests import oracle
 from tests.examples import OTHERS, analysed, kernels
 
@@ -18,7 +19,10 @@ def test_all_statements_hold(name):
     analysis = analysed(name)
     model = analysis.model
     assert analysis.complete
-    assert not analysis.undecided
+    if name in ("auto_pp2", "morris_lecar_fast"):  # Some of their cases have neither an example nor a refutation.
+        assert all(line.endswith(NO_EXAMPLE) for line in analysis.undecided)
+    else:
+        assert not analysis.undecided
     points = list(islice(oracle.parameter_points(model, seed=0), 2 if name == "morris_lecar_fast" else 5))
     for symbol in model.parameters:
         for value in SPECIAL.get(symbol.name, ()):

@@ -12,7 +12,7 @@ from derive.analysis.point.locate import Location, isolated_branches, locations
 from derive.local.bifurcations.zero_eigenvalue import null_vectors
 from derive.local.stability import lyapunov, normal_forms
 from derive.local.stability.blow_up import circle, sectors
-from derive.local.stability.linearisation import Jacobian, taylor_tables
+from derive.local.stability.jacobian import Jacobian, taylor_tables
 from derive.local.system import System
 
 
@@ -53,7 +53,9 @@ def normal_form(location: Location, jacobian: Jacobian) -> NormalForm:
     assert vectors
     coefficients = {}
     for order, name in ((2, "quadratic"), (3, "cubic")):
-        term = normal_forms.centre_manifold(taylor_tables(branch, branch.case, order), *vectors[:2])[order - 2]
+        term = normal_forms.centre_manifold(taylor_tables(branch, branch.case, order), vectors.right, vectors.left)[
+            order - 2
+        ]
         coefficients[name] = number(value(term))
         if location.sign(term) != ZERO:
             break

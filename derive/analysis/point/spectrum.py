@@ -9,7 +9,7 @@ from derive.algebra.polynomials import ZERO
 from derive.analysis.point.degenerate import NormalForm, number
 from derive.analysis.point.locate import Location
 from derive.local.stability import spectra
-from derive.local.stability.linearisation import Jacobian, higher_derivatives
+from derive.local.stability.jacobian import Jacobian, higher_derivatives
 from derive.support.precision import mpmath_precision
 
 

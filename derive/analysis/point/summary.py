@@ -23,8 +23,8 @@ from derive.analysis.too_large import evident_continuity
 from derive.formats.loading import load
 from derive.local.equilibria.elimination import Branch, Solutions, solve
 from derive.local.equilibria.families import lies_on
-from derive.local.stability.classification import describe_continuum
-from derive.local.stability.linearisation import Jacobian, jacobian_at
+from derive.local.stability.continua import describe_continuum
+from derive.local.stability.jacobian import Jacobian, jacobian_at
 from derive.local.switching import closure, interior
 from derive.local.system import System
 from derive.models.model import Model, is_positive_state

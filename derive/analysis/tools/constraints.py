@@ -11,7 +11,8 @@ from derive.analysis.tools.questions import answering, read_formula
 from derive.formats.loading import load
 from derive.local.equilibria.elimination import solve
 from derive.local.equilibria.families import families
-from derive.local.stability.classification import describe, describe_continuum
+from derive.local.stability.classification import describe
+from derive.local.stability.continua import describe_continuum
 from derive.local.system import System
 from derive.models.model import find_symbol, with_equations
 from derive.results.equilibria import Continuum, Equilibrium

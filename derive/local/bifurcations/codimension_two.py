@@ -10,33 +10,43 @@ from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import NONZERO, ZERO
 from derive.local.bifurcations.loci import Crossing, describe_locus, plainness, solved_within
+from derive.local.examples.finding import occurs
 from derive.local.quantities import quantity
 from derive.local.stability import normal_forms
-from derive.local.stability.linearisation import Sheet, taylor_tables
+from derive.local.stability.jacobian import taylor_tables
+from derive.local.stability.linearisation import Sheet
 from derive.local.system import System
-from derive.results.bifurcations import CodimensionTwo
+from derive.results.bifurcations import POINT_NAMES, CodimensionTwo
 
 _TAYLOR_TERMS = {3: 80, 5: 180}  # up to each order
 _WRITTEN_TERMS = 300
 
 
 def codimension_two(system: System, crossings: list[Crossing]) -> Iterator[CodimensionTwo]:
-    for each in crossings:
-        for chart in _zeros(system, each.sheet, each.chart, each.value):
-            if each.divisor is not None and (chart := _apart_from_zeros(chart, each.divisor)).is_empty:
-                continue
-            if found := _described(system, each, chart):
+    for crossing in crossings:
+        subject = f"A {POINT_NAMES[crossing.kind]} point of {crossing.names[0]}"
+        for chart in _zeros(system, crossing.sheet, crossing.chart, crossing.value):
+            if crossing.divisor is not None:
+                chart = _apart_from_zeros(chart, crossing.divisor)
+            if (
+                not chart.is_empty
+                and (found := _described(system, crossing, chart))
+                and occurs(system, [chart], subject)
+            ):
                 yield found
 
 
 def _zeros(system: System, sheet: Sheet, chart: Case, value: Frac) -> Iterator[Case]:
-    for factor in chart.vanishing_factors(value) if not value.is_zero else ():
-        charts = solved_within(system, sheet, chart, factor)
+    if value.is_zero:
+        return
+    generators_within = system.field.generators_within
+    for factor in chart.vanishing_factors(value):
+        solutions = solved_within(system, sheet, chart, factor)
         # Solving for an exponent or under a power gives formulas that say less than the bare equation.
-        known = set(system.field.generators_within([value, *chart.values.values()]))
-        plain = [each for each in charts if known.issuperset(system.field.generators_within(each.values.values()))]
+        known = set(generators_within([value, *chart.values.values()]))
+        plain = [solved for solved in solutions if known.issuperset(generators_within(solved.values.values()))]
         plain = plain or [chart.restrict(factor, ZERO)]
-        if not any(each.is_empty for each in charts + plain):
+        if not any(solved.is_empty for solved in solutions + plain):
             yield min(plain, key=partial(plainness, system, sheet))
 
 

@@ -1,11 +1,10 @@
-"""Hopf loci: frequency, transversality, the first Lyapunov coefficient and its sign."""
+"""Hopf loci in the plane: frequency, transversality, and the first Lyapunov coefficient by Bautin's formula."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import chain
 
 import sympy as sp
 from flint import fmpq
@@ -17,7 +16,7 @@ from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import by_cases
 from derive.algebra.logic import simplified
-from derive.algebra.polynomials import NEG, POS
+from derive.algebra.polynomials import NEG, POS, Sign
 from derive.local.bifurcations.first_integral import first_integral
 from derive.local.bifurcations.loci import (
     Crossing,
@@ -28,11 +27,14 @@ from derive.local.bifurcations.loci import (
     point,
     varied_parameters,
 )
+from derive.local.examples.finding import occurs, stated
 from derive.local.quantities import quantity
 from derive.local.stability import lyapunov
-from derive.local.stability.linearisation import Jacobian, Sheet, taylor_tables
+from derive.local.stability.jacobian import Jacobian, taylor_tables
+from derive.local.stability.linearisation import Sheet
 from derive.local.system import System
 from derive.results.bifurcations import Criticality, Hopf, Locus, Witness
+from derive.results.signs import Condition
 from derive.support.precision import ball_precision
 
 _SHORT_LOCUS = 22
@@ -51,9 +53,11 @@ class Attempt:
     @cached_property
     def witnesses(self) -> dict[int, dict[int, fmpq]]:
         """Sign of the value -> a point of the chart with that sign."""
-        signs, found = self.chart.signs, {}
-        for sign in (NEG, POS) if not self.value.is_zero else ():
-            for at in signs.witnesses(self.chart.region, self.value, sign):
+        if self.value.is_zero:
+            return {}
+        found = {}
+        for sign in (NEG, POS):
+            for at in self.chart.signs.witnesses(self.chart.region, self.value, sign):
                 if sign_at(self.squared, at) == POS:
                     found[sign] = at
                     break
@@ -81,41 +85,51 @@ def _on_locus(
     system: System, sheet: Sheet, jacobian: Jacobian, covering: list[Case], crossings: list[Crossing]
 ) -> Iterator[Hopf]:
     """The locus is stated in the plainest chart, and the formulas in one that decides the sign."""
-    compute = partial(_attempt, system, sheet, jacobian)
-
-    def rotating(chart: Case) -> Case:
-        """Where the determinant is negative, a zero trace is only a neutral saddle."""
-        return chart.restrict(chart.apply(jacobian.determinant), POS)
-
-    plainest = rotating(covering[0])
-    # On the boundary the derivatives may depend on a parameter case.
-    cases = [case for case, _ in by_cases(plainest, compute)] if sheet.branch.face and plainest.region else [plainest]
+    plainest = _rotating(covering[0], jacobian)
+    if plainest.is_empty:
+        return
+    cases, others = [plainest], covering[1:]
+    if sheet.branch.face:  # On the boundary the derivatives may depend on a parameter case.
+        cases = [case for case, _ in by_cases(plainest, partial(_attempt, system, sheet, jacobian))]
+        others = others if len(cases) == 1 else []
+    # A long closed form makes a longer coefficient than a chart that keeps the coordinates.
+    is_long = plainness(system, sheet, covering[0]).length > _SHORT_LOCUS
     for case in cases:
-        # A long closed form makes a longer coefficient than a chart that keeps the coordinates.
-        is_long = plainness(system, sheet, covering[0])[1] > _SHORT_LOCUS
-        others = map(rotating, covering[1:] if len(cases) == 1 else [])
-        attempts: list[Attempt] = []
-        reason = Undecided("the derivatives depend on a parameter case")
-        for chart in chain(others, [case]) if is_long else chain([case], others):
-            if chart.is_empty or case.is_empty:
-                return
-            (_, outcome), *split = by_cases(chart, compute)
-            if isinstance(outcome, Undecided):
-                reason = outcome
-            elif not split:
-                attempts.append(outcome)
-                if outcome.is_decided:
-                    break
-        locus = describe_locus(system, sheet, case, member_names(sheet, case))
+        alternatives = [_rotating(chart, jacobian) for chart in others]
+        charts = [*alternatives, case] if is_long else [case, *alternatives]
+        names = member_names(sheet, case)
+        if any(chart.is_empty for chart in charts) or not occurs(system, charts, f"A Hopf point of {names[0]}"):
+            continue
+        locus = describe_locus(system, sheet, case, names)
         try:
-            if not attempts:
-                raise reason
-            best = min(attempts, key=lambda each: (not each.is_decided, each.length))
+            best = _best_attempt(system, sheet, jacobian, charts)
             yield _written(system, sheet, jacobian, locus, best)
             if len(best.witnesses) == 2:
-                crossings.append(Crossing("bautin", sheet, best.chart, list(locus.equilibria), best.value))
+                crossings.append(Crossing("bautin", sheet, best.chart, names, best.value))
         except Undecided as failure:
             yield Hopf(locus, "undecided", str(failure))
+
+
+def _rotating(chart: Case, jacobian: Jacobian) -> Case:
+    """Where the determinant is negative, a zero trace is only a neutral saddle."""
+    return chart.restrict(chart.apply(jacobian.determinant), POS)
+
+
+def _best_attempt(system: System, sheet: Sheet, jacobian: Jacobian, charts: list[Case]) -> Attempt:
+    """The first that decides the sign, or else the shortest."""
+    attempts: list[Attempt] = []
+    reason = Undecided("the derivatives depend on a parameter case")
+    for chart in charts:
+        (_, outcome), *other_cases = by_cases(chart, partial(_attempt, system, sheet, jacobian))
+        if isinstance(outcome, Undecided):
+            reason = outcome
+        elif not other_cases:
+            if outcome.is_decided:
+                return outcome
+            attempts.append(outcome)
+    if not attempts:
+        raise reason
+    return min(attempts, key=lambda attempt: attempt.length)
 
 
 def _attempt(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> Attempt:
@@ -157,9 +171,11 @@ def with_criticality(
 
     is_short = sum(v.size for v in attempt.taylor.values()) <= _SHOWN_TERMS
 
-    def where(sign: int) -> sp.Basic:
+    def where(sign: Sign, kind: str) -> Condition:
         region = signs.where(value, sign) if chart.sign(value) & sign else ()
-        return display.condition(simplified(signs, region, chart.region), chart.region)
+        if sign in attempt.witnesses and len(region) == 1:
+            return display.condition(simplified(signs, region, chart.region), chart.region)
+        return stated(system, region, chart.region, f"Whether a Hopf point of {locus.equilibria[0]} can be {kind}")
 
     return Hopf(
         locus,
@@ -174,8 +190,8 @@ def with_criticality(
         lyapunov=coefficient,
         l1=printed / omega,
         matcont=printed,
-        supercritical=where(NEG),
-        subcritical=where(POS),
+        supercritical=where(NEG, "supercritical"),
+        subcritical=where(POS, "subcritical"),
         witnesses=tuple(_witness(system, sheet, attempt, matcont, at) for at in attempt.witnesses.values()),
     )
 
@@ -189,7 +205,7 @@ def _verdict(attempt: Attempt, crosses: bool) -> tuple[Criticality, str]:
     if len(attempt.witnesses) == 2:
         return "both", ""
     if not attempt.witnesses:
-        return "undecided", "no point with a nonzero Lyapunov coefficient was found, and the locus may be empty"
+        return "undecided", "no point with a nonzero Lyapunov coefficient was found"
     if sign in (POS, NEG):
         return "supercritical" if sign == NEG else "subcritical", ""
     seen = "negative" if NEG in attempt.witnesses else "positive"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import NamedTuple
 
 from derive.algebra.budget import Undecided
 from derive.algebra.calculus import diff
@@ -14,6 +15,7 @@ from derive.algebra.isolation import is_linear_in
 from derive.algebra.logic import simplified
 from derive.algebra.polynomials import ZERO
 from derive.local.charts import parts_of_locus, solved_for_any
+from derive.local.examples.finding import sifted
 from derive.local.stability.linearisation import Sheet
 from derive.local.system import System
 from derive.results.bifurcations import Locus
@@ -35,6 +37,13 @@ class Crossing:
     divisor: Frac | None = None  # of the null vectors
 
 
+class Plainness(NamedTuple):
+    """Of the values in a chart. A closed form in the parameters is best, and then a short one."""
+
+    keeps_a_coordinate: bool
+    length: int
+
+
 def loci(system: System, sheet: Sheet, value: Frac, with_coordinates: bool = False) -> Iterator[list[Case]]:
     """For each part of the set where `value` vanishes, charts that each cover it."""
     first = sheet.charts[0]
@@ -44,23 +53,34 @@ def loci(system: System, sheet: Sheet, value: Frac, with_coordinates: bool = Fal
     if local.is_zero:
         yield [first]
         return
-    factors = first.vanishing_factors(local) if system.parameters else []
+    if not system.parameters:
+        return
+    factors = first.vanishing_factors(local)
     for factor in factors:
         charts = solved_within(system, sheet, first, factor)
-        others = sheet.charts[1:_CHARTS] + (_coordinates(system, sheet) if with_coordinates else [])
-        for other in others if len(factors) == 1 else ():
-            try:
-                if len(same := other.vanishing_factors(other.apply(value))) == 1:
-                    charts += solved_within(system, sheet, other, same[0])
-            except (Undecided, Undefined):
-                continue
+        if len(factors) == 1:
+            others = sheet.charts[1:_CHARTS]
+            if with_coordinates and (free := _coordinates(system, sheet)):
+                others.append(free)
+            charts += _solved_in_others(system, sheet, others, value)
         if not charts:
             yield from ([part] for part in parts_of_locus(first, factor) if not part.is_empty)
         elif not any(chart.is_empty for chart in charts):
             yield charts
 
 
-def _coordinates(system: System, sheet: Sheet) -> list[Case]:
+def _solved_in_others(system: System, sheet: Sheet, others: list[Case], value: Frac) -> list[Case]:
+    charts = []
+    for other in others:
+        try:
+            if len(factors := other.vanishing_factors(other.apply(value))) == 1:
+                charts += solved_within(system, sheet, other, factors[0])
+        except (Undecided, Undefined):
+            continue
+    return charts
+
+
+def _coordinates(system: System, sheet: Sheet) -> Case | None:
     """The chart in which all states are free, and as many parameters are solved for."""
     states = [index for index in system.states if index in sheet.case.values]
     rest = {index: value for index, value in sheet.case.values.items() if index not in states}
@@ -70,13 +90,13 @@ def _coordinates(system: System, sheet: Sheet) -> list[Case]:
         try:
             factors = chart.vanishing_factors(chart.apply(equation))
         except (Undecided, Undefined):
-            return []
+            return None
         linear = [index for index in system.parameters if len(factors) == 1 and is_linear_in(factors[0], index)]
         linear.sort(key=lambda index: -sum(len(part.num) == 1 for part in factors[0].coefficients(index)))
         if not linear or (found := next(solved_for_any(chart, factors[0], linear), None)) is None:
-            return []
+            return None
         chart = found
-    return [chart] if states else []
+    return chart if states else None
 
 
 def solved_within(system: System, sheet: Sheet, chart: Case, equation: Frac) -> list[Case]:
@@ -84,16 +104,18 @@ def solved_within(system: System, sheet: Sheet, chart: Case, equation: Frac) -> 
     unknowns = [index for index in sorted(equation.symbols) if index in system.field.states]
     found = [*islice(solved_for_any(chart, equation, unknowns), 2)]
     found += islice(solved_for_any(chart, equation, _preferred(system, equation)), _SOLUTIONS)
-    solutions = [_with_equalities_solved(system, each) for each in found]
+    solutions = [_with_equalities_solved(system, solved) for solved in found]
     kinds: dict[bool, Case] = {}
-    for each in sorted(solutions, key=lambda each: plainness(system, sheet, each)):
-        kinds.setdefault(plainness(system, sheet, each)[0], each)
+    for solved in sorted(solutions, key=lambda solved: plainness(system, sheet, solved)):
+        kinds.setdefault(plainness(system, sheet, solved).keeps_a_coordinate, solved)
     return list(kinds.values())
 
 
 def _with_equalities_solved(system: System, chart: Case) -> Case:
     """A root's equation that no parameter could absorb often becomes linear once the root has a value."""
-    for atom in chart.region[0] if len(chart.region) == 1 else ():
+    if len(chart.region) != 1:
+        return chart
+    for atom in chart.region[0]:
         if atom[1] == ZERO:
             loose = replace(chart, region=(tuple(other for other in chart.region[0] if other is not atom),))
             return next(solved_for_any(loose, atom[0], _preferred(system, atom[0])), chart)
@@ -109,12 +131,11 @@ def _preferred(system: System, equation: Frac) -> list[int]:
     return sorted(system.parameters, key=lambda index: (index not in system.field.groups, length(index)))
 
 
-def plainness(system: System, sheet: Sheet, chart: Case) -> tuple[bool, int]:
-    """A closed form in the parameters is best, and then a short one."""
+def plainness(system: System, sheet: Sheet, chart: Case) -> Plainness:
     field = system.field
     new = [value for index, value in chart.values.items() if index not in sheet.case.values]
-    inner = [each.argument for each in field.generators_within(new)]
-    return any(map(field.has_states, new)), sum(map(system.display.length, new + inner)) + 3 * len(inner)
+    inner = [generator.argument for generator in field.generators_within(new)]
+    return Plainness(any(map(field.has_states, new)), sum(map(system.display.length, new + inner)) + 3 * len(inner))
 
 
 def varied_parameters(system: System, sheet: Sheet, chart: Case) -> list[int]:
@@ -155,6 +176,8 @@ def describe_locus(system: System, sheet: Sheet, chart: Case, names: list[str]) 
     fixed = system.fixed_parameters(chart)
     given = tuple(tuple(atom for atom in clause if atom[0].symbols.isdisjoint(fixed)) for clause in signs.assumed)
     region = simplified(signs, chart.region, given)
+    if len(region) > 1:
+        region = sifted(system, region, chart.region, f"A part of a locus of {names[0]}")
     return Locus(
         tuple(names),
         tuple((system.symbol(index), display.expr(value, chart.region)) for index, value in fixed.items()),

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import lcm
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from derive.algebra import functions as fn
 from derive.algebra.budget import GuardStop, Undecided, require
@@ -21,7 +21,7 @@ from derive.algebra.corners import boundary_value
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import Isolation, by_cases, is_linear_in, is_polynomial_in, isolate
 from derive.algebra.logic import complement
-from derive.algebra.polynomials import ANY, NONNEG, NONPOS, NONZERO, POS, ZERO
+from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
 from derive.local.equilibria.angles import on_circle
 from derive.local.equilibria.linear import linear_solution
 from derive.local.system import System
@@ -29,6 +29,7 @@ from derive.local.system import System
 _BRANCHES, _FAMILIES = 400, 20
 _REDUCED_TERMS, _TERMS_IN_SPACE = 1200, 250
 _SHEARS = (3, -7)
+_SAFE, _DIVIDES_BY_PARAMETERS, _DIVIDES_BY_STATES, _NONLINEAR = range(4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,13 +161,24 @@ def _rates_on(system: System, face: tuple[int, ...], case: Case) -> list[Frac] |
     return rates
 
 
+class _Difficulty(NamedTuple):
+    """Of solving one equation for one unknown. The least is taken first.
+
+    A value that is positive as it stands, such as `S = L/(m + b*I)`, adds no condition. Taking those first leaves an
+    epidemic model with one equation in its infected state, whose leading coefficient never vanishes.
+    """
+
+    kind: int
+    adds_a_condition: bool
+    unknowns: int
+
+
 class Eliminator:
     def __init__(self, system: System, solutions: Solutions) -> None:
         self._system, self._field, self._solutions = system, system.field, solutions
-        self._branches, self._is_large = (
-            0,
-            max(len(system.states), 2 * len(system.periods)) > 2 and bool(system.parameters),
-        )
+        self._branches = 0
+        self._is_large = max(len(system.states), 2 * len(system.periods)) > 2 and bool(system.parameters)
+        self._prefers_positive = len(system.states) > 2 and bool(system.parameters)
 
     def run(self, branch: Branch) -> None:
         waiting = [branch]
@@ -207,7 +219,7 @@ class Eliminator:
         for step in (self._closed_form, self._lower_a_degree, self._change_the_unknown):
             if (parts := step(branch)) is not None:
                 return parts
-        if len(equations) <= 1 and len(branch.unknowns) <= 1:
+        if not equations or (len(equations) == 1 and len(branch.unknowns) <= 1):
             return self._finish(branch)
         if (parts := self._square_roots(branch) or self._sheared(branch)) is not None:
             return parts
@@ -271,23 +283,26 @@ class Eliminator:
         return self._after(branch, equation, symbol, found)
 
     def _closed_form(self, branch: Branch) -> list[Branch] | None:
-        def difficulty(pair: tuple[Frac, int]) -> tuple[int, int]:
-            equation, unknown = pair
-            unknowns = len(equation.symbols.intersection(branch.unknowns))
-            if not is_linear_in(equation, unknown):
-                return 3, unknowns
-            unsafe = branch.case.vanishing_factors(equation.coefficients(unknown)[1])
-            return (2 if any(map(self._field.has_states, unsafe)) else 1 if unsafe else 0), unknowns
-
         pairs = [(e, u) for u in reversed(branch.unknowns) for e in branch.equations if u in e.symbols]
-        for equation, unknown in sorted(pairs, key=difficulty):
-            rank, unknowns = difficulty((equation, unknown))
-            rivals = sum(is_polynomial_in(each, unknown) for each in branch.equations)
-            if rank == 3 and unknowns > 1 and rivals > 1:
+        difficulties = {pair: self._difficulty(branch, *pair) for pair in pairs}
+        for (equation, unknown), difficulty in sorted(difficulties.items(), key=lambda item: item[1]):
+            rivals = sum(is_polynomial_in(other, unknown) for other in branch.equations)
+            if not is_linear_in(equation, unknown) and difficulty.unknowns > 1 and rivals > 1:
                 continue  # A resultant keeps the equations polynomial; a root of the other unknown would not.
             if found := isolate(branch.case, equation, unknown):
                 return self._after(branch, equation, unknown, found)
         return None
+
+    def _difficulty(self, branch: Branch, equation: Frac, unknown: int) -> _Difficulty:
+        unknowns = len(equation.symbols.intersection(branch.unknowns))
+        if not is_linear_in(equation, unknown):
+            return _Difficulty(_NONLINEAR, False, unknowns)
+        constant, slope = equation.coefficients(unknown)
+        unsafe = branch.case.vanishing_factors(slope)
+        if any(map(self._field.has_states, unsafe)):
+            return _Difficulty(_DIVIDES_BY_STATES, False, unknowns)
+        signs = {branch.case.sign(constant), branch.case.sign(slope)} if self._prefers_positive else {POS, NEG}
+        return _Difficulty(_DIVIDES_BY_PARAMETERS if unsafe else _SAFE, unknowns > 1 and signs != {POS, NEG}, unknowns)
 
     def _after(self, branch: Branch, equation: Frac, symbol: int, found: Isolation) -> list[Branch]:
         others = tuple(each for each in branch.equations if each is not equation)

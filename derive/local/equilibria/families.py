@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,26 +14,33 @@ from derive.algebra.calculus import Substitution, diff
 from derive.algebra.cases import Case
 from derive.algebra.display import Display
 from derive.algebra.field import Frac, Undefined
-from derive.algebra.isolation import by_cases, is_polynomial_in
+from derive.algebra.isolation import by_cases, is_linear_in, is_polynomial_in
 from derive.algebra.logic import complement, implies, simplified
-from derive.algebra.polynomials import NEG, NONZERO, POS
-from derive.algebra.regions import EVERYWHERE, Region, union, without
+from derive.algebra.polynomials import NEG, NONNEG, NONZERO, POS, ZERO
+from derive.algebra.regions import EVERYWHERE, Clause, Region, conjunction, union, without
+from derive.local.charts import charts_of
 from derive.local.equilibria import brackets, quadratics
 from derive.local.equilibria.brackets import Bracket, Count
 from derive.local.equilibria.elimination import Branch, Eliminator, Solutions, Step
 from derive.local.equilibria.quadratics import QuadraticRoot
+from derive.local.examples.finding import NO_EXAMPLE, Finding, case_in_words, examine
 from derive.local.system import System
 
 
 @dataclass(eq=False)
 class Member:
-    """One named equilibrium. `exists` is a plain region; `side` tells it from the family's other root."""
+    """One named equilibrium. `exists` is a plain region; `side` tells it from the family's other root.
+
+    `possible` is a short form of `exists`, and `occurring` has those of its clauses that are proved to occur.
+    """
 
     exists: Region
     side: Region = EVERYWHERE
     quadratic: QuadraticRoot | None = None
     name: str = ""
     display: Display = None  # type: ignore[assignment]  # given with the name
+    possible: Region = EVERYWHERE
+    occurring: Region = EVERYWHERE
 
 
 @dataclass(eq=False)
@@ -69,7 +77,11 @@ def families(system: System, solutions: Solutions) -> tuple[list[Family], list[B
                 found += _implicit(system, solutions, branch)
         except (Undecided, GuardStop) as reason:
             solutions.gaps.append((branch, str(reason)))
-    found = [family for family in found if family.members and _is_isolated(system, solutions, family, continua)]
+    found = [family for family in found if _is_isolated(system, solutions, family, continua)]
+    for family in found:
+        family.members = [member for member in family.members if _occurs(system, solutions, family, member)]
+    found = [family for family in found if family.members]
+    continua = [curve for curve in continua if _is_listed(system, solutions, curve, continua)]
     found.sort(key=lambda family: system.faces.index(family.branch.face))
     _name(system, found)
     return found, continua
@@ -83,14 +95,87 @@ def _is_isolated(system: System, solutions: Solutions, family: Family, continua:
         return False
 
 
+def _occurs(system: System, solutions: Solutions, family: Family, member: Member) -> bool:
+    """Sifts the clauses of the member's condition. One that stays open is a gap in the list of equilibria."""
+    try:
+        short = simplified(system.signs, member.exists, system.signs.assumed)
+        findings = {clause: examine_at(system, family, member, clause) for clause in short}
+        for clause, finding in findings.items():
+            if finding.is_open:
+                case = case_in_words(system.display.condition((clause,)))
+                solutions.gaps.append((family.branch, f"one may lie{case or ' there'}, but {NO_EXAMPLE}"))
+    except (Undecided, GuardStop) as reason:
+        solutions.gaps.append((family.branch, str(reason)))
+        return False
+    member.possible = tuple(clause for clause in short if not findings[clause].is_empty)
+    member.occurring = tuple(clause for clause in short if findings[clause].is_inhabited)
+    return bool(member.occurring)
+
+
+def examine_at(system: System, family: Family, member: Member, clause: Clause, charts: Sequence[Case] = ()) -> Finding:
+    """Whether the member exists at some parameter values at which the clause holds. The clause may hold its root.
+
+    In a chart the root is a free coordinate, so none has to be solved for. Together the `charts` cover the family.
+    """
+    signs = system.signs
+    region = signs.both(signs.both(signs.assumed, member.exists), (clause,))
+    if not family.root or not any(system.field.has_states(poly) for part in region for poly, _ in part):
+        return examine(system, region)
+    charts = charts or [charts_of(system, branch.case, family.root[0])[0] for branch in family.branches]
+    side = signs.where(member.quadratic.side, NONNEG) if member.quadratic else EVERYWHERE
+    parts = [chart.within(signs.mapped(conjunction(side, (clause,)), chart.apply)).region for chart in charts]
+
+    def is_refuted() -> bool:
+        return member.quadratic is not None and member.quadratic.is_never_in(signs, region)
+
+    return examine(system, tuple(part for region_of_chart in parts for part in region_of_chart), is_refuted=is_refuted)
+
+
+def _is_listed(system: System, solutions: Solutions, curve: Branch, continua: list[Branch]) -> bool:
+    """Whether the continuum is proved to have a point, and is not just an edge of a face of equilibria."""
+    try:
+        if any(is_edge(system, curve, face) for face in continua):
+            return False
+        region = curve.case.region
+        for equation in curve.equations:
+            region = system.signs.restrict(region, equation, ZERO)
+        finding = examine(system, region)
+    except (Undecided, GuardStop) as reason:
+        solutions.gaps.append((curve, str(reason)))
+        return False
+    if finding.is_open:
+        solutions.gaps.append((curve, f"a continuum may lie there, but {NO_EXAMPLE}"))
+    return finding.is_inhabited
+
+
+def is_closed_face(system: System, branch: Branch) -> bool:
+    """Whether this is a whole face of two or more dimensions, with all its edges, for all parameter values."""
+    is_whole = len(branch.unknowns) > 1 and not branch.equations and not branch.case.values
+    if not is_whole or system.is_switching or branch.case.region != system.signs.assumed:
+        return False
+    corner = dict.fromkeys(system.faces[0], system.field.zero)
+    return all(_is_defined_on_orthant(system, rate, Substitution(corner)) for rate in branch.piece.rates)
+
+
+def _is_defined_on_orthant(system: System, rate: Frac, at_corner: Substitution) -> bool:
+    """A denominator whose terms have one sign, and that does not vanish at the corner, vanishes on no face."""
+    if any(map(system.field.has_states, (inner.argument for inner in system.field.generators_within([rate])))):
+        return False
+    return all(system.signs.evident(value) in (POS, NEG) for value in (rate.denominator, at_corner(rate.denominator)))
+
+
+def is_edge(system: System, branch: Branch, face: Branch) -> bool:
+    return set(branch.face) > set(face.face) and is_closed_face(system, face)
+
+
 def _add_explicit(system: System, found: list[Family], branch: Branch) -> None:
     region = system.plain(branch.case)
     for family in found:
         if family.root is None and family.branch.face == branch.face:
-            branches = sorted([*family.branches, branch], key=lambda each: len(each.case.values))
-            if all(_specialises(system, branches[0], each) for each in branches[1:]):
+            general, *special = branches = sorted([*family.branches, branch], key=lambda part: len(part.case.values))
+            if all(_specialises(system, general, part) for part in special):
                 (member,) = family.members
-                is_new_side = all(each.piece is not branch.piece for each in family.branches)
+                is_new_side = all(part.piece is not branch.piece for part in family.branches)
                 if is_new_side or not implies(system.signs, region, member.exists):
                     family.branches, member.exists = branches, union(member.exists, region)
                 return
@@ -109,6 +194,8 @@ def _specialises(system: System, general: Branch, special: Branch) -> bool:
 
 def lies_on(system: System, branch: Branch, curve: Branch) -> bool:
     """Whether an explicit equilibrium is always a point of a continuum that is listed anyway."""
+    if is_edge(system, branch, curve):
+        return True
     if branch.equations or branch.face != curve.face or system.fixed_parameters(curve.case):
         return False
     point = branch.state(system)
@@ -128,25 +215,41 @@ def _is_quadratic(branch: Branch) -> bool:
 def _quadratic(system: System, solutions: Solutions, branch: Branch) -> list[Family]:
     (equation,), (unknown,) = branch.equations, branch.unknowns
     case = brackets.with_consequences(branch.case, equation, unknown)
+    branch = replace(branch, case=case)
+    if _is_symmetric_pair(system, equation, unknown):
+        constant = equation.coefficients(unknown)[0]
+        Eliminator(system, solutions).run(branch.with_equations(system.field[unknown], constant))
+        for root in quadratics.roots(case, equation, unknown):
+            _add_as_formula(solutions, branch, root, case.restrict(root.radicand, POS).restrict(root.outside, NONZERO))
+        return []
     members = []
-    # A symmetric pair drops out of a characteristic polynomial, which in space leaves conditions on parameters alone.
-    c0, c1, _ = equation.coefficients(unknown)
-    is_pair = len(system.states) > 2 and c1.is_zero and bool(system.parameters)
-    if is_pair:
-        Eliminator(system, solutions).run(replace(branch, case=case, equations=(system.field[unknown], c0)))
     for root in quadratics.roots(case, equation, unknown):
-        if is_pair or not root.radicand.symbols:  # A constant square root is simply part of the formula.
-            real = case.restrict(root.radicand, POS) if is_pair else case
-            if not real.is_empty if is_pair else real.sign(root.radicand) == POS:
-                _, c1, c2 = root.equation.coefficients(unknown)
-                value = (root.outside * fn.sqrt(root.radicand) - c1) / (2 * c2)
-                steps = (*branch.steps, Step("quadratic", equation, unknown, value))
-                apart = real.restrict(root.outside, NONZERO) if is_pair else real
-                if not (solved := apart.assign(unknown, value)).is_empty:
-                    solutions.solved.append(Branch(branch.piece, branch.face, solved, (), (), steps))
-        elif region := root.meets(case):
-            members.append(Member(system.plain(case, region), case.signs.where(root.side, POS), root))
-    return [Family([replace(branch, case=case)], members)]
+        if root.radicand.symbols:
+            if region := root.meets(case):
+                members.append(Member(system.plain(case, region), case.signs.where(root.side, POS), root))
+        elif case.sign(root.radicand) == POS:  # A constant square root is simply part of the formula.
+            _add_as_formula(solutions, branch, root, case)
+    return [Family([branch], members)]
+
+
+def _is_symmetric_pair(system: System, equation: Frac, unknown: int) -> bool:
+    """The roots `+-sqrt(c)` often drop out of a characteristic polynomial, and leave conditions on parameters alone.
+
+    In the plane a chart does as much, if the equation is linear in some parameter.
+    """
+    if not system.parameters or not equation.coefficients(unknown)[1].is_zero:
+        return False
+    return len(system.states) > 2 or not any(is_linear_in(equation, index) for index in system.parameters)
+
+
+def _add_as_formula(solutions: Solutions, branch: Branch, root: QuadraticRoot, case: Case) -> None:
+    if case.is_empty:
+        return
+    _, c1, c2 = root.equation.coefficients(root.unknown)
+    value = (root.outside * fn.sqrt(root.radicand) - c1) / (2 * c2)
+    steps = (*branch.steps, Step("quadratic", branch.equations[0], root.unknown, value))
+    if not (solved := case.assign(root.unknown, value)).is_empty:
+        solutions.solved.append(Branch(branch.piece, branch.face, solved, (), (), steps))
 
 
 def without_closed_ends(system: System, solutions: Solutions, branch: Branch) -> Branch:

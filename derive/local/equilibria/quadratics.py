@@ -5,12 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from derive.algebra import polynomials as pl
+from derive.algebra.budget import Undecided
 from derive.algebra.calculus import diff
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac
 from derive.algebra.isolation import is_polynomial_in
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
-from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
+from derive.algebra.regions import EVERYWHERE, Region, Signs, conjunction, union
+
+_TERMS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +34,26 @@ class QuadraticRoot:
         """The parameters for which this root is real and lies in the case's region."""
         signs = case.signs
         base = signs.where(self.radicand, NONNEG)
-        own = (case.field[self.unknown], case.field.signs[self.unknown])
+        declared = (case.field[self.unknown], case.field.signs[self.unknown])
         clauses = []
         for clause in case.region:
             region = base
-            for poly, allowed in sorted((own, *clause), key=lambda atom: self.unknown in atom[0].symbols):
-                free = is_polynomial_in(poly, self.unknown)
-                region = signs.both(region, self._sign_is(case, poly, allowed) if free else (((poly, allowed),),))
+            for poly, allowed in sorted((declared, *clause), key=lambda atom: self.unknown in atom[0].symbols):
+                if is_polynomial_in(poly, self.unknown):
+                    region = signs.both(region, self._sign_is(case, poly, allowed))
+                else:
+                    region = signs.both(region, (((poly, allowed),),))
             clauses.append(region)
         return union(*clauses)
+
+    def is_never_in(self, signs: Signs, region: Region) -> bool:
+        """Whether that is proved. It is not tried for long conditions, whose norms are far longer."""
+        if any(poly.size > _TERMS for clause in region for poly, _ in clause):
+            return False
+        try:
+            return not self.meets(Case(signs, region, {}))
+        except Undecided:
+            return False
 
     def _sign_is(self, case: Case, poly: Frac, allowed: int) -> Region:
         """`poly` is `p + q*sqrt(radicand)` at the root, and `p**2 - q**2*radicand` says which part is larger."""

@@ -12,7 +12,9 @@ from derive.errors import InputError
 from derive.local.system import System
 from derive.models.model import Model, with_equations
 from derive.results.analysis import Analysis
+from derive.results.equilibria import Equilibrium
 from derive.results.field import Turn
+from derive.results.signs import Condition
 
 
 def derivatives(model: Model, formula: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
@@ -34,19 +36,26 @@ def turns(model: Model, curve: sp.Eq, analyse: Callable[[Model], Analysis]) -> I
             is_complete &= analysis.complete
         except InputError:
             raise Undecided("its derivatives are past the work budget") from None
-        for point in (each for each in analysis.equilibria if not each.face):
-            if point.stable is None or point.unstable is None:
-                is_complete = False
+        for point in analysis.equilibria:
+            if point.face:
                 continue
-            root, kinds = point.root, {falling: point.stable}
-            kinds[rising] = point.unstable | kinds.get(rising, sp.false)
-            is_implicit, names = root and root.value is None, {root.symbol: variable} if root else {}
-            place = sp.Eq(*((root.equation, 0) if root and is_implicit else (variable, point.state[0])), evaluate=False)
-            bounds = (root.lower < root.symbol) & (root.symbol < root.upper) if root and is_implicit else sp.true
-            for kind, when in kinds.items():
-                if (whole := sp.And(point.exists, when, bounds).xreplace(names)) is not sp.false:
-                    yield Turn(
-                        curve, kind, sp.Eq(*(side.xreplace(names) for side in place.args), evaluate=False), whole
-                    )
+            is_complete &= point.stable is not None and not point.has_open_cases
+            if point.stable is not None and point.unstable is not None:
+                kinds = {falling: point.stable}
+                kinds[rising] = point.unstable | kinds.get(rising, sp.false)
+                yield from _at_zero(curve, variable, point, kinds)
     if not is_complete:
         raise Undecided("the zeros of its derivatives were not all found and classified")
+
+
+def _at_zero(curve: sp.Eq, variable: sp.Symbol, point: Equilibrium, kinds: dict[str, Condition]) -> Iterator[Turn]:
+    root = point.root
+    names = {root.symbol: variable} if root else {}
+    if root and point.is_implicit:
+        place = sp.Eq(root.equation.xreplace(names), 0, evaluate=False)
+        bounds = (root.lower < root.symbol) & (root.symbol < root.upper)
+    else:
+        place, bounds = sp.Eq(variable, point.state[0].xreplace(names), evaluate=False), sp.true
+    for kind, when in kinds.items():
+        if (whole := sp.And(point.exists, when, bounds).xreplace(names)) is not sp.false:
+            yield Turn(curve, kind, place, whole)

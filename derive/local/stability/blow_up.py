@@ -26,11 +26,11 @@ from derive.algebra.limits import limit, sign_near
 from derive.algebra.logic import simplified
 from derive.algebra.polynomials import NEG, POS
 from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
+from derive.local.charts import charts_of
 from derive.local.equilibria.elimination import Branch, Eliminator, Solutions
 from derive.local.equilibria.families import Family, families
+from derive.local.equilibria.roots import describe_root
 from derive.local.quantities import quantity
-from derive.local.stability.classification import describe_root
-from derive.local.stability.linearisation import charts_of
 from derive.local.switching import closure
 from derive.local.system import System
 from derive.results.equilibria import BlowUp, Direction, Sectors

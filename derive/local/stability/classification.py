@@ -1,107 +1,141 @@
-"""Writes out each equilibrium: its formula, when it exists, its Jacobian and its types."""
+"""Writes out each isolated equilibrium: its formula, when it exists, its Jacobian and its types."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from derive.algebra.budget import Undecided
+from derive.algebra.budget import Undecided, require_at_most
 from derive.algebra.cases import Case
-from derive.algebra.display import Display
 from derive.algebra.field import Frac
 from derive.algebra.logic import complement, simplified
 from derive.algebra.polynomials import NONZERO, ZERO
-from derive.algebra.regions import EVERYWHERE, Region, conjunction, union, without
-from derive.algebra.rolle import Chain
+from derive.algebra.regions import EVERYWHERE, Clause, Region, conjunction, union, without
 from derive.local.equilibria.elimination import Branch
-from derive.local.equilibria.families import Family, Member
+from derive.local.equilibria.families import Family, Member, examine_at
 from derive.local.equilibria.quadratics import QuadraticRoot
-from derive.local.quantities import quantity
-from derive.local.stability.linearisation import Jacobian, Sheet, classified
-from derive.local.stability.spectra import stability_tests
+from derive.local.equilibria.roots import describe_root
+from derive.local.examples.finding import Finding, set_aside
+from derive.local.stability.jacobian import Jacobian
+from derive.local.stability.linearisation import Sheet
+from derive.local.stability.types import classified
+from derive.local.stability.writing import one_sided, stable_by_balance, written
 from derive.local.system import System
-from derive.results.equilibria import TYPES, Block, Continuum, Equilibrium, Linearisation, Root, Separation, Step
+from derive.results.equilibria import TYPES, Equilibrium, Linearisation, Step
+
+_TYPES_IN_SPACE = ("stable", "not stable", "singular")
+_SPECIAL_TEST = 400
 
 
 @dataclass(frozen=True, eq=False)
 class Classified:
-    """An equilibrium with the regions behind its conditions, for the table of regimes."""
+    """An equilibrium with the regions behind its conditions, for the table of regimes.
+
+    The regions also hold the clauses that were set aside, so that each type is proved impossible outside its own.
+    """
 
     equilibrium: Equilibrium
     family: Family
     member: Member
-    exists: Region
     regions: dict[str, Region]
     known: Region  # holds wherever the equilibrium exists, and ties its root to the parameters
     special: frozenset[Frac]  # polynomials whose zeros are parameter cases with formulas of their own
+    charts: list[Case]
+
+    @property
+    def exists(self) -> Region:
+        return self.member.possible
+
+
+@dataclass(frozen=True)
+class _Linearised:
+    """Each Jacobian with where it holds, and each type with its region."""
+
+    linearisations: dict[Linearisation, Region]
+    types: dict[str, Region]
 
 
 def describe(system: System, family: Family, member: Member, sheets: list[Sheet]) -> Classified:
     signs, display, branch = system.signs, member.display, family.branch
-    exists = simplified(signs, member.exists, signs.assumed)
     given = signs.both(signs.assumed, member.exists)
+    found = _on_all_sheets(system, family, member, sheets, given)
+    known = signs.both(given, sheets[0].charts[0].region) if len(sheets) == 1 and family.root else given
+    is_regular = bool(sheets) and not system.is_switching and all(isinstance(s.jacobian, Jacobian) for s in sheets)
+    charts = [sheet.charts[0] for sheet in sheets] if is_regular else []
+    possible, occurring = _sifted_types(system, family, member, found.types, known, charts)
+    conditions = {kind: display.condition(region, known) for kind, region in occurring.items() if region}
+    root = describe_root(system, family, member)
+    state = tuple(display.expr(value, branch.case.region) for value in branch.state(system))
+    kinds = (*(_TYPES_IN_SPACE if len(state) > 2 else TYPES), "switch", "undecided")
+    is_decided = not possible.get("undecided")
+    equilibrium = Equilibrium(
+        name=member.name,
+        face=tuple(map(system.symbol, branch.face)),
+        state=tuple(s.xreplace({root.symbol: root.value}) for s in state) if root and root.value else state,
+        exists=display.condition(member.occurring),
+        root=root,
+        steps=_steps(system, branch),
+        linearisations=tuple(
+            replace(linearisation, when=display.condition(simplified(signs, when, given)))
+            for linearisation, when in found.linearisations.items()
+        ),
+        types={kind: conditions[kind] for kind in kinds if kind in conditions},
+        stable=conditions.get("stable", sp.false) if is_decided else None,
+        unstable=conditions.get("unstable", sp.false) if is_decided else None,
+        pieces=tuple(sorted({part.piece.number for part in family.branches})) if system.is_switching else (),
+        has_open_cases=possible != occurring or member.possible != member.occurring,
+    )
+    cases = [clause for sheet in sheets for clause in system.plain(sheet.case, EVERYWHERE)]
+    special = frozenset(poly for clause in cases for poly, _ in clause)
+    return Classified(equilibrium, family, member, possible, known, special, charts)
+
+
+def _on_all_sheets(system: System, family: Family, member: Member, sheets: list[Sheet], given: Region) -> _Linearised:
+    signs = system.signs
     regions: dict[str, Region] = defaultdict(tuple)
     linearisations: dict[Linearisation, Region] = {}
     for sheet in sheets:
         when = EVERYWHERE if len(sheets) == 1 else _sheet_region(system, sheet)
         when = simplified(signs, conjunction(when, _off_switch(system, sheet, member)), given)
-        try:
-            linearisation, types = _linearised(system, sheet, member, given)
-        except Undecided as reason:
-            linearisation, types = Linearisation(sp.true, "undecided", str(reason)), {"undecided": EVERYWHERE}
+        linearisation, types = _linearised(system, sheet, member, given)
         if when and types:
             linearisation = replace(linearisation, piece=sheet.branch.piece.number if system.is_switching else None)
             linearisations[linearisation] = union(linearisations.get(linearisation, ()), when)
             for kind, region in types.items():
                 regions[kind] = union(regions[kind], conjunction(when, region))
     if system.is_switching:
-        closed = signs.both(given, branch.case.region) if family.bracket else given
-        regions["switch"] = union(regions["switch"], complement(signs, union(*linearisations.values()), closed))
-        regions["switch"] = simplified(signs, regions["switch"], closed)
+        closed = signs.both(given, family.branch.case.region) if family.bracket else given
+        on_a_switch = union(regions["switch"], complement(signs, union(*linearisations.values()), closed))
+        regions["switch"] = simplified(signs, on_a_switch, closed)
     if len(sheets) > 1:
-        regions = defaultdict(tuple, {kind: simplified(signs, region, given) for kind, region in regions.items()})
-    shown = signs.both(given, sheets[0].charts[0].region) if len(sheets) == 1 and family.root else given
-    conditions = {kind: display.condition(region, shown) for kind, region in regions.items() if region}
-    root = describe_root(system, family, member)
-    state = tuple(display.expr(value, branch.case.region) for value in branch.state(system))
-    kinds = (*(("stable", "not stable", "singular") if len(state) > 2 else TYPES), "switch", "undecided")
-    decided = "undecided" not in conditions
-    equilibrium = Equilibrium(
-        name=member.name,
-        face=tuple(map(system.symbol, branch.face)),
-        state=tuple(s.xreplace({root.symbol: root.value}) for s in state) if root and root.value else state,
-        exists=display.condition(exists),
-        root=root,
-        steps=_steps(system, branch),
-        linearisations=tuple(
-            replace(each, when=display.condition(simplified(signs, when, given)))
-            for each, when in linearisations.items()
-        ),
-        types={kind: conditions[kind] for kind in kinds if kind in conditions},
-        stable=conditions.get("stable", sp.false) if decided else None,
-        unstable=conditions.get("unstable", sp.false) if decided else None,
-        pieces=tuple(sorted({each.piece.number for each in family.branches})) if system.is_switching else (),
-    )
-    cases = [clause for sheet in sheets for clause in system.plain(sheet.case, EVERYWHERE)]
-    special = frozenset(poly for clause in cases for poly, _ in clause)
-    return Classified(equilibrium, family, member, exists, dict(regions), shown, special)
+        regions = {kind: simplified(signs, region, given) for kind, region in regions.items()}
+    return _Linearised(linearisations, dict(regions))
 
 
-def describe_continuum(system: System, number: int, branch: Branch) -> Continuum:
-    signs, display = system.signs, system.display
-    region = simplified(signs, system.plain(branch.case), signs.assumed)
-    for equation in branch.equations:
-        region = conjunction(signs.where(equation, ZERO), region)
-    return Continuum(
-        f"L{number}",
-        tuple(map(system.symbol, branch.face)),
-        tuple(display.expr(value, branch.case.region) for value in branch.state(system)),
-        tuple(map(system.symbol, branch.unknowns)),
-        display.condition(region),
-    )
+def _sifted_types(
+    system: System, family: Family, member: Member, types: dict[str, Region], known: Region, charts: list[Case]
+) -> tuple[dict[str, Region], dict[str, Region]]:
+    """For each type, the clauses that are not proved empty, and those that are proved to occur."""
+    findings: dict[Clause, Finding] = {(): Finding(is_inhabited=True)}
+    possible, occurring = {}, {}
+    for kind, region in types.items():
+        for clause in region:
+            if clause not in findings:
+                findings[clause] = examine_at(system, family, member, clause, charts)
+                if findings[clause].is_open:
+                    subject = f"Whether {member.name} can be {_in_words(kind)}"
+                    set_aside(system, subject, member.display.condition((clause,), known))
+        possible[kind] = tuple(clause for clause in region if not findings[clause].is_empty)
+        occurring[kind] = tuple(clause for clause in region if findings[clause].is_inhabited)
+    return possible, occurring
+
+
+def _in_words(kind: str) -> str:
+    if kind.endswith(("node", "focus", "saddle")):
+        return f"an {kind}" if kind.startswith("un") else f"a {kind}"
+    return {"switch": "on a switch", "undecided": "of undecided type"}.get(kind, kind)
 
 
 def _sheet_region(system: System, sheet: Sheet) -> Region:
@@ -115,74 +149,63 @@ def _off_switch(system: System, sheet: Sheet, member: Member) -> Region:
     return sheet.inside
 
 
-def one_sided(
-    system: System, piece: System, display: Display, chart: Case, jacobian: Jacobian | Undecided | None
-) -> Linearisation:
-    """The Jacobian of one piece at a point of a switch, and the types that it would give."""
-    if not isinstance(jacobian, Jacobian):
-        return Linearisation(sp.true, "undecided" if jacobian else "singular", str(jacobian or ""), piece=piece.number)
-    types = classified(chart, jacobian, with_shapes=False)
-    kinds = ("stable", "not stable") if len(jacobian.rows) > 2 else ("stable", "unstable", "saddle", "nonhyperbolic")
-    shown = tuple((kind, display.condition(types[kind], chart.region)) for kind in kinds if types.get(kind))
-    written = _written(system, display, chart, chart, jacobian, with_discriminant=False)
-    return replace(written, status="switch", piece=piece.number, types=shown)
-
-
 def _linearised(system: System, sheet: Sheet, member: Member, given: Region) -> tuple[Linearisation, dict[str, Region]]:
-    if isinstance(sheet.jacobian, Undecided):
-        raise sheet.jacobian
     if sheet.jacobian is None:
         return Linearisation(sp.true, "singular"), {"singular": EVERYWHERE}
-    signs, display = system.signs, member.display
-    chart = sheet.charts[0]
-    if sheet.is_on_switch:
-        return one_sided(system, sheet.branch.piece, display, chart, sheet.jacobian.on(chart)), {"switch": EVERYWHERE}
-    chart = chart.within(signs.mapped(member.side, chart.apply))
-    jacobian = sheet.jacobian.on(chart) if not chart.is_empty else sheet.jacobian
-    types = classified(chart, jacobian) if not chart.is_empty else {}
-    if member.quadratic:
-        # The chart's formulas assume a simple root. At a double root an eigenvalue is zero.
-        double = signs.where(member.quadratic.radicand * member.quadratic.outside, ZERO)
-        if merged := simplified(signs, double, given):
-            apart = simplified(signs, signs.where(member.quadratic.radicand * member.quadratic.outside, NONZERO), given)
-            types = {kind: conjunction(apart, region) for kind, region in types.items()}
-            kind = "not stable" if len(jacobian.rows) > 2 else "nonhyperbolic"
-            types[kind] = union(types.get(kind, ()), merged)
+    try:
+        if isinstance(sheet.jacobian, Undecided):
+            raise sheet.jacobian
+        if sheet.is_on_switch:
+            chart, piece = sheet.charts[0], sheet.branch.piece
+            return one_sided(system, piece, member.display, chart, sheet.jacobian.on(chart)), {"switch": EVERYWHERE}
+        return _regular(system, sheet, sheet.jacobian, member, given)
+    except Undecided as reason:
+        if stable := _stable_by_balance(system, sheet, member):
+            return stable, {"stable": EVERYWHERE}
+        return Linearisation(sp.true, "undecided", str(reason)), {"undecided": EVERYWHERE}
+
+
+def _stable_by_balance(system: System, sheet: Sheet, member: Member) -> Linearisation | None:
+    if len(system.states) < 3 or sheet.is_on_switch or not isinstance(sheet.jacobian, Jacobian):
+        return None
+    try:
+        return stable_by_balance(system, member.display, sheet.case, sheet.jacobian, sheet.balance)
+    except Undecided:
+        return None
+
+
+def _regular(
+    system: System, sheet: Sheet, general: Jacobian, member: Member, given: Region
+) -> tuple[Linearisation, dict[str, Region]]:
+    first = sheet.charts[0]
+    chart = first.within(system.signs.mapped(member.side, first.apply))
+    types: dict[str, Region] = {}
     if chart.is_empty:
-        chart = sheet.case
-    return _written(system, display, chart, sheet.case, jacobian), types
+        chart, jacobian, balance = sheet.case, general, None
+    else:
+        jacobian = general.on(chart)
+        balance = sheet.balance
+        if len(system.states) > 2 and system.fixed_parameters(sheet.case):
+            longest = max(value.size for tests in jacobian.tests for value in tests.values())
+            require_at_most(longest, _SPECIAL_TEST, "in this special case a test has more than {} terms")
+        types = classified(chart, jacobian, balance=balance)
+    if member.quadratic:
+        types = _with_double_root(system, member.quadratic, types, given)
+    return written(system, member.display, chart, sheet.case, jacobian, balance), types
 
 
-def _written(
-    system: System, display: Display, chart: Case, case: Case, jacobian: Jacobian, with_discriminant: bool = True
-) -> Linearisation:
-    eigenvalues = [quantity(chart, display, rate) for rate in jacobian.diagonal if jacobian.is_triangular]
-    return Linearisation(
-        sp.true,
-        "regular",
-        jacobian=sp.ImmutableMatrix([[display.expr(entry, chart.region) for entry in row] for row in jacobian.rows]),
-        trace=quantity(chart, display, jacobian.trace),
-        determinant=quantity(chart, display, jacobian.determinant),
-        discriminant=quantity(chart, display, jacobian.discriminant)
-        if len(jacobian.rows) == 2 and with_discriminant
-        else None,
-        eigenvalues=tuple(eigenvalues),
-        blocks=tuple(_blocks(system, display, chart, jacobian)) if len(jacobian.rows) > 2 else (),
-        eliminated=tuple(
-            (system.symbol(index), display.expr(value, chart.region))
-            for index, value in chart.values.items()
-            if index not in case.values
-        ),
-    )
-
-
-def _blocks(system: System, display: Display, chart: Case, jacobian: Jacobian) -> Iterator[Block]:
-    for block, own in zip(jacobian.blocks, jacobian.characteristic):
-        yield Block(
-            tuple(system.model.states[k] for k in block),
-            tuple(display.expr(each, chart.region) for each in own[1:]),
-            tuple((name, quantity(chart, display, value)) for name, value in stability_tests(own).items()),
-        )
+def _with_double_root(
+    system: System, root: QuadraticRoot, types: dict[str, Region], given: Region
+) -> dict[str, Region]:
+    """The chart's formulas assume a simple root. At a double root an eigenvalue is zero."""
+    signs, gap = system.signs, root.radicand * root.outside
+    merged = simplified(signs, signs.where(gap, ZERO), given)
+    if not merged:
+        return types
+    apart = simplified(signs, signs.where(gap, NONZERO), given)
+    types = {kind: conjunction(apart, region) for kind, region in types.items()}
+    degenerate = "not stable" if len(system.states) > 2 else "nonhyperbolic"
+    return {**types, degenerate: union(types.get(degenerate, ()), merged)}
 
 
 def _steps(system: System, branch: Branch) -> tuple[Step, ...]:
@@ -191,69 +214,3 @@ def _steps(system: System, branch: Branch) -> tuple[Step, ...]:
         Step(step.method, write(step.equation), system.symbol(step.unknown), step.value and write(step.value))
         for step in branch.steps
     )
-
-
-def describe_root(system: System, family: Family, member: Member) -> Root | None:
-    if family.root is None:
-        return None
-    (equation, unknown), display, case = family.root, member.display, family.branch.case
-    state = tuple(display.expr(value, case.region) for value in family.branch.state(system))
-    if member.quadratic:
-        return _closed_form(display, member.quadratic, state)
-    where, count, signs = family.bracket, family.count, system.signs
-    assert where
-    root = Root(
-        display.variable(unknown),
-        display.expr(equation, case.region),
-        state,
-        lower=-sp.oo if where.lower is None else display.expr(where.lower),
-        upper=sp.oo if where.upper is None else display.expr(where.upper),
-    )
-    if count is None:
-        return root
-    given = signs.both(signs.assumed, without(where.interval.region, unknown))
-    numbers = range(count.at_most + 1)
-    options = (
-        (count.odd, numbers[1::2]),
-        (count.even, numbers[::2]),
-        (complement(signs, union(count.odd, count.even), given), numbers),
-    )
-    return replace(
-        root,
-        separation=replace(_separation(display, count.chain), at_most=count.at_most),
-        ends=tuple(display.expr(end, given) for end in count.ends),
-        counts=tuple(
-            (display.condition(short, given), tuple(allowed))
-            for region, allowed in options
-            if (short := simplified(signs, region, given))
-        ),
-    )
-
-
-def _closed_form(display: Display, root: QuadraticRoot, state: tuple[sp.Expr, ...]) -> Root:
-    """As `common * (linear +- sqrt(radicand))`, with the radicand written `b**2 - 4*a*c` if that is shorter."""
-    c0, c1, c2 = parts = root.equation.coefficients(root.unknown)
-    radicand = display.expr(root.radicand)
-    square, rest = (c1 / root.outside) ** 2, -4 * c0 * c2 / root.outside**2
-    if (
-        radicand.is_Mul
-        and len(root.radicand.num) > 1
-        or display.length(square) + display.length(rest) < display.written_length(root.radicand)
-    ):
-        radicand = display.expr(square) + display.expr(rest)
-    unsigned = root.outside if root.outside.value > 0 else -root.outside
-    common = (unsigned if (c1 / unsigned).den.is_one() else c0.field.one) / (2 * c2)
-    inner = display.expr(-c1 / (2 * c2) / common) + display.expr(root.outside / (2 * c2) / common) * sp.sqrt(radicand)
-    return Root(
-        display.variable(root.unknown),
-        display.in_powers_of(root.equation, root.unknown),
-        state,
-        value=display.expr(common) * inner,
-        coefficients=tuple(map(display.expr, parts)),
-        slope=display.expr(root.outside) * sp.sqrt(radicand),
-    )
-
-
-def _separation(display: Display, links: Chain) -> Separation:
-    separators = tuple(_separation(display, each) for each in links.separators)
-    return Separation(display.expr(links.function), display.expr(links.divisor), separators, links.at_most)

@@ -91,9 +91,14 @@ def hurwitz_minor(coefficients: Sequence[Any], order: int) -> Any:
 
 def stability_tests(coefficients: Sequence[Any]) -> dict[str, Any]:
     """All roots lie to the left exactly where these are positive: the Routh-Hurwitz test after Lienard and Chipart."""
-    degree = len(coefficients) - 1
-    tests = {f"c{k}": coefficients[k] for k in sorted({1, *range(degree, 0, -2)})}
-    return tests | {f"H{k}": hurwitz_minor(coefficients, k) for k in reversed(range(degree - 1, 1, -2))}
+    names = names_of_tests(len(coefficients) - 1)
+    return {n: coefficients[int(n[1:])] if n[0] == "c" else hurwitz_minor(coefficients, int(n[1:])) for n in names}
+
+
+def names_of_tests(degree: int) -> list[str]:
+    """ "c2" is a coefficient, and "H2" a Hurwitz minor."""
+    coefficients = [f"c{k}" for k in sorted({1, *range(degree, 0, -2)})]
+    return coefficients + [f"H{k}" for k in reversed(range(degree - 1, 1, -2))]
 
 
 def squared_frequency(coefficients: Sequence[Any]) -> Any:

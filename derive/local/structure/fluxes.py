@@ -7,14 +7,18 @@ are one flux. For `S' = -b*S*I, I' = b*S*I - g*I` the fluxes are `b*S*I` and `g*
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from math import prod
+from typing import TypeAlias
 
 import sympy as sp
 
 from derive.algebra.budget import require
 from derive.models.model import Model
+
+IsWhole: TypeAlias = Callable[[sp.Expr], bool]
 
 _TERMS = 400
 
@@ -35,11 +39,11 @@ class Flux:
         return self.coefficient * self.shape
 
 
-def fluxes(model: Model) -> list[Flux]:
+def fluxes(model: Model, is_whole: IsWhole | None = None) -> list[Flux]:
     """In the order in which they first appear. Their sum is the field, whatever the signs of the symbols."""
     changes: dict[tuple[sp.Expr, sp.Expr], list[sp.Rational]] = {}
     for row, rate in enumerate(model.equations.values()):
-        for term in terms(rate):
+        for term in terms(rate, is_whole):
             number, rest = term.as_coeff_Mul()
             coefficient, shape = rest.as_independent(*model.states, as_Add=False)
             change = changes.setdefault((coefficient, shape), [sp.S.Zero] * len(model.states))
@@ -61,14 +65,17 @@ def by_shape(found: list[Flux]) -> dict[sp.Expr, tuple[sp.Expr, ...]]:
     return columns
 
 
-def terms(expr: sp.Expr) -> list[sp.Expr]:
-    """The summands after multiplying out: `r*x*(1 - x/K)` has `r*x` and `-r*x**2/K`."""
+def terms(expr: sp.Expr, is_whole: IsWhole | None = None) -> list[sp.Expr]:
+    """The summands after multiplying out: `r*x*(1 - x/K)` has `r*x` and `-r*x**2/K`.
+
+    A factor that is a sum stays as it is if it `is_whole`.
+    """
     if expr.is_Add:
-        return [term for summand in expr.args for term in terms(summand)]
+        return [term for summand in expr.args for term in terms(summand, is_whole)]
     if expr.is_Mul:
-        factors = [terms(factor) for factor in expr.args]
+        factors = [[f] if f.is_Add and is_whole and is_whole(f) else terms(f, is_whole) for f in expr.args]
     elif expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and 0 < expr.exp <= _TERMS:
-        factors = [terms(expr.base)] * int(expr.exp)
+        factors = [terms(expr.base, is_whole)] * int(expr.exp)
     else:
         return [expr]
     require(prod(map(len, factors)) <= _TERMS, f"a rate has more than {_TERMS} terms")

@@ -12,7 +12,7 @@ import derive
 from derive.models.evaluation import evaluate
 from tests import oracle
 from tests.examples import analysed, kernels, kernels_of, model
-from tests.local.test_bifurcations import lies_on, value_at
+from tests.local.bifurcations.test_bifurcations import lies_on, value_at
 
 x, y = sp.symbols("x y", real=True)
 

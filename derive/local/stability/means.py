@@ -1,0 +1,81 @@
+"""Proves a polynomial in positive variables positive by the inequality of the means, `a + b >= 2*sqrt(a*b)`.
+
+Each negative term must be paid for by pairs of positive terms whose geometric mean it is. How much each pair pays is a
+linear program. Its solution is rounded to fractions, and then checked exactly.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+from derive.algebra.polynomials import Poly
+
+Exponents: TypeAlias = tuple[int, ...]
+Terms: TypeAlias = dict[Exponents, Fraction]
+
+_COMPARISONS = 2_000_000
+_DENOMINATOR = 10_000
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """`first + second - 2*mean` is a square."""
+
+    first: Exponents
+    second: Exponents
+    mean: Exponents
+
+
+def is_positive_by_means(poly: Poly) -> bool:
+    used = [index for index, degree in enumerate(poly.degrees()) if degree > 0]
+    terms = {tuple(int(powers[k]) for k in used): Fraction(int(c.p), int(c.q)) for powers, c in poly.terms()}
+    if all(coefficient > 0 for coefficient in terms.values()):
+        return bool(terms)
+    if not (pairs := _pairs(terms)) or not (amounts := _amounts(terms, pairs)):
+        return False
+    rest = defaultdict(Fraction, terms)
+    for pair, amount in zip(pairs, amounts):
+        rest[pair.first] -= amount
+        rest[pair.second] -= amount
+        rest[pair.mean] += 2 * amount
+    return min(amounts) >= 0 and min(rest.values()) >= 0 and max(rest.values()) > 0
+
+
+def _pairs(terms: Terms) -> list[_Pair]:
+    """Empty if some negative term is the mean of no pair."""
+    positive = [powers for powers, coefficient in terms.items() if coefficient > 0]
+    negative = [powers for powers, coefficient in terms.items() if coefficient < 0]
+    if len(positive) * len(negative) > _COMPARISONS:
+        return []
+    # A monomial as one whole number, in which sums of exponents do not carry.
+    base = 2 * max(max(powers, default=0) for powers in terms) + 1
+    codes = {powers: sum(power * base**k for k, power in enumerate(powers)) for powers in terms}
+    by_code = {codes[powers]: powers for powers in positive}
+    pairs = []
+    for mean in negative:
+        twice = 2 * codes[mean]
+        found = [_Pair(by_code[c], by_code[twice - c], mean) for c in by_code if twice - c in by_code and 2 * c < twice]
+        if not found:
+            return []
+        pairs += found
+    return pairs
+
+
+def _amounts(terms: Terms, pairs: list[_Pair]) -> list[Fraction]:
+    """Such that no term is left negative. Empty if there are none."""
+    from scipy.optimize import linprog  # Slow to import, and seldom needed.
+    from scipy.sparse import lil_matrix
+
+    involved = dict.fromkeys(powers for pair in pairs for powers in (pair.first, pair.second, pair.mean))
+    rows = {powers: row for row, powers in enumerate(involved)}
+    spent = lil_matrix((len(rows), len(pairs)))
+    for column, pair in enumerate(pairs):
+        spent[rows[pair.first], column] = spent[rows[pair.second], column] = 1
+        spent[rows[pair.mean], column] = -2
+    solution = linprog([1] * len(pairs), spent.tocsr(), [float(terms[powers]) for powers in rows])
+    if not solution.success:
+        return []
+    return [Fraction(amount).limit_denominator(_DENOMINATOR) for amount in solution.x]
