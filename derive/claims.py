@@ -3,8 +3,10 @@
 from derive.audit.claim import Claim, Notation, uncheckable
 from derive.audit.quantities import (
     attractors,
+    attracts,
     bautin,
     bounded,
+    characteristic,
     cycle_exists,
     determinant,
     discriminant,
@@ -40,8 +42,10 @@ __all__ = [
     "Claim",
     "Notation",
     "attractors",
+    "attracts",
     "bautin",
     "bounded",
+    "characteristic",
     "cycle_exists",
     "determinant",
     "discriminant",

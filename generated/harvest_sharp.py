@@ -127,7 +127,7 @@ def _equilibria(r, K, H, A):
 
 def _slopes(x, r, K, H, A):
     """The derivative of each rate in each parameter."""
-    return x*(1 - x/K), r*x**2/K**2, _where(A >= x, -x/A, -1), _where(A >= x, H*x/A**2, 0)
+    return x*(1 - x/K), r*x**2/K**2, _where(x <= A, -x/A, -1), _where(x <= A, H*x/A**2, 0)
 
 
 def _taylor(x, r, K, H, A):

@@ -135,8 +135,8 @@ def _slopes(x, y, r, K, c, b, d, A):
     t3 = -y
     t4 = t1/A**2
     return (
-        x*(1 - x/K), r*x**2/K**2, _where(A >= x, -t2, t3), 0.0, 0.0, _where(A >= x, t4*c, 0), 0.0,
-        0.0, 0.0, _where(A >= x, t2, y), t3, _where(A >= x, -t4*b, 0)
+        x*(1 - x/K), r*x**2/K**2, _where(x <= A, -t2, t3), 0.0, 0.0, _where(x <= A, t4*c, 0), 0.0,
+        0.0, 0.0, _where(x <= A, t2, y), t3, _where(x <= A, -t4*b, 0)
     )
 
 

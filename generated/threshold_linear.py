@@ -230,9 +230,9 @@ def _slopes(x, y, a, b, d, m, h, T1, T2):
     t6 = 1/t5
     t7 = t4*h/t5**2
     return (
-        -t2, 0.0, 0.0, t3*a, _where(T1 > x, 0, _where(T2 >= x, -t4*t6, -1)),
-        _where(T1 > x, 0, _where(T2 >= x, t6*h - t7, 0)), _where(T1 > x, 0, _where(T2 >= x, t7, 0)),
-        0.0, t2, -y, -t3*b, 0.0, 0.0, 0.0
+        -t2, 0.0, 0.0, t3*a, _where(x < T1, 0, _where((x <= T2) & (x >= T1), -t4*t6, -1)),
+        _where(x < T1, 0, _where((x <= T2) & (x >= T1), t6*h - t7, 0)),
+        _where(x < T1, 0, _where((x <= T2) & (x >= T1), t7, 0)), 0.0, t2, -y, -t3*b, 0.0, 0.0, 0.0
     )
 
 

@@ -208,7 +208,7 @@ def _slopes(x, y, a, b, d, m, h, T):
     t6 = 1/t5
     t7 = t4*h/t5**2
     return (
-        -t2, 0.0, 0.0, t3*a, _where(T > x, 0, t7 - t4*t6), _where(T > x, 0, t6*h - t7), 0.0, t2, -y,
+        -t2, 0.0, 0.0, t3*a, _where(x < T, 0, t7 - t4*t6), _where(x < T, 0, t6*h - t7), 0.0, t2, -y,
         -t3*b, 0.0, 0.0
     )
 

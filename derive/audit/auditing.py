@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from derive.analysis.driver import analyse
-from derive.audit.claim import Claim, piece_of
-from derive.audit.judge import Finding, Judge
+from derive.audit.claim import Claim
+from derive.audit.finding import Finding
+from derive.audit.judge import Judge
 from derive.audit.papers import PAPERS
-from derive.audit.sources import Paper, load_paper
+from derive.audit.sources import Paper, Source, load_paper
 from derive.audit.verdicts import Verdict, read_record, verdict_of, with_record
 from derive.errors import InputError
 from derive.kernels.module import imported, module_source
 from derive.models.model import Model
 from derive.support.parallel import Progress, for_each
-
-Source = str | os.PathLike[str]
 
 
 @dataclass
@@ -36,27 +33,24 @@ class Docket:
 def audit_papers(papers: Iterable[Source] | Source | None = None, *, progress: Progress | None = None) -> list[Verdict]:
     """The verdicts on the claims of source papers or of `.py` files, which are run. The default is all five papers."""
     chosen = load_papers(papers)
-    judged = for_each(
-        _derive_and_judge, dockets(chosen), lambda each: each.effort, lambda each: each.model.name, progress
+    by_model = for_each(
+        _derive_and_judge, dockets(chosen), lambda docket: docket.effort, lambda docket: docket.model.name, progress
     )
-    record = read_record()
-    ours = {paper.name for paper in chosen if paper.is_ours}
-    verdicts = in_order(chosen, [verdict for own in judged for verdict in own])
-    return [with_record(each, record) if each.paper in ours else each for each in verdicts]
+    record, ours = read_record(), {paper.name for paper in chosen if paper.is_ours}
+    verdicts = in_order(chosen, [verdict for judged in by_model for verdict in judged])
+    return [with_record(verdict, record) if verdict.paper in ours else verdict for verdict in verdicts]
 
 
-def load_papers(papers: Any) -> list[Paper]:
-    several = (
-        PAPERS
-        if papers is None
-        else papers
-        if isinstance(papers, Iterable) and not isinstance(papers, str)
-        else [papers]
-    )
-    found = list(map(load_paper, dict.fromkeys(several)))
-    names = [each.name for each in found]
-    if twice := next((name for name in names if names.count(name) > 1), None):
-        raise InputError(f"two papers are named {twice}: rename one of the files")
+def load_papers(papers: Iterable[Source] | Source | None) -> list[Paper]:
+    if papers is None:
+        papers = list(PAPERS)
+    if isinstance(papers, str) or not isinstance(papers, Iterable):
+        papers = [papers]
+    found = list(map(load_paper, dict.fromkeys(papers)))
+    names = [paper.name for paper in found]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"two papers are named {name}: rename one of the files")
     return found
 
 
@@ -65,14 +59,14 @@ def dockets(papers: Sequence[Paper]) -> list[Docket]:
     for paper in papers:
         for position, claim in enumerate(paper.claims):
             if claim.notation:
-                model = piece_of(claim.notation.model, claim.notation.piece_number)
+                model = claim.notation.derived_model
                 found.setdefault(model, Docket(model)).claims.append((paper.name, position, claim))
     return list(found.values())
 
 
 def in_order(papers: Sequence[Paper], judged: Sequence[Verdict]) -> list[Verdict]:
     """With the claims that cannot be checked."""
-    known = {(each.paper, each.position): each for each in judged}
+    known = {(verdict.paper, verdict.position): verdict for verdict in judged}
     return [
         known[paper.name, position] if claim.notation else verdict_of(claim, Finding(None), paper.name, position)
         for paper in papers

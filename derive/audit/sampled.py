@@ -2,228 +2,173 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property, reduce
+from collections.abc import Mapping
 from types import ModuleType
-from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from derive.algebra.samples import Floats
 from derive.audit import quantities as q
-from derive.audit.quantities import Derived
+from derive.audit.definitions import definition
+from derive.audit.quantities import Derived, Statement
 from derive.audit.setting import Setting
+from derive.audit.values import TOLERANCE, Columns, Floats, Mask, Truth, Value, Values
 from derive.models.model import is_positive_state
-
-_TOLERANCE = 1e-9
-_NUMPY = {sp.Abs: np.abs, sp.asinh: np.arcsinh, sp.acosh: np.arccosh, sp.atanh: np.arctanh}
-
-
-class Value(NamedTuple):
-    """`error` is its size when each input and operation errs by one relative unit."""
-
-    value: Any
-    error: Any
-
-
-class Truth(NamedTuple):
-    """Neither holds on a border, or where nothing is known."""
-
-    yes: Any
-    no: Any
-
-    def __invert__(self) -> Truth:
-        return Truth(self.no, self.yes)
-
-
-class Values:
-    """Formulas at points, given by their symbols. Derived quantities are unknown here."""
-
-    def __init__(self, columns: Mapping[sp.Symbol, Floats], size: int) -> None:
-        self.size, self.columns = size, columns
-        self.known: dict[sp.Basic, Any] = {s: Value(column, np.abs(column)) for s, column in columns.items()}
-
-    def __getitem__(self, expr: sp.Basic) -> Any:
-        if expr not in self.known:
-            is_formula = isinstance(expr, sp.Expr) and not isinstance(expr, q.Statement)
-            with np.errstate(all="ignore"):
-                self.known[expr] = self._formula(expr) if is_formula else self._truth(expr)
-        return self.known[expr]
-
-    def difference(self, first: sp.Expr, second: sp.Expr, tolerance: float = _TOLERANCE) -> tuple[Floats, np.ndarray]:
-        """It is NaN where either is undefined, and the mask says where it is clearly not zero."""
-        left, right = self[first], self[second]
-        with np.errstate(all="ignore"):
-            gap = np.where(np.isfinite(left.error + right.error), left.value - right.value, np.nan)
-            return gap, np.abs(gap) > tolerance * (left.error + right.error)
-
-    def _formula(self, expr: sp.Expr) -> Value:
-        if not expr.args:
-            value = np.full(self.size, float(expr) if expr.is_number and expr.is_extended_real else np.nan)
-            return Value(value, np.abs(value) * (not expr.is_Integer))
-        if isinstance(expr, sp.Piecewise):
-            result = self[sp.nan]
-            for value, condition in reversed(expr.args):
-                result = Value(*(np.where(self[condition].yes, *pair) for pair in zip(self[value], result)))
-            return result
-        parts = [self[part] for part in expr.args]
-        values, errors = [part.value for part in parts], [part.error for part in parts]
-        if expr.is_Add:
-            return Value(sum(values), sum(errors) + sum(map(np.abs, values)) * (sum(errors) > 0))
-        if expr.is_Mul:
-            return reduce(_product, parts)
-        if expr.is_Pow:
-            value = values[0] ** values[1]
-            spread = np.abs(values[1] / values[0]) * errors[0] + errors[1] * np.abs(np.log(np.abs(values[0])))
-            return Value(value, np.where(values[0] == 0, errors[0], np.abs(value) * (1 + spread)))
-        if isinstance(expr, sp.Min | sp.Max):
-            return Value(reduce(np.minimum if isinstance(expr, sp.Min) else np.maximum, values), sum(errors))
-        function = _NUMPY.get(type(expr)) or getattr(np, type(expr).__name__, None)
-        if function is None or len(parts) != 1:
-            return self[sp.nan]
-        value = function(values[0])
-        return Value(value, np.abs(value) + np.abs(function(values[0] + 1e-8 * errors[0]) - value) * 1e8)
-
-    def _truth(self, condition: sp.Basic) -> Truth:
-        if isinstance(condition, sp.Rel):
-            gap, is_clear = self.difference(*condition.args)
-            is_equal = (gap == 0) & (self[condition.lhs].error + self[condition.rhs].error == 0)
-            holds = {"<": gap < 0, "<=": gap <= 0, ">": gap > 0, ">=": gap >= 0, "==": gap == 0, "!=": gap != 0}
-            own = holds[condition.rel_op]
-            return Truth((is_clear | is_equal) & own, (is_clear | is_equal) & ~own)
-        if not condition.args:
-            return Truth(np.full(self.size, condition is sp.true), np.full(self.size, condition is sp.false))
-        if isinstance(condition, sp.Not):
-            return ~self[condition.args[0]]
-        if not isinstance(condition, sp.And | sp.Or):
-            return self[condition.to_nnf(simplify=False)]
-        yes, no = (np.array(each) for each in zip(*(self[part] for part in condition.args)))
-        return Truth(yes.all(0), no.any(0)) if isinstance(condition, sp.And) else Truth(yes.any(0), no.all(0))
-
-
-def _product(first: Value, second: Value) -> Value:
-    value = first.value * second.value
-    return Value(value, first.error * np.abs(second.value) + second.error * np.abs(first.value) + np.abs(value))
+from derive.support.lazy import lazy
 
 
 class Kernels(Values):
     """An implicit equilibrium may have several roots. Each gets a row; `origin` is the point that a row belongs to."""
 
-    def __init__(self, setting: Setting, module: ModuleType, points: Mapping[sp.Symbol, Floats], size: int) -> None:
-        self._setting, self._module, notation = setting, module, setting.notation
-        plain = Values(points, size)
-        self._given = [plain[value].value for value in setting.parameters.values()]
-        self._points = size
+    def __init__(self, setting: Setting, module: ModuleType, points: Columns, size: int) -> None:
+        self._setting, self._module, self._points = setting, module, size
+        states, plain = setting.notation.states, Values(points, size)
+        self._given = [plain.value(formula).value for formula in setting.parameters.values()]
         if setting.equilibrium:
-            roots = self._roots(setting.equilibrium.name)
-            has_root: Any = np.isfinite(roots).all(axis=1)
-            has_root[0] |= ~has_root.any(axis=0)  # One row stays, to say that there is none.
-            slots, self.origin = np.nonzero(has_root)
-            order = np.argsort(self.origin, kind="stable")
-            self.origin, state = self.origin[order], roots[slots[order], :, self.origin[order]].T
+            self.origin, self.state = _rows_of(self._roots(setting.equilibrium.name))
         else:
             self.origin = np.arange(size)
-            state = np.array([plain[setting.coordinates.get(x, x)].value for x in notation.states])
-        self.state, self.parameters = state, [each[self.origin] for each in self._given]
+            self.state = np.array([plain.value(setting.coordinates.get(x, x)).value for x in states])
+        self.parameters = [column[self.origin] for column in self._given]
+        self._from_orbits: dict[Derived, Floats] = {}
         columns = {symbol: column[self.origin] for symbol, column in points.items()}
-        super().__init__(columns | dict(zip(notation.states, state)), len(self.origin))
+        super().__init__(columns | dict(zip(states, self.state)), len(self.origin))
 
-    @cached_property
+    def learn(self, found: Mapping[Derived, Floats]) -> None:
+        """Takes in what orbits have shown: numbers, or 1 and 0 for a statement, with NaN in the other rows."""
+        self._from_orbits.update(found)
+        self._values = {formula: value for formula, value in self._values.items() if not formula.has(*found)}
+        self._truths = {condition: truth for condition, truth in self._truths.items() if not condition.has(*found)}
+
+    @lazy
     def _equilibria(self) -> dict[str, Floats]:
+        shape = len(self._setting.notation.states), self._points
         found = self._module.equilibria(*self._given)
-        return {key: np.broadcast_to(np.reshape(x, (len(x), -1)), (len(x), self._points)) for key, x in found.items()}
+        return {name: np.broadcast_to(np.reshape(state, (shape[0], -1)), shape) for name, state in found.items()}
 
     def _roots(self, name: str) -> Floats:
         """The axes are the root, the state and the point."""
         self._setting.named(name)
         return np.array([state for key, state in self._equilibria.items() if key.partition("_")[0] == name])
 
-    @cached_property
+    @lazy
     def _jacobian(self) -> Floats:
         return np.asarray(self._module.jacobian(0, self.state, *self.parameters))
 
-    @cached_property
-    def _taylor(self) -> Any:
-        return self._module.taylor_coefficients(self.state, *self.parameters)
+    @lazy
+    def _taylor_table(self) -> dict[str, Floats]:
+        return dict(self._module.taylor_coefficients(self.state, *self.parameters))
 
-    def _formula(self, expr: sp.Expr) -> Value:
-        if not isinstance(expr, Derived):
-            return super()._formula(expr)
-        module, size = self._module, 1e-3 * np.abs(self._jacobian).max(axis=(0, 1))
-        if expr.kind == "taylor":
-            row, j, k = map(int, expr.details)
-            if j + k == 0:
-                value, size = module.rhs(0, self.state, *self.parameters)[row], 1e3 * size * np.abs(self.state).max(0)
-            elif j + k == 1:
-                value = self._jacobian[row, k]
-            elif self._setting.is_planar:
-                value = self._taylor[f"{'ab'[row]}{j}{k}"]
-            else:
-                value, size = self[self._setting.resolved(expr)]
-        elif expr.kind in ("trace", "determinant"):
-            value = getattr(module, expr.kind)(self.state, *self.parameters)
-            size = self[q.definition(expr, self._setting.is_planar)].error
-        elif expr.kind == "l1":
-            value = module.lyapunov1(self.state, *self.parameters)
-            size = self[q.definition(expr, True)].error
-        elif expr.kind == "state":
-            value, size = self._roots(expr.details[0])[0, int(expr.details[1]), self.origin], 0 * size
-        else:
-            return super()._formula(expr)
-        return Value(value, np.abs(value) + np.nan_to_num(size))
+    def _value(self, formula: sp.Expr) -> Value:
+        if not isinstance(formula, Derived):
+            return super()._value(formula)
+        if formula in self._from_orbits:
+            found = self._from_orbits[formula]
+            return Value(found, 0 * found if formula.kind in q.COUNTS_OF_ORBITS else 10 * np.abs(found))
+        if formula.is_global:
+            return super()._value(formula)
+        value, error = self._local(formula)
+        return Value(value, np.abs(value) + np.nan_to_num(error))
+
+    def _local(self, quantity: Derived) -> Value:
+        """From the kernel where there is one. The error is that of the terms which may cancel in it."""
+        setting, kind = self._setting, quantity.kind
+        if kind == "taylor":
+            return self._taylor(quantity)
+        if kind == "state":
+            coordinate = self._roots(quantity.details[0])[0, int(quantity.details[1]), self.origin]
+            return Value(coordinate, np.zeros(self.size))
+        defined = definition(quantity, setting.model)
+        if kind in ("trace", "determinant", "l1"):
+            value = getattr(self._module, "lyapunov1" if kind == "l1" else kind)(self.state, *self.parameters)
+            return Value(value, self._minor_size(len(self.state)) if defined is None else self.value(defined).error)
+        if kind == "characteristic" and defined is None:
+            k = int(quantity.details[0])
+            return Value(np.array([np.poly(row)[k].real for row in _spectra(self._jacobian)]), self._minor_size(k))
+        return self.value(setting.resolved(quantity) if defined is None else defined)
+
+    def _minor_size(self, k: int) -> Floats:
+        """By Hadamard's inequality, no minor with `k` rows is larger."""
+        lengths = np.sort(np.linalg.norm(self._jacobian, axis=1), axis=0)
+        return np.asarray(lengths[-k:].prod(axis=0))
+
+    def _taylor(self, quantity: Derived) -> Value:
+        row, *orders = map(int, quantity.details)
+        largest = np.abs(self._jacobian).max(axis=(0, 1))
+        if sum(orders) == 0:
+            return Value(self._module.rhs(0, self.state, *self.parameters)[row], largest * np.abs(self.state).max(0))
+        if sum(orders) == 1:
+            return Value(self._jacobian[row, orders.index(1)], 1e-3 * largest)
+        if len(self.state) == 2:
+            return Value(self._taylor_table[f"{'ab'[row]}{orders[0]}{orders[1]}"], 1e-3 * largest)
+        return self.value(self._setting.resolved(quantity))
 
     def _truth(self, condition: sp.Basic) -> Truth:
-        if not isinstance(condition, Derived):
+        if isinstance(condition, sp.Rel) and condition.has(q.stable_cycles, q.unstable_cycles):
+            return self._by_theorems(condition, super()._truth(condition))
+        if not isinstance(condition, Statement):
             return super()._truth(condition)
-        setting, kind = self._setting, condition.kind
+        kind, details = condition.kind, condition.details
         if kind == "exists":
-            states = self._roots(condition.details[0])[..., self.origin] if condition.details else self.state[None]
-            found = np.isfinite(states).all(axis=1).any(axis=0)
-            return Truth(found, ~found)
-        if kind == "stable" and condition.details:
-            states = self._roots(condition.details[0])[..., self.origin].swapaxes(0, 1)
-            jacobian = self._module.jacobian(0, states, *self.parameters)
-            index = self._module.determinant(states, *self.parameters) if setting.is_planar else 1
-            found = ((np.trace(jacobian) < 0) & (index > 0)).any(axis=0)
-            return Truth(found, ~found)
+            states = self._roots(details[0])[..., self.origin] if details else self.state[None]
+            return _decided(np.logical_or.reduce(np.isfinite(states).all(axis=1)))
+        if kind == "stable" and details:
+            return self._has_a_stable_root(details[0])
         if kind == "count":
-            is_log = np.array([[is_positive_state(x)] for x in setting.notation.states])
-            count = sum((np.isfinite(x) & ~(is_log & (x == 0))).all(axis=0) for x in self._equilibria.values())
-            found = np.isin(np.broadcast_to(count, self._points)[self.origin], list(map(int, condition.details)))
-            return Truth(found, ~found)
-        defined = q.definition(condition, setting.is_planar)
-        return super()._truth(condition) if defined is None else self[defined]
+            return _decided(np.isin(self._interior_count()[self.origin], list(map(int, details))))
+        if condition.is_global:
+            found = self._from_orbits.get(condition, np.full(self.size, np.nan))
+            return self._by_theorems(condition, Truth(found == 1, found == 0))
+        if len(self.state) > 2:
+            return _spectral_type(kind, self._jacobian)
+        return self.truth(definition(condition, self._setting.model))
 
-    def learn(self, facts: Mapping[Derived, Any]) -> None:
-        """Takes in quantities that the kernels do not give."""
-        self.known = {expr: value for expr, value in self.known.items() if not expr.has(*facts)} | dict(facts)
+    def _by_theorems(self, statement: sp.Basic, otherwise: Truth) -> Truth:
+        """A theorem outweighs an orbit, and spares its integration."""
+        proved = self.truth(self._setting.resolved(statement)).yes
+        refuted = self.truth(self._setting.resolved(statement, is_sure=False)).no
+        return Truth(proved | (otherwise.yes & ~refuted), refuted | (otherwise.no & ~proved))
+
+    def _has_a_stable_root(self, name: str) -> Truth:
+        yes, no = np.full(self.size, False), np.full(self.size, True)
+        for state in self._roots(name)[..., self.origin]:
+            stable = _spectral_type("stable", self._module.jacobian(0, state, *self.parameters))
+            yes, no = yes | stable.yes, no & (stable.no | np.isnan(state).any(axis=0))
+        return Truth(yes, no)
+
+    def _interior_count(self) -> Floats:
+        is_positive = np.array([[is_positive_state(x)] for x in self._setting.notation.states])
+        count = np.zeros(self._points)
+        for state in self._equilibria.values():
+            count += (np.isfinite(state) & ~(is_positive & (state == 0))).all(axis=0)
+        return count
 
 
-class Draws:
-    """Small fractions for the free symbols, the simplest first, so that a counterexample is a small one."""
+def _rows_of(roots: Floats) -> tuple[np.ndarray, Floats]:
+    """The point of each row, and its state. A point with no root keeps one row, to say so."""
+    has_root = np.asarray(np.isfinite(roots).all(axis=1))
+    has_root[0] |= ~has_root.any(axis=0)
+    origin, slots = np.nonzero(has_root.T)
+    return origin, roots[slots, :, origin].T
 
-    def __init__(self, symbols: Sequence[sp.Symbol], exponents: set[sp.Symbol], count: int) -> None:
-        draw, self.symbols, count = np.random.RandomState(count), symbols, count if symbols else 1
-        tier = draw.choice(3, count, p=(0.3, 0.35, 0.35))
-        self.tops, self.bottoms = np.ones((2, len(symbols), count), dtype=np.int64)
-        for k, symbol in enumerate(symbols):
-            digits = np.choose(tier, [draw.choice(each, count) for each in ((1, 1, 1, 2, 3, 4), 9, 99)]) + (tier > 0)
-            shift = np.where(tier == 2, draw.randint(-4, 2, count), draw.randint(-2, 2, count)) * (tier > 0)
-            shift = np.clip(shift, -1 - (tier == 2), -1 * (tier == 2)) if symbol in exponents else shift
-            small = np.where(tier == 0, draw.choice((1, 1, 1, 2, 4, 5), count), 1)
-            top, bottom = digits * 10 ** np.maximum(shift, 0), small * 10 ** np.maximum(-shift, 0)
-            bottom = 1 + 0 * bottom if symbol.is_integer else bottom
-            sign = 1 if symbol.is_nonnegative else -1 if symbol.is_nonpositive else draw.choice((1, 1, -1), count)
-            self.tops[k], self.bottoms[k] = sign * top // np.gcd(top, bottom), bottom // np.gcd(top, bottom)
-        self._cost = np.log(np.abs(self.tops) * self.bottoms).sum(axis=0)
 
-    def chosen(self, hypotheses: sp.Basic, most: int) -> np.ndarray:
-        """The positions of points that may meet the hypotheses."""
-        values = Values(dict(zip(self.symbols, self.tops / self.bottoms)), len(self._cost))[hypotheses]
-        kept = np.flatnonzero(~values.no)[:most]
-        return kept[np.argsort(self._cost[kept], kind="stable")]
+def _decided(holds: Mask) -> Truth:
+    return Truth(holds, ~holds)
 
-    def point(self, position: int) -> dict[sp.Symbol, sp.Rational]:
-        rows = zip(self.symbols, self.tops[:, position].tolist(), self.bottoms[:, position].tolist())
-        return {symbol: sp.Rational(top, bottom) for symbol, top, bottom in rows}
+
+def _spectra(jacobian: Floats) -> np.ndarray:
+    """The eigenvalues at each point, or NaN where the Jacobian is not finite."""
+    matrices = np.moveaxis(jacobian, -1, 0)
+    is_finite = np.asarray(np.isfinite(matrices).all(axis=(1, 2)))
+    return np.where(is_finite[:, None], np.linalg.eigvals(np.where(is_finite[:, None, None], matrices, 0)), np.nan)
+
+
+def _spectral_type(kind: str, jacobian: Floats) -> Truth:
+    """Whether each point is stable, unstable or a saddle, by the real parts that are clear of zero."""
+    real, noise = _spectra(jacobian).real, TOLERANCE * np.abs(jacobian).max(axis=(0, 1))[:, None]
+    left, right = real < -noise, real > noise
+    if kind == "stable":
+        return Truth(left.all(axis=1), right.any(axis=1))
+    if kind == "unstable":
+        return Truth(right.all(axis=1), left.any(axis=1))
+    return Truth(left.any(axis=1) & right.any(axis=1), left.all(axis=1) | right.all(axis=1))

@@ -3,81 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
-from itertools import product
-from typing import Any
 
 import sympy as sp
 
+from derive.audit import existence
 from derive.audit import quantities as q
-from derive.audit.claim import Notation
-from derive.audit.quantities import Derived
+from derive.audit.definitions import definition
+from derive.audit.frame import Frame
+from derive.audit.quantities import Derived, Statement
+from derive.audit.theorems import CYCLE_COUNTS, Theorems
+from derive.audit.translation import Translation, negated, unknown_truth
 from derive.errors import InputError
-from derive.models.model import is_positive_state, unknown_name
 from derive.results.analysis import Analysis
-from derive.results.equilibria import Equilibrium, Linearisation
-from derive.support.text import text
-
-_OPPOSITES = {
-    "no_cycles": ("cycle_exists", "unique_cycle"),
-    "global_stability": ("cycle_exists", "unique_cycle"),
-    "cycle_exists": ("no_cycles", "global_stability"),
-    "unique_cycle": ("no_cycles", "global_stability"),
-}
-_STRONGER = {"no_cycles": "global_stability", "cycle_exists": "unique_cycle"}
+from derive.results.equilibria import Linearisation
 
 
-class Setting:
-    """At an equilibrium that solves an equation, the paper's symbol for that state is the `unknown`."""
-
-    def __init__(self, analysis: Analysis, notation: Notation) -> None:
-        self.analysis, self.notation, model = analysis, notation, analysis.model
-        self.is_planar = len(model.states) == 2
-        given = dict(zip(notation.model.parameters, map(notation.put, notation.parameters)))
-        self.parameters = {p: given[p] for p in model.parameters}
-        self._names = {**given, **{g: value.xreplace(given) for g, value in model.groups.items()}}
-        self._names |= dict(zip(model.states, notation.states))
+class Setting(Translation):
+    def __init__(self, analysis: Analysis, notation: Frame) -> None:
+        super().__init__(analysis, notation)
+        self._theorems = Theorems(self)
         self._resolved: dict[tuple[sp.Basic, bool], sp.Basic] = {}
-        self.equilibrium = self.named(notation.place) if isinstance(notation.place, str) else None
-        self.unknown: sp.Symbol | None = None
-        if self.equilibrium and (root := self.equilibrium.root):
-            self.unknown = self._names[root.symbol] = notation.states[root.state.index(root.symbol)]
-        try:
-            self.hypotheses = sp.And(
-                *map(notation.put, notation.hypotheses),
-                *(each.xreplace(given) for each in notation.model.assume),
-                *(_sign_of(symbol, value) for symbol, value in (*given.items(), *notation.values)),
-            )
-            self.hypotheses = notation.put(self.hypotheses)
-        except TypeError:
-            raise InputError("the hypotheses compare a value that is not a real number") from None
-
-    def named(self, name: str) -> Equilibrium:
-        named = {each.name: each for each in self.analysis.equilibria}
-        if name not in named:
-            listed = "; ".join(f"{key} = ({', '.join(map(text, each.state))[:70]})" for key, each in named.items())
-            raise InputError(f"{unknown_name('equilibrium name', name, named)}. Here {listed}")
-        return named[name]
-
-    def translated(self, derived: sp.Basic) -> sp.Basic:
-        try:
-            return derived.xreplace(self._names)
-        except TypeError:  # A side is not real at the notation's values, so the comparison does not hold there.
-            return sp.false if isinstance(derived, sp.Rel) else derived.func(*map(self.translated, derived.args))
-
-    @cached_property
-    def coordinates(self) -> dict[sp.Symbol, sp.Expr]:
-        """In the parameters and the unknown."""
-        notation, found = self.notation, self.equilibrium
-        if found is None:
-            return dict(zip(notation.states, map(notation.put, notation.place or ())))
-        state = map(self.translated, found.root.state if found.root else found.state)
-        return {x: value for x, value in zip(notation.states, state) if x != self.unknown}
-
-    def given(self, *formulas: sp.Basic) -> sp.Basic:
-        """The hypotheses of a claim. Unless it speaks of existence, its equilibrium is taken to exist."""
-        is_granted = self.equilibrium and not any(each.has(q.exists) for each in formulas)
-        return self.hypotheses & q.exists if is_granted else self.hypotheses
 
     def resolved(self, expr: sp.Basic, is_sure: bool = True) -> sp.Basic:
         """A statement becomes a condition that implies it, or unless `is_sure` one that it implies.
@@ -93,120 +38,108 @@ class Setting:
             return expr.func(*(self.resolved(part, is_sure) for part in expr.args))
         if isinstance(expr, sp.Not):
             return negated(self.resolved(expr.args[0], not is_sure))
-        if isinstance(expr, q.Statement):
+        if isinstance(expr, Statement):
             return self._statement(expr, is_sure)
-        if not isinstance(expr, sp.Expr | sp.Rel) and expr.args:
-            return self.resolved(expr.to_nnf(simplify=False), is_sure)
-        if isinstance(expr, sp.Rel):
-            sides = list(map(self.resolved, expr.args))
-            # SymPy would spend long on trying to decide it.
-            return sp.S(not is_sure) if any(each.has(Derived) for each in sides) else expr.func(*sides, evaluate=False)
         if isinstance(expr, Derived):
             return self._formula(expr)
-        return expr.xreplace({each: self.resolved(each) for each in expr.atoms(Derived)})
+        if isinstance(expr, sp.Rel):
+            return self._comparison(expr, is_sure)
+        if isinstance(expr, sp.Expr):
+            return expr.xreplace({atom: self.resolved(atom) for atom in expr.atoms(Derived)})
+        return self.resolved(expr.to_nnf(simplify=False), is_sure)
+
+    def _comparison(self, relation: sp.Rel, is_sure: bool) -> sp.Basic:
+        if relation.has(q.stable_cycles, q.unstable_cycles):
+            return self._by_cycle_counts(relation, is_sure)
+        sides = [self.resolved(side) for side in relation.args]
+        if any(side.has(Derived) for side in sides):
+            return unknown_truth(is_sure)
+        return relation.func(*sides, evaluate=False)  # SymPy would spend long on trying to decide it.
+
+    def _by_cycle_counts(self, relation: sp.Rel, is_sure: bool) -> sp.Basic:
+        if not is_sure:
+            return negated(self._by_cycle_counts(relation.negated, True))
+        cases = []
+        for kind, counts in CYCLE_COUNTS.items():
+            cases.append(self._theorems.proved(kind) & self.resolved(relation.xreplace(counts)))
+        return sp.Or(*cases)
 
     def _formula(self, quantity: Derived) -> sp.Expr:
         if quantity.kind == "state":
             other = self.named(quantity.details[0])
             return quantity if other.is_implicit else self.translated(other.state[int(quantity.details[1])])
         if quantity.kind == "taylor":
-            row, j, k = map(int, quantity.details)
-            if not self.is_planar and (row or k):
-                raise InputError(f"{self.analysis.model.name} has one state, and the claim needs two")
-            general = self.translated(self.analysis.taylor[row, j, k] if j + k else self.analysis.rates[row])
-            return (
-                self._derived(lambda each: each.jacobian and each.jacobian[row, k], general) if j + k == 1 else general
-            )
-        if (defined := q.definition(quantity, self.is_planar)) is None:
+            return self._taylor(*map(int, quantity.details))
+        if (defined := definition(quantity, self.model)) is None:
             return quantity
         general = self.resolved(defined)
-        if self.is_planar and quantity != q.l1:
-            return self._derived(lambda each: (found := getattr(each, quantity.kind)) and found.value, general)
+        if len(self.model.states) == 2 and quantity in (q.trace, q.determinant):
+            return self._as_derived(lambda found: (known := getattr(found, quantity.kind)) and known.value, general)
         return general
 
-    def _derived(self, pick: Callable[[Linearisation], Any], general: sp.Expr) -> sp.Expr:
+    def _taylor(self, row: int, *orders: int) -> sp.Expr:
+        analysis = self.analysis
+        if sum(orders) == 0:
+            return self.translated(analysis.rates[row])
+        if sum(orders) == 1:
+            place = row, orders.index(1)
+            general = self.translated(analysis.jacobian[place])
+            return self._as_derived(lambda found: found.jacobian and found.jacobian[place], general)
+        if len(self.model.states) <= 2:
+            return self.translated(analysis.taylor[row, orders[0], orders[1]])
+        derivative = analysis.rates[row].diff(*zip(self.model.states, orders))
+        return self.translated(derivative / sp.prod(map(sp.factorial, orders)))
+
+    def _as_derived(self, pick: Callable[[Linearisation], sp.Expr | None], general: sp.Expr) -> sp.Expr:
         """The equilibrium's own formula, which is the one that the proof prints, wherever there is one."""
-        cases = []
-        for each in self.equilibrium.linearisations if self.equilibrium else ():
-            if each.status == "regular" and pick(each) is not None:
-                is_only = self.equilibrium and len(self.equilibrium.linearisations) == 1
-                when = sp.true if is_only else self.translated(each.when)
-                cases += [(self.translated(pick(each)), when)] if when is not sp.false else []
+        if self.equilibrium is None:
+            return general
+        linearisations, cases = self.equilibrium.linearisations, []
+        for found in linearisations:
+            if found.status == "regular" and (formula := pick(found)) is not None:
+                when = sp.true if len(linearisations) == 1 else self.translated(found.when)
+                if when is not sp.false:
+                    cases.append((self.translated(formula), when))
         return sp.Piecewise(*cases, (general, True))
 
-    def _statement(self, statement: Derived, is_sure: bool) -> sp.Basic:
-        kind, found = statement.kind, self.equilibrium
-        if kind in ("exists", "stable") and statement.details:
-            other = self.named(statement.details[0])
-            condition = other.exists if kind == "exists" else sp.And(other.exists, other.stable is None or other.stable)
-            is_known = not (other.root and condition.has(other.root.symbol)) and other.stable is not None
-            if kind == "exists" and other.is_implicit:
-                return self._has_roots(other, is_sure)
-            return self.translated(condition) if is_known else sp.S(not is_sure)
+    def _statement(self, statement: Statement, is_sure: bool) -> sp.Basic:
+        kind, details = statement.kind, statement.details
         if kind == "exists":
-            if found is None:
+            equilibrium = self.named(details[0]) if details else self.equilibrium
+            if equilibrium is None:
                 raise InputError("`exists` needs the name of an equilibrium, as in .at('E2')")
-            return self._has_roots(found, is_sure) if found.is_implicit else self.translated(found.exists)
-        if kind in ("stable", "unstable"):
-            own = getattr(found, kind) if found else None
-            defined = q.definition(statement, self.is_planar)
-            return self.resolved(defined, is_sure) if own is None else self.translated(own)
+            if equilibrium != self.equilibrium and equilibrium.root and equilibrium.exists.has(equilibrium.root.symbol):
+                return unknown_truth(is_sure)
+            return existence.exists(self, equilibrium, is_sure)
+        if kind == "stable" and details:
+            return existence.exists_and_is_stable(self, self.named(details[0]), is_sure)
         if kind == "count":
-            wanted = set(map(int, statement.details))
-            options = [when for when, counts in self._counts() if (counts <= wanted if is_sure else counts & wanted)]
-            return sp.Or(*options) if self.analysis.complete else sp.S(not is_sure)
+            return existence.has_count(self, set(map(int, details)), is_sure)
+        if kind == "attracts":
+            return self._theorems.attracts(self.named(details[0]), is_sure)
         if kind == "origin_attracts":
-            known = [each for each in self.analysis.origin if each.attracting is not None]
-            sides = (sp.And(each.when, each.attracting if is_sure else negated(each.attracting)) for each in known)
-            condition = self.translated(sp.Or(*sides))
-            return condition if is_sure else negated(condition)
+            return self._origin_attracts(is_sure)
+        if kind in q.THEOREMS:
+            return self._theorems.proved(kind) if is_sure else negated(self._theorems.refuted(kind))
+        return self._type(statement, is_sure)
+
+    def _type(self, statement: Statement, is_sure: bool) -> sp.Basic:
+        """Of the place: stable, unstable, a saddle, a focus or a node."""
+        found = self.equilibrium
+        if found and statement in (q.stable, q.unstable) and (derived := getattr(found, statement.kind)) is not None:
+            return self.translated(derived)
+        if (defined := definition(statement, self.model)) is not None:
+            return self.resolved(defined, is_sure)
+        if statement == q.saddle and not is_sure:
+            return negated(self.resolved(q.stable | q.unstable))
+        if statement == q.saddle:
+            # A negative last coefficient gives a positive eigenvalue, and a negative trace one on the left.
+            evident = self.resolved((q.characteristic(len(self.model.states)) < 0) & (q.trace < 0))
+            return evident | self.translated(found.types.get("saddle", sp.false)) if found else evident
+        return unknown_truth(is_sure)
+
+    def _origin_attracts(self, is_sure: bool) -> sp.Basic:
+        known = [origin for origin in self.analysis.origin if origin.attracting is not None]
         if is_sure:
-            return self._proved(kind, _STRONGER.get(kind, kind))
-        return negated(self._proved(*_OPPOSITES.get(kind, ())))
-
-    def _has_roots(self, found: Equilibrium, is_sure: bool) -> sp.Basic:
-        """`exists` of an implicit equilibrium says only that it may."""
-        assert found.root
-        sure = [when for when, counts in found.root.counts if 0 not in counts]
-        return self.translated(found.exists & sp.Or(*sure) if is_sure else found.exists)
-
-    def _counts(self) -> list[tuple[sp.Basic, set[int]]]:
-        """Conditions that cover all parameter values, with the numbers of interior equilibria that they allow."""
-        each_one = []
-        for found in (each for each in self.analysis.equilibria if not each.face):
-            counts = found.root.counts if found.root and found.is_implicit else ((sp.true, (1,)),)
-            # Multiple roots count once.
-            exists, cases = self.translated(found.exists), [(self.translated(when), n) for when, n in counts]
-            own = [(exists & when, set(range(min(min(n), 1), max(n) + 1))) for when, n in cases]
-            rest = negated(sp.Or(*(when for when, _ in cases)))
-            options = [*own, (exists & rest, set(range(99))), (negated(exists), {0})]
-            each_one.append([each for each in options if each[0] is not sp.false])
-        return [
-            (sp.And(*(when for when, _ in pick)), set(map(sum, product(*(counts for _, counts in pick)))))
-            for pick in product(*each_one)
-        ]
-
-    def _proved(self, *kinds: str) -> sp.Basic:
-        """A theorem's condition may speak of the interior equilibrium, which must then be the claim's own."""
-        found, names = self.equilibrium, {}
-        interior = [each for each in self.analysis.equilibria if not each.face]
-        counts = found.root.counts if found and found.root and found.is_implicit else ((sp.true, (1,)),)
-        if kinds and interior == [found] and self.analysis.complete and counts and all(max(n) < 2 for _, n in counts):
-            names = {star: x for x, star in self.analysis._theory.stars.items()}
-        proved = [each for each in (self.analysis.theorems if kinds else ()) if each.status == "proved"]
-        usable = (
-            each for each in proved if each.kind in kinds and each.when.free_symbols & {*each.symbols} <= {*names}
-        )
-        return sp.Or(*(self.translated(each.when.xreplace(names)) for each in usable))
-
-
-def negated(condition: sp.Basic) -> sp.Basic:
-    if isinstance(condition, sp.And | sp.Or):
-        return (sp.Or if isinstance(condition, sp.And) else sp.And)(*map(negated, condition.args))
-    return sp.Not(condition)
-
-
-def _sign_of(symbol: sp.Symbol, value: sp.Expr) -> sp.Basic:
-    if symbol.is_positive:
-        return value > 0
-    return value >= 0 if is_positive_state(symbol) else sp.true
+            return self.translated(sp.Or(*(origin.when & origin.attracting for origin in known)))
+        return negated(self.translated(sp.Or(*(origin.when & negated(origin.attracting) for origin in known))))

@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 from derive.audit.claim import Claim
 from derive.audit.papers import PAPERS
 from derive.errors import InputError
 from derive.formats.loading import run_file
-from derive.models.model import unknown_name
+from derive.models.names import unknown_name
+
+Source: TypeAlias = str | os.PathLike[str]  # The name of a source paper, or the path of a file of claims.
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Paper:
     is_ours: bool
 
 
-def load_paper(source: str | os.PathLike[str]) -> Paper:
+def load_paper(source: Source) -> Paper:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} is not a paper: give its name, or the path of a .py file of claims")
     if (path := Path(source)).suffix.lower() == ".py":
@@ -38,18 +40,20 @@ def load_paper(source: str | os.PathLike[str]) -> Paper:
     return Paper(name, PAPERS[name], _checked(import_module(f"derive.audit.papers.{name}").CLAIMS, name), True)
 
 
-def _checked(found: Any, source: str) -> tuple[Claim, ...]:
-    def flattened(each: Any) -> Iterator[Claim]:
-        if isinstance(each, list | tuple):
-            yield from (claim for part in each for claim in flattened(part))
-        elif isinstance(each, Claim):
-            yield each
-        else:
-            raise InputError(f"{source} lists {str(each)[:60]!r}, which is not a claim")
-
-    if not (claims := tuple(flattened(found))):
+def _checked(listed: object, source: str) -> tuple[Claim, ...]:
+    if not (claims := tuple(_flattened(listed, source))):
         raise InputError(f"{source} has an empty list of claims")
-    for (where, subject), count in Counter((each.where, each.subject) for each in claims).items():
+    for (where, subject), count in Counter((claim.where, claim.subject) for claim in claims).items():
         if count > 1:
             raise InputError(f"{source} has {count} claims at {where} on {subject!r}: tell their subjects apart")
     return claims
+
+
+def _flattened(listed: object, source: str) -> Iterator[Claim]:
+    if isinstance(listed, Claim):
+        yield listed
+    elif isinstance(listed, list | tuple):
+        for part in listed:
+            yield from _flattened(part, source)
+    else:
+        raise InputError(f"{source} lists {str(listed)[:60]!r}, which is not a claim")

@@ -2,39 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from derive.cli.phrases import continuity, continuum, domain, numbers, theorem
 from derive.results.analysis import PLANAR_ONLY
 from derive.support.tables import table
-from derive.support.text import printable, text
+from derive.support.text import text
 
 if TYPE_CHECKING:
     from derive.analysis.point.summary import PointAnalysis
-    from derive.audit.verdicts import Verdict
 
 _STATUS = {"proved": "", "undecided": "", "numerical": " (checked numerically)"}
-
-
-def audit(verdicts: Sequence[Verdict]) -> str:
-    lines = [
-        table(
-            [(*map(printable, (v.paper, v.where, v.subject)), v.verdict, v.method) for v in verdicts],
-            ("paper", "where", "claim", "verdict", "method"),
-        )
-    ]
-    for each in verdicts:
-        if each.verdict != "holds":
-            details = (
-                f"printed: {each.printed}" * (each.printed not in ("", "always")),
-                f"derived: {each.derived}" * bool(each.derived),
-            )
-            lines += ["", printable(f"{each.paper}, {each.where}, {each.subject}: {each.verdict}")]
-            lines += [f"  {printable(line)}" for line in (*details, each.counterexample, each.reason) if line]
-    counts = Counter(each.verdict for each in verdicts)
-    return "\n".join([*lines, "", ", ".join(f"{verdict}: {count}" for verdict, count in counts.items())])
 
 
 def point(result: PointAnalysis, with_theorems: bool = False) -> str:

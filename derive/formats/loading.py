@@ -11,7 +11,7 @@ import sympy as sp
 
 from derive.errors import InputError
 from derive.formats.draft import Declaration, Draft
-from derive.formats.python_files import defined_in
+from derive.formats.python_files import beside_running_file, defined_in
 from derive.formats.python_files import run_file as run_file
 from derive.models.model import Model, several
 from derive.models.names import checked_name, module_name, unknown_name
@@ -35,7 +35,7 @@ def load(
     text. `freeze` names states, or the time `t`, that become parameters.
     """
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in _DATA_FILES:
-        return _finished(_read(Path(source)), positive, assume, real, freeze)
+        return _finished(_read(beside_running_file(Path(source))), positive, assume, real, freeze)
     model = _found(source)
     if not any(map(several, (positive, assume, real, freeze))):
         return model
@@ -106,7 +106,7 @@ def _found(source: object) -> Model:
         raise InputError(f"{source!r} is not a model: give a Model, a catalogue name or the path of a {_ENDINGS} file")
     path = Path(source)
     if path.suffix.lower() == ".py":
-        return defined_in(path)
+        return defined_in(beside_running_file(path))
     models = list_models()
     if str(source) in models:
         return models[str(source)]

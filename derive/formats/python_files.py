@@ -6,10 +6,21 @@ import contextlib
 import runpy
 import sys
 import traceback
+from contextvars import ContextVar
 from pathlib import Path
 
 from derive.errors import InputError
 from derive.models.model import Model
+
+_folder: ContextVar[Path | None] = ContextVar("folder", default=None)  # of the file that is being run
+
+
+def beside_running_file(path: Path) -> Path:
+    """A relative path in a model or claim file starts from that file; failing that, from the working directory."""
+    folder = _folder.get()
+    if folder is None or (path.exists() and not (folder / path).exists()):
+        return path
+    return folder / path
 
 
 def defined_in(path: Path) -> Model:
@@ -29,6 +40,7 @@ def run_file(path: Path) -> dict[str, object]:
         raise InputError(f"there is no file {path}: check the path")
     folder = str(path.resolve().parent)
     sys.path.append(folder)
+    token = _folder.set(Path(folder))
     try:
         # What the file prints must not mix with a command's JSON.
         with contextlib.redirect_stdout(sys.stderr):
@@ -42,6 +54,7 @@ def run_file(path: Path) -> dict[str, object]:
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"{_place(path, lines[-1] if lines else None)}: {kind}{error}") from None
     finally:
+        _folder.reset(token)
         sys.path.remove(folder)
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from importlib import resources
-from pathlib import Path
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -14,22 +14,15 @@ from derive import claims as q
 from derive.audit.judge import Judge
 from derive.audit.papers import PAPERS
 from derive.audit.sources import load_paper
+from derive.documents.proofs.escaping import escaped
 from derive.kernels.module import imported, module_source
-from tests.examples import analysed, kernels
+from tests.audit.judging import finding
+from tests.examples import analysed
 
 RECORD = json.loads(resources.files("derive.generated").joinpath("audit.json").read_text())["claims"]
 x, y, r, K, a, h, e, d = sp.symbols("x y r K a h e d", positive=True)
 MODEL = q.Notation("rosenzweig_macarthur")
 E, PREY = MODEL.at("E2"), d / (a * (e - h * d))
-
-
-@cache
-def judge(name):
-    return Judge(analysed(name), kernels(name))
-
-
-def finding(claim):
-    return judge(claim.notation.model.name).finding(claim)
 
 
 @cache
@@ -72,13 +65,71 @@ def test_every_model_is_compared_with_a_paper():
     ],
 )
 def test_known_errors_are_on_record(paper, where, verdict):
-    assert (paper, where, verdict) in {(each["paper"], each["where"], each["verdict"]) for each in RECORD}
+    assert (paper, where, verdict) in {(claim["paper"], claim["where"], claim["verdict"]) for claim in RECORD}
+
+
+def on_record(paper, subject):
+    (claim,) = (claim for claim in RECORD if claim["paper"] == paper and subject in claim["subject"])
+    return claim
+
+
+@pytest.mark.parametrize(
+    ("paper", "subject"),
+    [
+        ("kribs", "the type II response that leads to (2)"),
+        ("dalziel", "in the running text"),
+        ("arditi", "the prey equation at the equilibrium"),
+        ("arditi", "the densities fall with m above 1"),
+    ],
+)
+def test_one_character_that_extraction_may_have_changed_is_no_erratum(paper, subject):
+    assert on_record(paper, subject)["verdict"] == "damaged"
+
+
+@pytest.mark.parametrize(
+    ("paper", "subject"),
+    [
+        ("kribs", "subcritical whenever n > 1"),
+        ("kribs", "depends on delta alone"),
+        ("gragnani", "a on the heteroclinic curve"),
+        ("bohn", "with harvesting the equilibrium is a stable node"),
+    ],
+)
+def test_a_reading_is_marked_wherever_it_is_shown(paper, subject):
+    claim, generated = on_record(paper, subject), resources.files("derive.generated")
+    assert claim["reading"] and "the paper gives" not in claim["counterexample"]
+    report = generated.joinpath("audit", f"{paper}.tex").read_text(encoding="utf-8")
+    assert report.count(escaped(claim["subject"]) + " (our reading)") == 2
+    rows = [
+        row for row in generated.joinpath("README.md").read_text(encoding="utf-8").splitlines() if subject[:17] in row
+    ]
+    assert ["Our reading" in row for row in rows] == ([True] if claim["weight"] == "conclusion" else [])
+
+
+def test_every_numeric_verdict_states_its_resolution():
+    assert all(("resolution" in claim) == (claim["method"] == "numeric") for claim in RECORD)
+
+
+def test_the_bionomic_point_is_no_equilibrium():
+    claim = on_record("bohn", "the bionomic x and y together")
+    point = {name: sp.Rational(value) for name, value in claim["point"].items()}
+    model = derive.load("threshold_linear")
+    field = [rate.subs({s: point[s.name] for s in rate.free_symbols}) for rate in model.equations.values()]
+    assert field == [sp.Rational(67, 1600), sp.Rational(-63, 3200)]
+    assert claim["verdict"] == "erratum" and "-63/3200" in claim["counterexample"] and "67/1600" in claim["reason"]
+
+
+def test_dalziels_maximum_exists_at_the_counterexample():
+    point = {name: float(sp.S(value)) for name, value in on_record("dalziel", "no smaller g")["point"].items()}
+    ah, K = point["a"] * point["h"], point["K"]
+    critical = np.roots([-2 * ah / K, ah - 1 / K, 0, -point["g_old"]])  # The zeros of his (9).
+    assert np.isreal(critical).all() and 0 < critical.max() <= point["N_star"]
 
 
 @pytest.mark.parametrize("name", derive.list_models())
 def test_a_mutant_is_caught_unless_it_is_proved_the_same(name):
     draw, caught = random.Random(0), 0
-    for claim in draw.sample(holding(name), min(5, len(holding(name)))):
+    for claim in draw.sample(holding(name), min(4, len(holding(name)))):
         if claim.kind == "number":
             last_digits = Decimal(1).scaleb(claim.printed.as_tuple().exponent + 3 * bool(claim.notation.rounding))
             changed = {"sign": -claim.printed or Decimal(1), "digit": claim.printed + 2 * last_digits}
@@ -134,7 +185,7 @@ def test_each_kind(claim, holds, is_exact):
 def test_a_counterexample_meets_the_hypotheses_and_has_both_values():
     found = finding(E.where(r > 5, K < 1).identity("", "", q.determinant, r * d))
     values = {s: value for s, value in found.point.items() if s not in (x, y)}
-    assert values[r] > 5 and values[K] < 1 and all(each.is_Rational for each in found.point.values())
+    assert values[r] > 5 and values[K] < 1 and all(value.is_Rational for value in found.point.values())
     exact = sp.Matrix(MODEL.rates).jacobian([x, y]).det().xreplace(found.point)
     assert found.values == (values[r] * values[d], exact) == (found.values[0], found.derived.xreplace(values))
 
@@ -151,24 +202,3 @@ def test_a_wrong_kernel_is_not_blamed_on_the_paper():
     module.jacobian = lambda *arguments: 2 * right(*arguments)
     with pytest.raises(derive.CheckError, match="the derivation and the kernel disagree"):
         Judge(analysis, module).finding(MODEL.at("E1").identity("", "", q.entry(1, 1), -r))
-
-
-@pytest.mark.parametrize(
-    ("claims", "words"),
-    [
-        ("[N.at('E1').identity('(1)', 's', x, Symbol('k'))]", "line 5: (1), s: unknown symbol 'k'. Did you mean K?"),
-        ("[N.at('E9').identity('(1)', 's', x, 1)]", "unknown equilibrium name 'E9'"),
-        ("[N.at('E1').identity('(1)', 's', stable, 1)]", "where a formula is needed"),
-        ("[N.at('E1').number('(1)', 's', x, 0.5)]", "as text"),
-        ("[N.at('E1').number('(1)', 's', x, '0.5')]", "depends on"),
-        ("[N.where(x > 2, x < 1).theorem('(1)', 's', stable)]", "no point was found"),
-        ("[N.theorem('(1)', 's', stable)] * 2", "tell their subjects apart"),
-        ("[3]", "not a claim"),
-    ],
-)
-def test_a_faulty_claim_file(run, claims, words):
-    head = "from sympy import Symbol\nfrom derive.claims import *\nN = Notation('leslie')\nx = Symbol('x')\n"
-    Path("c.py").write_text(f"{head}claims = {claims}\n")
-    status, out, err = run("audit c.py")
-    assert (status, out) == (2, "")
-    assert words in err

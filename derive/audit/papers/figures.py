@@ -67,10 +67,10 @@ def _criticality(model: str, values: dict[str, Any], **vary: Any) -> Any:
     grid = np.meshgrid(*axes.values())
     assert hopf.subcritical is not None
     exists, is_subcritical = (
-        sp.lambdify([named[name] for name in vary], each.xreplace({named[k]: sp.S(v) for k, v in values.items()}))(
+        sp.lambdify([named[name] for name in vary], condition.xreplace({named[k]: sp.S(v) for k, v in values.items()}))(
             *grid
         )
-        for each in (hopf.locus.when, hopf.subcritical)
+        for condition in (hopf.locus.when, hopf.subcritical)
     )
     words = ("no Hopf bifurcation", "supercritical", "subcritical")
     return plot_map(RegimeMap(analysis.model, axes, {}, words, exists * (1 + is_subcritical), ()))
@@ -333,7 +333,7 @@ def redraw(folder: Path) -> None:
         folder / f"{name}.tex": render(
             "proofs/figures.tex.j2", figures=[f for f in FIGURES if f.model == name], listed=listed
         )
-        for name in dict.fromkeys(load(each.model).name for each in FIGURES)
+        for name in dict.fromkeys(load(figure.model).name for figure in FIGURES)
     }
     files.write_all(sections)
 

@@ -113,6 +113,10 @@ SECTION_3 = [
     FIGURE_2.at("E2")
     .sufficient("Section 3", "no orbit follows the y axis into the origin in region 1", escape >= 0, stable)
     .trying(a="10.2")
+    .reading(
+        "The paper says that all trajectories in region 1 tend to the equilibrium. Our copy lacks the drawing, "
+        "so region 1 is taken as where the equilibrium is stable."
+    )
     .matters("In part of region 1 the origin attracts an open set of orbits, which miss the equilibrium."),
     FIGURE_2.at("E2")
     .possible("Section 3", "a cycle surrounds the unstable equilibrium in region 2", unstable & Eq(stable_cycles, 1))
@@ -128,7 +132,12 @@ SECTION_3 = [
         "a on the heteroclinic curve, with the other values of Figure 2",
         special("heteroclinic", a, 10, 12),
         f"{FIGURE_2.put(a_on_curve).evalf():.4f}",
-    ).matters(
+    )
+    .reading(
+        "The paper prints no such number. It identifies the heteroclinic curve with (8), "
+        "which we solve for a at the other values of Figure 2."
+    )
+    .matters(
         "The cycle ends before the equilibrium meets the origin on (8), so in part of region 2 there is no cycle "
         "and both species die out."
     ),

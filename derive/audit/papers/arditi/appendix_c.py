@@ -85,8 +85,8 @@ _slope_of_g = (alpha * e - alpha * h * q) ** 2 / (alpha * e**2)
 _corner = -q / e * (1 - m + m * h * q / e)
 _EQUILIBRIA = [
     LOW.identity("Appendix C.1", "the predator equation at the equilibrium", P**m, (alpha * e - h * alpha * q) / q * N),
-    LOW.identity("Appendix C.1", "the prey equation at the equilibrium", P, r / q * N * (1 - N / K)).note(
-        "A factor e is missing here only; (C.2) has it."
+    LOW.identity("Appendix C.1", "the prey equation at the equilibrium", P, r / q * N * (1 - N / K)).damaged(
+        "A factor e is missing here only, and (C.2) has it. Our copy has lost other letters too."
     ),
     *(
         star.identity(
@@ -123,7 +123,9 @@ _LOW_INTERFERENCE = [
     LOW.theorem("Appendix C.1", "N* rises with K", LOW.derivative(N, K) > 0),
     HVH_MALTHUS_STAR.where(m < 1)
     .identity("Appendix C.1", "N* at 1/K = 0 for m < 1", N, (gamma * beta ** (1 / m)) ** (m / (1 - m)))
-    .note("The exponent has the wrong sign. Section 3.2.1 and the case m > 1 give the Malthusian value."),
+    .damaged(
+        "A minus sign may have been lost from the exponent. Section 3.2.1 and the case m > 1 give the right value."
+    ),
     LOW.limit("Appendix C.1", "N* for small K", N, K, 0, 0),
     *(
         LOW.limit("Appendix C.1", f"entry ({i}, {j}) of the Jacobian for small K", entry(i, j), K, 0, printed)
@@ -154,9 +156,16 @@ _RATIO_DEPENDENT = [
     RATIO.identity("Appendix C.1", "entry (1, 1) at m = 1, in N*", entry(1, 1), r * (1 - 2 * N / K) - _slope_of_g),
     RATIO.identity("Appendix C.1", "the trace at m = 1, first form", trace, _diagonal - q / e * net),
     RATIO.identity("Appendix C.1", "the trace at m = 1", trace, -r + alpha * net / e * (1 + q * (h / e - 1 / alpha))),
+    # The factor q*(e - h*q)/e is taken out of the second row.
+    RATIO.identity(
+        "Appendix C.1",
+        "entry (2, 1) of the intermediate determinant at m = 1",
+        entry(2, 1) / (q / e * net),
+        alpha * net / e,
+    ).note("The divisor should be q. The value of the determinant that follows is right."),
     RATIO.identity("Appendix C.1", "the determinant at m = 1", determinant, (r - alpha / e * net) * q * net / e),
     RATIO.theorem("Appendix C.1", "the determinant is positive at m = 1", determinant > 0),
-    RATIO.sufficient("Appendix C.1", "e > h*alpha gives stability at m = 1", stable, e > h * alpha).note(
+    RATIO.sufficient("Appendix C.1", "e > h*alpha gives stability at m = 1", stable, e > h * alpha).reading(
         "The passage writes a for alpha."
     ),
 ]

@@ -42,7 +42,7 @@ CLAIMS = [
     HVH.where(m=1).identity("(4)", "the HVH response at m = 1", response, alpha * N / P / (1 + alpha * h * N / P)),
     HVH.where(h=0)
     .condition("Section 2", "interference overcompensates", entry(1, 2) > 0, m > 1)
-    .note("Read without saturation: total predation falls as predators are added."),
+    .reading("Read without saturation: total predation falls as predators are added."),
     BDA.letting(P0)
     .where(P > P0)
     .condition(
@@ -72,7 +72,7 @@ CLAIMS = [
     BDA.sufficient("Section 2.1", "BDA predators decline below a prey threshold", rate(2) < 0, N < threshold),
     HVH.where(P < 1)
     .theorem("Section 2.1", "raising m helps predators at low densities", HVH.derivative(response, m) > 0)
-    .note("Read for P < 1, where the predator isocline lies at low prey density."),
+    .reading("Read for P < 1, where the predator isocline lies at low prey density."),
     BDA_STAR.theorem(
         "Section 2.1", "raising w flattens the predator isocline", BDA_STAR.derivative(predator_slope, w) < 0
     ),

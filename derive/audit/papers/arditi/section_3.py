@@ -92,7 +92,7 @@ _MALTHUSIAN_HVH = [
     *HVH_MALTHUS_STAR.coordinates("Section 3.1.1", "the HVH equilibrium", malthusian_N, malthusian_P),
     HVH_MALTHUS.where(Ne(_excess, 0), m=1)
     .theorem("Section 3.1.1", "there is no equilibrium at m = 1", interior_equilibria(0))
-    .note("Read for distinct isoclines, as in Appendix B.1. Where they coincide there is a line of equilibria."),
+    .reading("Read for distinct isoclines, as in Appendix B.1. Where they coincide there is a line of equilibria."),
     uncheckable(
         "Section 3.1.1",
         "orbits explode or die out for m >= 1",
@@ -102,14 +102,15 @@ _MALTHUSIAN_HVH = [
     HOLLING.at("E1").theorem("Section 3.1.1", "the equilibrium of (H) is unstable", unstable),
     HVH_MALTHUS_STAR.where(m < 1, h=0)
     .theorem("Section 3.1.1", "the HVLV equilibrium exists and is stable", exists & stable)
-    .note("Read for m < 1, since the next paragraph excludes m > 1."),
+    .reading("Read for m < 1, since the next paragraph excludes m > 1."),
     HVH_MALTHUS_STAR.where(m > 1).theorem("Section 3.1.1", "the equilibrium is never stable for m > 1", ~stable),
     HVH_MALTHUS.where(m < 1).condition(
         "Section 3.1.1", "the densities rise with m below 1", _change_with_m > 0, _excess > 0
     ),
     HVH_MALTHUS.where(m > 1)
     .condition("Section 3.1.1", "the densities fall with m above 1", _change_with_m < 0, _excess > 0)
-    .matters("The densities move with m in the same direction on both sides of m = 1."),
+    .reading("Our copy has lost the relation between m and 1. We take it as m > 1.")
+    .damaged("With that relation the claim fails: the densities move with m in one direction on both sides of m = 1."),
 ]
 
 _bda_point = q / (a * (net - e * r * w)), e * r / (a * (net - e * r * w))
@@ -202,7 +203,7 @@ _HIGH_INTERFERENCE = [
         interior_equilibria(2),
         gamma**m * beta / K ** (m - 1) < peak ** (m - 1) * (1 - peak) ** m,
     )
-    .note("The critical value is taken from (C.5), at the maximum of its left side. It is a threshold in r too."),
+    .reading("The critical value is taken from (C.5), at the maximum of its left side. It is a threshold in r too."),
     UPPER.limit("Section 3.2.1", "N*/K at the upper equilibrium for large K", N / K, K, oo, 1),
     LOWER.theorem("Section 3.2.1", "the lower equilibrium falls with K", LOWER.derivative(N, K) < 0),
     LOWER.theorem("Section 3.2.1", "the lower equilibrium is never stable", ~stable),

@@ -164,9 +164,9 @@ EXAMPLES = [
     ONE.where(**FIRST_EXAMPLE, m=5)
     .theorem("Figure 2", "the first example has a coexistence equilibrium", interior_equilibria(1))
     .slip("With m = 5, formula (4) gives x = -2. The printed numbers fit m = 2, here and in Section IV-A."),
-    FIRST.number("Figure 2", "x at P1, with m = 2", x, "0.4").note(READ_WITH_M_2),
-    FIRST.number("Figure 2", "y at P1, with m = 2", y, "1.08").note(READ_WITH_M_2),
-    FIRST.theorem("Figure 2", "P1 is a stable focus, with m = 2", stable & focus).note(READ_WITH_M_2),
+    FIRST.number("Figure 2", "x at P1, with m = 2", x, "0.4").reading(READ_WITH_M_2),
+    FIRST.number("Figure 2", "y at P1, with m = 2", y, "1.08").reading(READ_WITH_M_2),
+    FIRST.theorem("Figure 2", "P1 is a stable focus, with m = 2", stable & focus).reading(READ_WITH_M_2),
     P3.where(**FIRST_EXAMPLE, m=2)
     .possible(
         "Figure 2",
@@ -174,7 +174,7 @@ EXAMPLES = [
         stable & focus & rounds_to(x, "0.4") & rounds_to(y, "0.63"),
     )
     .trying(h="0.2", T="0.2")
-    .note(f"{READ_WITH_M_2} The values of h and T are not printed."),
+    .reading(f"{READ_WITH_M_2} The values of h and T are not printed."),
     SECOND.number("Figure 3", "x at P1", x, "0.16"),
     SECOND.number("Figure 3", "y at P1", y, "0.6048"),
     SECOND.theorem(
@@ -187,9 +187,9 @@ EXAMPLES = [
     ),
     P1.where(**SECOND_EXAMPLE, h="0.2", T="0.2")
     .theorem("Figure 3", "with harvesting the equilibrium is a stable node", stable & node)
+    .reading("The paper prints neither h nor T. We guess h = T = 0.2, which give both printed values of y in (7).")
     .matters(
-        "With h = T = 0.2, which are not printed but give both printed values of y in (7), the equilibrium lies "
-        "below the threshold and remains the unstable focus (0.16, 0.6048)."
+        "At these values the equilibrium lies below the threshold, and remains the unstable focus (0.16, 0.6048)."
     ),
     ONE.at("E4")
     .where(m > 1, b > b_hopf)
@@ -228,6 +228,7 @@ CLOSED_ORBITS = [
     .matters("The printed range includes systems with a cycle; the argument before the theorem has d - 1 for d + 1."),
     ONE.where(d < 1)
     .sufficient("Theorem 4(b)", "there are no closed orbits", no_cycles, T > x_bound)
+    .reading("The paper bounds the state x, with x >= T. We take the bound to hold for every such x, so for T.")
     .trying(a=1, b=5, d="19/20", m="1/10", h="1/10", T="1/50")
     .matters("A cycle can lie wholly where x exceeds both T and the printed bound."),
 ]
@@ -245,7 +246,9 @@ BIFURCATIONS = [
     P3.theorem("Theorem 5", "condition 4 for a centre", -taylor("a01") * taylor("b10") > 0),
     P3.necessary(
         "Theorem 5", "condition 5 for a centre", exists, h * (b - d * m) ** 2 * (T - x3) / (h - T + x3) > d + b - d * m
-    ).note("Read as the condition that y at P3 is positive. It never holds with conditions 1 and 3."),
+    )
+    .reading("Read as the condition that y at P3 is positive.")
+    .note("It never holds with conditions 1 and 3."),
     SMALL_H.number("Theorem 5", "sigma at h = 0.00151", sigma, "30.53189"),
     LARGE_H.number("Theorem 5", "sigma at h = 0.56986", sigma, "-241.25441"),
     SMALL_H.theorem("Theorem 5", "the Hopf point with positive sigma is supercritical", l1 < 0).slip(

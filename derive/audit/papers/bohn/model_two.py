@@ -119,7 +119,7 @@ EXAMPLES = [
         stable & node & rounds_to(x, "0.4") & rounds_to(y, "0.63"),
     )
     .trying(h="0.2")
-    .note(f"{READ_WITH_M_2} The value of h is not printed."),
+    .reading(f"{READ_WITH_M_2} The value of h is not printed."),
     SECOND.number("Figure 7(b)", "x at coexistence", x, "0.16"),
     SECOND.theorem(
         "Figure 7(b)", "coexistence is a stable focus with y = 0.6948", stable & focus & rounds_to(y, "0.6948")
@@ -134,6 +134,7 @@ EXAMPLES = [
     ),
     TWO.at("E6")
     .possible("Section IV-A", "P5 exists where y is to rise with h", exists & (T1 * b > (m * T1 + 1) * d))
+    .reading("The paper says that y rises with h under this condition. We take it to mean that this can happen.")
     .matters("The printed condition puts x below T1, where nothing is harvested, so the predators never rise with h."),
     P5.sufficient("Section IV-A", "y at P5 falls with h", y5.diff(h) < 0, T1 * b < (m * T1 + 1) * d),
 ]
@@ -156,7 +157,9 @@ NODE_IS_TRACE = "The printed condition gives the sign of the trace, and saddles 
 RISING_HARVEST_WITHOUT_PREDATORS = [
     *P6.coordinates("Section IV-A", "P6", x6, 0),
     TWO.identity("Section IV-A", "x at P7 solves the equations of the middle piece", MIDDLE[0].subs({x: x7, y: 0}), 0),
-    TWO.theorem("Section IV-A", "P7 lies in the first quadrant", x7 >= 0).matters(
+    TWO.theorem("Section IV-A", "P7 lies in the first quadrant", x7 >= 0)
+    .reading("The paper counts P7 among its equilibria, and says in Section II that it keeps to the first quadrant.")
+    .matters(
         "The prey at P7 are always negative, so model two has seven of the eight equilibria that the paper counts."
     ),
     *P6.matrix("Section IV-A", "P6", (sqrt(R) / (T1 - T2), -a * response(-sqrt(R))), (0, b * response(-sqrt(R)) - d)),
@@ -217,7 +220,7 @@ CONSTANT_HARVEST = [
         interior_equilibria(0) & no_cycles,
         ~condition_20,
     )
-    .note(
+    .reading(
         "Read within its section: the predators cannot grow at or below T2. Otherwise P1 or P5 may exist, with a cycle."
     ),
 ]
@@ -225,6 +228,8 @@ CONSTANT_HARVEST = [
 FOLD = TWO.where(2 * T2 < 1, h="1/4").at(Rational(1, 2), 0)
 STRIP = FULL.where(x < sqrt(h))
 E_bionomic = b * (g * (T2 - T1 - h) - d * (T2 - T1)) / (a * (T2 - T1) * g**2)
+MARKET = TWO.letting(c, psi).where(c < psi)
+x_bionomic, y_bionomic = T1 + c * (T2 - T1) / psi, E_bionomic + T1 * b * h / (a * d * (T2 - T1))
 BIFURCATIONS = [
     TWO.at("E6")
     .criticality("Section IV-C", "the Hopf bifurcations of P5", "both")
@@ -243,21 +248,27 @@ BIFURCATIONS = [
     .possible(
         "Section IV-C", "one of P8, P9 and P10 remains for h > 1/4", exists_at("E7") | exists_at("E4") | exists_at("E3")
     )
+    .reading("The paper says that only one equilibrium is left. We take it to be one of these, in the first quadrant.")
     .slip("The remaining solution P8 has negative y, so it is outside the first quadrant."),
-    TWO.letting(c, psi)
-    .where(c < psi)
-    .at(T1 + c * (T2 - T1) / psi, 1)
-    .identity("Section IV-C", "the bionomic x gives no profit", psi * H - c * h, 0),
-    P5.identity("Section IV-C", "the bionomic y", y, E_bionomic + T1 * b * h / (a * d * (T2 - T1))),
+    MARKET.at(x_bionomic, 1).identity("Section IV-C", "the bionomic x gives no profit", psi * H - c * h, 0),
+    P5.identity("Section IV-C", "the bionomic y", y, y_bionomic),
+    MARKET.at(x_bionomic, y_bionomic)
+    .where(y_bionomic > 0)
+    .identity("Section IV-C", "the bionomic x and y together are an equilibrium", rate(2), 0)
+    .trying(a=1, b="9/10", d="1/5", m=2, h="1/5", T1="1/5", T2="3/5", c=1, psi=4)
+    .matters(
+        "The values are the predators' rate; the prey's is 67/1600 there. The printed y belongs to x = d/(b - d*m), "
+        "so the point is an equilibrium only for parameters at which the printed x has that value."
+    ),
     FULL.identity(
         "Theorem 8",
         "the Dulac divergence",
         FULL.divergence(1 / (x * y)),
         a * m / (1 + m * x) ** 2 + (h - x**2) / (y * x**2),
     ),
-    STRIP.theorem("Theorem 8", "the Dulac divergence is positive in the strip", STRIP.divergence(1 / (x * y)) > 0).note(
-        "So no cycle lies wholly within the strip, which is how the theorem is read."
-    ),
+    STRIP.theorem(
+        "Theorem 8", "the Dulac divergence is positive in the strip", STRIP.divergence(1 / (x * y)) > 0
+    ).reading("So no cycle lies wholly within the strip, which is how the theorem is read."),
 ]
 
 CLAIMS = [*RISING_HARVEST, *EXAMPLES, *RISING_HARVEST_WITHOUT_PREDATORS, *CONSTANT_HARVEST, *BIFURCATIONS]

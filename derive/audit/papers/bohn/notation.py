@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from sympy import Basic, Expr, Rational, symbols
 
-from derive.audit.claim import half_unit
+from derive.audit.frame import half_unit
 from derive.claims import Notation, rate
 
 x, y, a, b, d, m, h, T, T1, T2, c, psi = symbols("x y a b d m h T T1 T2 c psi", positive=True)

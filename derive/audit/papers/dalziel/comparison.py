@@ -128,7 +128,8 @@ SEARCH_RATE = [
         global_stability,
         upper_buffer <= N,
     ),
-    CHANGED.where(upper_buffer > 0, upper_buffer <= N_star, g < g_old)
+    # The paper starts from N_max(g) <= N*, so at the old g the nullcline must have its maximum.
+    CHANGED.where(steepest.subs(g, g_old) > 0, upper_buffer <= N_star, g < g_old)
     .at("E2")
     .theorem("Section 4", "no smaller g destabilises an E* beyond the limit of N_max", stable)
     .matters(

@@ -111,7 +111,7 @@ THEOREM_3 = [
         "alpha* as the limit at N_max",
         value(factor(AT_MAXIMUM.put(exponent)), N_max),
         value(touching, N_max),
-    ).note("The last limit is printed as N tends to N*, and is read at N_max like those before it."),
+    ).reading("The last limit is printed as N tends to N*, and is read at N_max like those before it."),
     AT_MAXIMUM.theorem("Theorem 3", "alpha* is positive in case 1", value(touching, N_max) > 0),
     AT_MINIMUM.theorem("Theorem 3", "alpha* is negative in case 2", value(touching, N_min) < 0),
     FIGURE.number("Figure 2", "m* for N* = 5", value(f, 5), "0.8294"),

@@ -50,7 +50,7 @@ CLAIMS = [
     CLASSICAL.theorem("(3)", "the type II response rises and is concave", (f_II.diff(N) > 0) & (f_II.diff(N, 2) < 0)),
     CLASSICAL.letting(T)
     .identity("Section 1", "the catch in time T, in the running text", caught, N * s * (T - m * h))
-    .slip("The text has m for the catch M; the displayed equation after it is right."),
+    .damaged("Our copy has m for the catch M, and extraction may have changed the letter's case."),
     CLASSICAL.letting(T).identity("Section 1", "the catch in time T, as displayed", caught, N * s * (T - caught * h)),
     MOVING.limit("(4)", "the search rate over a long time", (2 * r * v * T + pi * r**2) / T, T, oo, 2 * v * r).note(
         "Here r is the search radius."

@@ -119,7 +119,7 @@ THEOREM_2 = [
     MODEL.at("E1").sufficient("Theorem 2", "E1 is a saddle beside E*", saddle, exists_at("E2")),
     COEXISTENCE.theorem("Theorem 2", "the determinant at E* is positive", determinant > 0),
     COEXISTENCE.sufficient("Theorem 2", "E* is stable where the nullcline falls", stable, H1 < 0),
-    COEXISTENCE.condition("Theorem 2", "E* is a centre where the nullcline is level", Eq(trace, 0), Eq(H1, 0)).note(
+    COEXISTENCE.condition("Theorem 2", "E* is a centre where the nullcline is level", Eq(trace, 0), Eq(H1, 0)).reading(
         "Read as a centre of the linearisation."
     ),
     MODEL.where(N >= K).theorem("Theorem 2", "the prey decline beyond K", (rate(1) <= -f * P) & (-f * P < 0)),

@@ -224,7 +224,7 @@ def origin_of_8() -> list[Claim]:
             "the limit of the comparison solution psi",
             smooth > 0,
             v < (1 - delta) / delta * (1 - alpha) / 2,
-        ).note("The bound holds from time T on, so psi is read as starting from v(T), where the paper writes v(0)."),
+        ).reading("The bound holds from time T on, so psi is read as starting from v(T), where the paper writes v(0)."),
         WEAK.theorem("Appendix", "(8) is permanent for alpha < 1", permanent),
         ELEVEN.where(n >= 1, 1 < alpha, alpha < 1 / p)
         .sufficient("Appendix", "the origin of (8) attracts a sector", origin_attracts, alpha > 1 + beta * delta)

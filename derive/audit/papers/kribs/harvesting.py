@@ -48,9 +48,10 @@ SHARP = [
         "Section 2", "E2 appears in (1)", exists, (H <= r * K / 4) & ((K > 2 * A) | (H < r * A * (1 - A / K)))
     ),
     E3.condition("Section 2", "E3 appears in (1)", exists, (H <= r * K / 4) & (K > 2 * A) & (H > r * A * (1 - A / K))),
-    ONE.at("E0").condition("Table 1", "E0 is stable", stable, h > 4 * a).note("This is linear stability."),
+    ONE.at("E0").condition("Table 1", "E0 is stable", stable, h > 4 * a).reading("This is linear stability."),
     ONE.where(x < A, h=4 * a)
     .theorem("Table 1", "E0 does not attract on the border h = 4a", rate(1) >= 0)
+    .reading("The table's condition h > 4a for a stable E0 is taken as exact, also on the border.")
     .slip("The table's strict inequality leaves out this border, which the text includes."),
     E1.identity("Table 1", "x/K at E1", x / K, 1 - h / (4 * a)),
     EFFORT.at("E1").condition("Table 1", "E1 exists in its submodel", exists, h < 4 * a),
@@ -61,6 +62,7 @@ SHARP = [
     E2.theorem("Table 1", "E2 is stable", stable),
     ONE.where(a < HALF, A < x, x < K / 2, h=1)
     .theorem("Table 1", "E2 attracts from below on the border h = 1", rate(1) > 0)
+    .reading("The table's word for E2, stable, is taken to cover the border h = 1 and to mean both sides.")
     .slip("E2 is listed as stable wherever it exists. At h = 1 it merges with E3, and attracts only from above."),
     E3.identity("Table 1", "x/K at E3", x / K, (1 - sqrt(1 - h)) / 2),
     E3.condition("Table 1", "E3 exists and appears", exists, (h <= 1) & (a < HALF) & (h > parabola)),
@@ -78,8 +80,8 @@ SHARP = [
 TWO_ROOTS = TWO.where(h < (a + 1) ** 2)
 LARGER, SMALLER = TWO_ROOTS.at("E2"), TWO_ROOTS.at("E1")
 SMOOTH = [
-    TWO.identity("Section 2", "the type II response that leads to (2)", harvest(TWO), H * x / (x + a)).slip(
-        "The text has a where (2) has A."
+    TWO.identity("Section 2", "the type II response that leads to (2)", harvest(TWO), H * x / (x + a)).damaged(
+        "Our copy has a where (2) has A, and extraction may have changed the letter's case."
     ),
     TWO.theorem("Section 2", "the smooth harvest is below the sharp one", harvest(TWO) < H * Min(x / A, 1)),
     LARGER.identity("Section 2", "the larger root of (2)", x / K, (1 - a + sqrt((1 + a) ** 2 - h)) / 2),

@@ -112,7 +112,7 @@ INTERMEDIATE = [
     SEVEN.where(n <= 1, a=hopf)
     .at("E2")
     .theorem("Section 4", "the Hopf bifurcation of (7) is supercritical for n <= 1", bautin < 0)
-    .note("The paper finds bistability only for n > 1."),
+    .reading("The paper finds bistability only for n > 1."),
     uncheckable(
         "Section 4",
         "the fold of cycles of (7) tends to that of (6)",
@@ -149,7 +149,11 @@ TABLE = [
     E2.sufficient("Table 2", "a cycle of (7) attracts", cycle_exists, a < hopf),
     SEVEN.where(n > 1, a=hopf)
     .at("E2")
-    .theorem("Table 2", "the Hopf bifurcation of (7) is subcritical whenever n > 1", bautin > 0)
+    .theorem("Section 4", "the Hopf bifurcation of (7) is subcritical whenever n > 1", bautin > 0)
+    .reading(
+        "The paper reports, from numerical analysis for n > 1, that an unstable cycle merges with E2 at the Hopf "
+        "point. It names no range of delta, and we take it for every delta."
+    )
     .matters(
         "For each n > 1 the bifurcation is supercritical when delta is near 1, "
         "so no unstable cycle ends there and bistability does not follow."
@@ -157,9 +161,10 @@ TABLE = [
     # If the threshold were a function of delta alone, these two would hold or fail together.
     NEAR_FOLD.where(r=2)
     .possible("Table 2", "a = 0.2745 is above the threshold Q of (7) at r = 2b", no_cycles)
-    .note("The other values are those of Figure 10."),
+    .reading("The paper prints no value of Q. This point is ours, with the other values of Figure 10."),
     NEAR_FOLD.where(r=1)
     .theorem("Table 2", "the threshold Q of (7) depends on delta alone", no_cycles)
+    .reading("The paper writes the threshold as Q_n(delta), and does not say that it depends on nothing else.")
     .note(
         "With the same a, delta and n there is no cycle at r = 2b, so Q also depends on r/b. The same is true of (6)."
     ),

@@ -81,13 +81,13 @@ THRESHOLD = [
     SMOOTHER.where(a > 10)
     .possible("Figure 7", "survival and extinction coexist at large a for n < 1", interior_equilibria(2) & (h > 4 * a))
     .trying(n="1/2", a=20, h="80.5")
-    .note("The region is said to be unbounded; a point with a > 10 is sought."),
+    .reading("The region is said to be unbounded; a point with a > 10 is sought."),
     THREE.sufficient(
         "Section 3",
         "survival and extinction coexist in a bounded region for n >= 1",
         (a < 1) & (h < 4),
         (n >= 1) & (h > 4 * a) & interior_equilibria(2),
-    ).note("The bounds follow from those that Section 2 prints for n = 1."),
+    ).reading("The bounds follow from those that Section 2 prints for n = 1."),
     uncheckable(
         "Section 3",
         "every n > 1 has the regimes of (1)",
@@ -109,8 +109,8 @@ CURVATURE = [
     ),
     THREE.identity("Section 3", "the curvature at x = A", curvature.subs(x, A), kappa),
     THREE.limit("Section 3", "the curvature at x = A for small n", kappa, n, 0, 0),
-    THREE.limit("Section 3", "the curvature at x = A for large n", kappa, n, oo, oo).slip(
-        "The curvature is negative; it is its size that grows without bound."
+    THREE.limit("Section 3", "the curvature at x = A for large n", kappa, n, oo, oo).damaged(
+        "The curvature is negative, and its size grows without bound. A minus sign may have been lost from the copy."
     ),
 ]
 
@@ -125,7 +125,7 @@ HILL_HARVEST = [
     HILL.where(n=1)
     .at("E0")
     .sufficient("Section 3", "zero is stable under Hill harvesting for n = 1", stable, h > 4 * a),
-    CONCAVE.limit("Section 3", "zero is stable under Hill harvesting for n < 1", HILL.rates[0] / x, x, 0, -oo).note(
+    CONCAVE.limit("Section 3", "zero is stable under Hill harvesting for n < 1", HILL.rates[0] / x, x, 0, -oo).reading(
         "The rate has no derivative at zero, so the limit of the rate per head is taken."
     ),
     HILL.sufficient(

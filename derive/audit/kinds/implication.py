@@ -1,0 +1,146 @@
+"""A printed condition implies a statement, or follows from it, or both."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from derive.audit import quantities as q
+from derive.audit.borders import beside_border
+from derive.audit.finding import Finding, points, undecided
+from derive.audit.grounds import NO_POINT, Sample
+from derive.audit.kinds.identity import NOTHING_TELLS
+from derive.audit.kinds.locus import locus
+from derive.audit.translation import negated
+from derive.audit.trial import Trial
+from derive.audit.values import Mask
+from derive.errors import InputError
+
+_OF_UNSTABLE = "Here `unstable` says that every eigenvalue has a positive real part. For just one, write `~stable`."
+
+
+class _Step(NamedTuple):
+    premise: sp.Basic
+    conclusion: sp.Basic
+
+
+def sufficient(trial: Trial) -> Finding:
+    return _Implication(trial, _Step(trial.printed, trial.quantity)).finding()
+
+
+def necessary(trial: Trial) -> Finding:
+    return _Implication(trial, _Step(trial.quantity, trial.printed)).finding()
+
+
+def condition(trial: Trial) -> Finding:
+    if isinstance(trial.quantity, sp.Eq) and isinstance(trial.printed, sp.Eq):
+        return locus(trial)
+    return _Implication(trial, _Step(trial.printed, trial.quantity), _Step(trial.quantity, trial.printed)).finding()
+
+
+class _Implication:
+    def __init__(self, trial: Trial, *steps: _Step) -> None:
+        self._trial, self._steps = trial, steps
+        self._wrong = sp.Or(*(step.premise & negated(step.conclusion) for step in steps))
+        # Points at which no premise holds say nothing: a sample never meets an equality.
+        self._telling = trial.given & sp.Or(*(step.premise for step in steps))
+
+    def finding(self) -> Finding:
+        trial = self._trial
+        relevant = self._steps[0].premise if len(self._steps) == 1 else sp.true
+        sample = trial.sample(relevant)
+        if sample.kernels.truth(trial.given & relevant).no.all():
+            if not trial.notation.free and sample.kernels.truth(trial.given).yes.any():
+                return Finding(None, reason="The premise does not hold at these values.")
+            raise InputError(NO_POINT)
+        if found := self._counterexample(sample):
+            return found
+        if all(map(self._is_proved, self._steps)):
+            self._agreeing(sample)
+            return Finding(True, True)
+        if found := self._at_the_only_point(sample):
+            return found
+        return self._by_orbits(sample) if trial.needs_orbits else self._by_kernels()
+
+    def _is_proved(self, step: _Step) -> bool:
+        resolved = self._trial.setting.resolved
+        return self._trial.prover.assuming(resolved(step.premise, is_sure=False)).implies(resolved(step.conclusion))
+
+    def _at_the_only_point(self, sample: Sample) -> Finding | None:
+        """Where every parameter has a value, one exact evaluation decides a statement on the whole system."""
+        trial = self._trial
+        used = sp.Tuple(trial.given, self._wrong, *trial.setting.parameters.values()).free_symbols
+        if used.intersection([*trial.notation.free, *trial.notation.states]):
+            return None
+        if not all(quantity.is_global for quantity in q.quantities_in(self._wrong)):
+            return None
+        witness = trial.witness(sample, 0)
+        is_wrong = witness.truth(trial.given) and witness.truth(self._wrong)
+        if is_wrong is None or not witness.is_exact or not witness.truth(self._telling | self._wrong):
+            return None
+        if is_wrong:
+            return trial.refuted(witness, witness.truth(trial.printed), witness.truth(trial.quantity), None)
+        return Finding(True, True)
+
+    def _by_orbits(self, sample: Sample) -> Finding:
+        """Integration is unreliable beside a bifurcation, so no border is approached."""
+        trial = self._trial
+        trial.follow_orbits(sample, ~sample.kernels.truth(self._wrong).no)
+        if found := self._counterexample(sample):
+            return found
+        if not (count := self._agreeing(sample)):
+            return undecided(NOTHING_TELLS)
+        if count == 1:
+            return Finding(True, resolution=trial.resting_on)
+        is_excluded = sample.kernels.truth(trial.setting.resolved(self._wrong, is_sure=False)).no
+        proved = int((self._confirming(sample) & is_excluded).sum())
+        if not proved:
+            return Finding(True, resolution=f"Orbits bear it out at {points(count)}. {_missed(count)}")
+        words = f"Theorems prove it at {points(proved)}, and orbits bear it out at {count - proved} of the others."
+        return Finding(True, resolution=f"{words} {_missed(count - proved)}")
+
+    def _by_kernels(self) -> Finding:
+        trial = self._trial
+        sample = trial.ground.sample()
+        if found := self._counterexample(sample):
+            return found
+        if not (count := self._agreeing(sample)):
+            return undecided(NOTHING_TELLS)
+        words = f"It holds at {points(count)}"
+        if border := beside_border(trial.ground, sample, trial.given, trial.printed):
+            if found := self._counterexample(border):
+                return found
+            if near := int(self._confirming(border).sum()):
+                words += f", and at {near} more within 0.01% of the border of the printed condition"
+        return Finding(True, resolution=f"{words}. {_missed(count)}")
+
+    def _confirming(self, sample: Sample) -> Mask:
+        return sample.kernels.truth(self._telling).yes & sample.kernels.truth(self._wrong).no
+
+    def _agreeing(self, sample: Sample) -> int:
+        agreeing = self._confirming(sample)
+        self._trial.require_agreement(agreeing, sample.kernels.truth(self._trial.given & self._wrong).yes)
+        return int(agreeing.sum())
+
+    def _counterexample(self, sample: Sample) -> Finding | None:
+        trial, seen = self._trial, sample.kernels.truth(self._wrong)
+        # The kernels give no state where an equilibrium does not exist, and its formula does.
+        is_blind = not seen.yes.any() and any(found.kind == "state" for found in q.quantities_in(self._wrong))
+        for witness in trial.witnesses(sample, ~seen.no if is_blind else seen.yes):
+            if witness.truth(self._wrong):
+                sure, possible = trial.setting.resolved(trial.quantity), trial.setting.resolved(trial.quantity, False)
+                derived = trial.prover.tidied(sure) if sure == possible else None
+                found = trial.refuted(witness, witness.truth(trial.printed), witness.truth(trial.quantity), derived)
+                if len(trial.notation.states) > 2 and trial.quantity.has(q.unstable):
+                    return replace(found, reason=_OF_UNSTABLE)
+                return found
+        return None
+
+
+def _missed(count: int) -> str:
+    """By the rule of three: a share `p` of all points is missed by `count` draws with probability `exp(-p*count)`."""
+    if count <= 3:
+        return "It may fail elsewhere."
+    return f"A region of failure that holds less than {300 / count:.2g}% of such points can be missed."
