@@ -19,10 +19,9 @@ from derive.checker.rejection import Rejected
 from derive.errors import InputError
 from derive.formats.loading import list_models, load
 from derive.models.model import Model
-from derive.support.mark import MARK
 from derive.support.parallel import for_each
 from derive.support.precision import exclusive
-from derive.theorems.certificate import Json, described
+from derive.theorems.certificate import Json, described, source
 from derive.theorems.proving.setting import Setting
 
 FOLDER = "certificates"
@@ -47,18 +46,10 @@ class Verification:
 
 
 def certificate_source(model: Model, certificate: Mapping[str, Any]) -> str:
-    """One line for each result and each lemma."""
+    """The text of a build's certificate."""
     known = list_models().get(model.name)
     is_ours = known is not None and described(Setting(known)) == certificate["model"]
-    fields = {"generated": f"{MARK} from the model's equations. Recheck it with: derive verify FILE", **certificate}
-    fields["model"] = {**certificate["model"], "catalogue": is_ours}
-
-    def entry(key: str, value: Any) -> str:
-        if key in ("results", "lemmas") and value:
-            return f'  "{key}": [\n' + ",\n".join(f"    {json.dumps(item)}" for item in value) + "\n  ]"
-        return f'  "{key}": {json.dumps(value)}'
-
-    return "{\n" + ",\n".join(entry(key, value) for key, value in fields.items()) + "\n}\n"
+    return source(certificate, is_ours)
 
 
 def verify(files: Any = None, model: Any = None) -> list[Verification]:
@@ -71,16 +62,16 @@ def verify(files: Any = None, model: Any = None) -> list[Verification]:
         here = Path("generated", FOLDER)
         files = here if here.is_dir() else Path(str(resources.files("derive.generated")), FOLDER)
     given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
-    paths = list(dict.fromkeys(path for source in given for path in _paths(source)))
+    paths = list(dict.fromkeys(path for place in given for path in _paths(place)))
     wanted = None if model is None else load(model)
     jobs = [(path, _read(path), wanted) for path in paths]
     return for_each(_verified, jobs, lambda job: len(str(job[1])), lambda job: str(job[0]), None)
 
 
-def _paths(source: Any) -> list[Path]:
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{source!r} is not the path of a certificate")
-    path = Path(source)
+def _paths(place: object) -> list[Path]:
+    if not isinstance(place, str | os.PathLike):
+        raise InputError(f"{place!r} is not the path of a certificate")
+    path = Path(place)
     if not path.is_dir():
         return [path]
     folder = path / FOLDER if (path / FOLDER).is_dir() else path

@@ -16,7 +16,8 @@ from derive.checker.quotients import Q
 from derive.checker.signs import NEG, POS, ZERO, Poly, Signs
 
 Number: TypeAlias = Any  # flint.arb or flint.arb_series
-_Terms: TypeAlias = list[tuple[arb, list[tuple[int, int]]]]  # each coefficient, and the slots with their powers
+_Monomial: TypeAlias = tuple[tuple[int, int], ...]  # slots with their powers
+_Terms: TypeAlias = dict[_Monomial, list[tuple[_Monomial, arb]]]  # a monomial in the symbols, and its coefficient
 
 
 @contextmanager
@@ -59,14 +60,17 @@ class Evaluator:
             if slot not in self._subterms:
                 function, argument, exponent = self._formulas.subterms[slot]
                 self._subterms[slot] = function, self._compiled(argument), self._compiled(exponent)
-        return _terms(value.top), _terms(value.bottom)
+        return self._terms(value.top), self._terms(value.bottom)
 
-
-def _terms(poly: Poly) -> _Terms:
-    return [
-        (arb(number), [(slot, int(power)) for slot, power in enumerate(powers) if power])
-        for powers, number in poly.terms()
-    ]
+    def _terms(self, poly: Poly) -> _Terms:
+        """Gathered by the symbols' monomials, since `y*(exp(x) - 1)` is a far tighter ball than `y*exp(x) - y`."""
+        terms: _Terms = {}
+        for powers, number in poly.terms():
+            factors = [(slot, int(power)) for slot, power in enumerate(powers) if power]
+            of_subterms = tuple(factor for factor in factors if factor[0] in self._formulas.subterms)
+            of_symbols = tuple(factor for factor in factors if factor not in of_subterms)
+            terms.setdefault(of_symbols, []).append((of_subterms, arb(number)))
+        return terms
 
 
 def _quotient(value: tuple[_Terms, _Terms], powers: dict[tuple[int, int], Number]) -> Number:
@@ -76,12 +80,16 @@ def _quotient(value: tuple[_Terms, _Terms], powers: dict[tuple[int, int], Number
 
 def _sum(terms: _Terms, powers: dict[tuple[int, int], Number]) -> Number:
     total: Number = arb(0)
-    for coefficient, factors in terms:
-        term: Number = coefficient
-        for slot, power in factors:
-            term = _power(slot, power, powers) * term
-        total = term + total
+    for of_symbols, parts in terms.items():
+        first, *others = (_times(number, of_subterms, powers) for of_subterms, number in parts)
+        total = _times(sum(others, first), of_symbols, powers) + total
     return total
+
+
+def _times(value: Number, monomial: _Monomial, powers: dict[tuple[int, int], Number]) -> Number:
+    for slot, power in monomial:
+        value = _power(slot, power, powers) * value
+    return value
 
 
 def _power(slot: int, power: int, powers: dict[tuple[int, int], Number]) -> Number:

@@ -8,8 +8,6 @@ The coordinates are the logarithms of the positive states, and the real states t
    (Lagrange's remainder). It stays in the piece if each condition holds on all of `B`, or holds at both ends of the
    arc and is monotone along it.
 3. A switch is crossed in a very short time `d`, in which the solution moves by `d*F`.
-
-Balls grow from step to step, which more digits make up for.
 """
 
 from __future__ import annotations
@@ -19,7 +17,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import TypeAlias
 
-from flint import arb, arb_poly, arb_series
+from flint import arb, arb_mat, arb_poly, arb_series
 
 from derive.checker.balls import Evaluator, Number, possible_signs
 from derive.checker.context import Context, Piece
@@ -41,13 +39,20 @@ class SmoothField:
     def __init__(self, context: Context, piece: Piece, sense: int) -> None:
         self._states, self._positive = context.states, context.positive
         rates = [piece.rates[x] / context.names[x] if x in context.positive else piece.rates[x] for x in context.states]
-        self._rates = Evaluator(context, [rate * context.number(sense) for rate in rates])
+        rates = [rate * context.number(sense) for rate in rates]
+        scales = {x: context.names[x] if x in context.positive else context.one for x in context.states}
+        self._rates = Evaluator(context, rates)
+        self._slopes = Evaluator(context, [context.diff(rate, x) * scales[x] for rate in rates for x in context.states])
         self._switches = Evaluator(context, [value for value, _ in piece.closed])
         self._speeds = Evaluator(context, [context.along(value, piece) for value, _ in piece.closed])
         self._allowed = [allowed for _, allowed in piece.closed]
 
     def rates(self, point: Sequence[Number]) -> list[Number]:
         return self._rates(self._named(point))
+
+    def slopes(self, box: Box) -> list[arb]:
+        """The entries of the Jacobian, row by row."""
+        return self._slopes(self._named(box))
 
     def switches(self, point: Box) -> list[arb]:
         return self._switches(self._named(point))
@@ -119,6 +124,10 @@ class Step:
                 return
             self.box = [ball + arb(0, ball.rad() / 4 + self.length * 2.0**-30) for ball in reached]
         raise StepTooLong
+
+    def jacobian(self) -> arb_mat:
+        """It holds the Jacobian of every piece that may meet the box."""
+        return arb_mat(len(self.box), len(self.box), hull([field.slopes(self.box) for field in self.fields]))
 
     def error(self) -> arb:
         """A bound on the remainders."""

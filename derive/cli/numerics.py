@@ -24,12 +24,14 @@ from derive.support.text import printable
 def cycles(search: CycleSearch) -> str:
     if len(search.model.states) == 1:
         return "\n".join(_notes(search.notes))
-    lines = ["Cycles (searched numerically, not proved)"]
+    is_any_proved = any(cycle.status == "proved" for cycle in search.cycles)
+    lines = ["Cycles (searched numerically)" if is_any_proved else "Cycles (searched numerically, not proved)"]
     if search.cycles:
         multipliers = "multiplier" if len(search.model.states) == 2 else "multipliers"
         lines.append(table(list(map(_cycle, search.cycles)), ("stability", "period", multipliers, "min", "max")))
     elif not search.failed:
         lines.append("No limit cycle was found.")
+    lines += _proofs(search.cycles)
     lines += map(_attractor, search.attractors)
     for place in search.searched:
         if isinstance(place, SearchedRay):
@@ -53,6 +55,18 @@ def _cycle(cycle: Cycle) -> tuple[str, ...]:
     ]
     stability = "stable" if cycle.stable else "unstable"
     return stability, f"{cycle.period:.10g}", ", ".join(shown), numbers(cycle.min, digits), numbers(cycle.max, digits)
+
+
+def _proofs(cycles: Sequence[Cycle]) -> list[str]:
+    lines = []
+    for number, cycle in enumerate(cycles, 1):
+        if cycle.status == "proved":
+            lines.append(f"Cycle {number} (proved): {printable(cycle.statement)}.")
+        elif cycle.reason:
+            lines.append(f"Cycle {number} is not proved, because {cycle.reason}.")
+    if any(cycle.status == "proved" for cycle in cycles):
+        lines.append("So no_cycles and global_stability are refuted here. The figures in the table stay numerical.")
+    return lines
 
 
 def _where(absent: Sequence[str]) -> str:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 import sympy as sp
@@ -24,6 +25,7 @@ from derive.numerics.periodic.survey import exact_extremes
 from derive.numerics.planar.scan import Scan, Thoroughness, crossings, scans
 from derive.numerics.results import Cycle, CycleSearch, SearchedRay
 from derive.numerics.window import Values
+from derive.support.files import require_ours
 
 _USUAL = Thoroughness(), Effort(starts=6, evaluations=40_000)
 _THOROUGH = Thoroughness(growth=1.06, halvings=52, nearest=1e-7), Effort(starts=24, evaluations=160_000)
@@ -33,15 +35,35 @@ _FAILED = "so the search failed, though it was repeated more thoroughly"
 
 
 def cycles(
-    model: Model | str | PathLike[str], values: Values | None = None, *, theorems: Collection[str] | None = None
+    model: Model | str | PathLike[str],
+    values: Values | None = None,
+    *,
+    theorems: Collection[str] | None = None,
+    prove: bool = False,
+    certificate: str | PathLike[str] | None = None,
 ) -> CycleSearch:
     """The limit cycles at one parameter point, stable and unstable, by a numerical search.
 
     `theorems` are the kinds that are proved there. A search that disagrees with them is repeated more thoroughly, and
     then says that it failed. By default they are derived only where a planar search finds no attractor at all.
+
+    With `prove`, each planar cycle is enclosed in ball arithmetic. A `certificate` implies that, and gets the proofs.
     """
     model = load(model)
-    parameters = model.values(values)
+    path = None if certificate is None else Path(certificate)
+    if path:
+        require_ours([path])
+    search = _reconciled(model, model.values(values), theorems)
+    if not prove and not path:
+        return search
+    from derive.numerics.proving import with_proofs
+
+    return with_proofs(search, path)
+
+
+def _reconciled(
+    model: Model, parameters: Mapping[sp.Symbol, sp.Rational], theorems: Collection[str] | None
+) -> CycleSearch:
     if len(model.states) == 1:
         return CycleSearch(model, parameters, (), (), "none", ("A model with one state has no cycle",))
     engine = engine_of(model)

@@ -19,6 +19,9 @@ class Cycle:
     and `exponent` its logarithm. The states that are `absent` are zero all along.
 
     `peak` is the point at which the first state is largest. `orbit` has the shape `(states, points)`, at the `times`.
+
+    A cycle that is proved has the theorem as its `statement`; its figures stay numerical. Where a proof was asked for
+    and not found, there is a `reason`.
     """
 
     period: float
@@ -33,6 +36,8 @@ class Cycle:
     absent: tuple[str, ...] = ()
     status: Literal["numerical", "proved"] = "numerical"
     times: Floats = field(default_factory=lambda: np.zeros(0), repr=False, compare=False)
+    statement: str = ""
+    reason: str = ""
 
 
 @dataclass(frozen=True)

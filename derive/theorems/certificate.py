@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from derive.checker.certificates import FORMAT, check
 from derive.checker.conclusions import Accepted
 from derive.checker.rejection import Rejected
+from derive.support.mark import MARK
 from derive.theorems.proving.lemmas import Lemma
 from derive.theorems.proving.notation import RELATIONS
 from derive.theorems.proving.results import Result
@@ -52,6 +53,19 @@ def described(setting: Setting) -> Json:
 
 def empty(setting: Setting) -> Json:
     return {"format": FORMAT, "model": described(setting), "pieces": [], "results": [], "lemmas": []}
+
+
+def source(document: Mapping[str, Any], is_catalogue: bool) -> str:
+    """The text of a certificate's file, with one line for each result and each lemma."""
+    fields = {"generated": f"{MARK} from the model's equations. Recheck it with: derive verify FILE", **document}
+    fields["model"] = {**document["model"], "catalogue": is_catalogue}
+
+    def entry(key: str, value: Any) -> str:
+        if key in ("results", "lemmas") and value:
+            return f'  "{key}": [\n' + ",\n".join(f"    {json.dumps(item)}" for item in value) + "\n  ]"
+        return f'  "{key}": {json.dumps(value)}'
+
+    return "{\n" + ",\n".join(entry(key, value) for key, value in fields.items()) + "\n}\n"
 
 
 def checked(search: Search, found: Sequence[Result]) -> Certified:

@@ -1,6 +1,8 @@
 """`derive at`."""
 
 from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -30,6 +32,12 @@ def command(
     model: Source,
     values: Values = None,
     cycles: Cycles = False,
+    prove: Annotated[
+        bool, typer.Option("--prove", help="Search for cycles, and prove those of a planar model.")
+    ] = False,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Prove the cycles, and save what derive verify needs.")
+    ] = None,
     plot: Plot = None,
     local: Local = False,
     positive: Positive = None,
@@ -51,7 +59,10 @@ def command(
         from derive.cli import numerics, serialise, terminal
 
         result = derive.at(loaded, given)
-        search = derive.cycles(loaded, given, theorems=None if local else result.theorems) if cycles else None
+        search = None
+        if cycles or prove or certificate:
+            theorems = None if local else result.theorems
+            search = derive.cycles(loaded, given, theorems=theorems, prove=prove, certificate=certificate)
         save(lambda: derive.plot_portrait(loaded, given, cycles=search or True))
         if as_json:
             yield serialise.point(result, not local, search)

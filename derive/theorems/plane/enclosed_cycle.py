@@ -16,7 +16,7 @@ import sympy as sp
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.field import Undefined
 from derive.algebra.samples import Floats
-from derive.checker.rules.plane.enclosed_cycle import NEEDS_DIGITS
+from derive.checker.rules.plane.enclosed_cycle import NEEDS_DIGITS, TOO_MANY_STEPS
 from derive.models.model import Model
 from derive.results.theorems import Theorem
 from derive.theorems import certificate
@@ -26,7 +26,7 @@ from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
 from derive.theorems.stating import stated
 
-_DIGITS = (16, 32, 64)
+_DIGITS = (14, 22, 36)
 _HALF_WIDTHS = (1e-5, 1e-8)  # as shares of the cycle's own width
 
 
@@ -80,12 +80,12 @@ def undecided(reason: str) -> Theorem:
 
 
 def _certified(search: Search, candidate: Candidate) -> Certified:
-    """The first attempt that the checker accepts, or else the last."""
+    """The first attempt that the checker accepts, or else the last that was worth making."""
     for evidence in _segments(search.setting, candidate):
         for digits in _DIGITS:
             result = search.argue().result(replace(evidence, digits=digits))
             certified = certificate.checked(search, [search.smooth, result])
-            if not certified.rejections:
+            if not certified.rejections or TOO_MANY_STEPS in certified.rejections[0]:
                 return certified
             if NEEDS_DIGITS not in certified.rejections[0]:
                 break
@@ -102,9 +102,10 @@ def _segments(setting: Setting, candidate: Candidate) -> Iterator[EnclosedCycle]
         for along, point in ((0, candidate.peak), (1, top)):
             across = 1 - along
             half_width = share * float(np.ptp(candidate.orbit[along]))
-            level = _rounded(
-                point[across], share * min(float(np.ptp(candidate.orbit[across])), abs(point[across]) or 1)
-            )
+            scale = float(np.ptp(candidate.orbit[across]))
+            if setting.states[across] in setting.positive:
+                scale = min(scale, point[across])
+            level = _rounded(point[across], share * scale)
             low, high = (_rounded(point[along] + side * half_width, half_width) for side in (-1, 1))
             yield EnclosedCycle(setting.model.states[across], level, (low, high), stability, _DIGITS[0])
 

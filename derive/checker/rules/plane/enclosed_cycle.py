@@ -27,13 +27,15 @@ from derive.checker.balls import Evaluator, possible_signs, precision
 from derive.checker.conclusions import Conclusion
 from derive.checker.context import Context
 from derive.checker.flows import Box, SmoothField, Step, StepTooLong, zero_of
+from derive.checker.parallelograms import Parallelogram
 from derive.checker.rejection import Rejected, demand
 from derive.checker.signs import ZERO
 
 NEEDS_DIGITS = "the enclosure of the solutions grows too wide for its digits"
+TOO_MANY_STEPS = "a solution does not return within the limit on steps"
 
 _MOST_DIGITS = 200
-_MOST_TRIES = 6_000
+_MOST_TRIES = 3_000
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,9 @@ def _first_returns(fields: Sequence[SmoothField], segment: _Segment, order: int,
     In a box that may meet the segment, they move across it one way. So they do not meet it before they have left its
     boxes, and from then on they meet it only in a step that goes from before it to after it.
     """
-    points, length, has_left = segment.ends, arb(1) / 64, False
+    solutions = [Parallelogram.around(end) for end in segment.ends]
+    points = [solution.box() for solution in solutions]
+    length, has_left = arb(1) / 64, False
     width = segment.ends[1][segment.along] - segment.ends[0][segment.along]
     for _ in range(_MOST_TRIES):
         try:
@@ -125,7 +129,8 @@ def _first_returns(fields: Sequence[SmoothField], segment: _Segment, order: int,
             is_near = segment.may_meet(step.box)
             if is_near and not step.rates[segment.across] * segment.side > 0:
                 raise StepTooLong
-            ends = [step.end(point) for point in points]
+            moved = [solution.after(step) for solution in solutions]
+            ends = [solution.box() for solution in moved]
             stays_before = all(segment.offset(end) < 0 for end in ends)
             starts_after = all(segment.offset(point) > 0 for point in points)
             if is_near and has_left and not stays_before and not starts_after:
@@ -135,9 +140,9 @@ def _first_returns(fields: Sequence[SmoothField], segment: _Segment, order: int,
             demand(length > tolerance, "a solution could not be enclosed")
             continue
         has_left = has_left or not is_near
-        points, length = ends, _next_length(step, order, tolerance)
+        solutions, points, length = moved, ends, _next_length(step, order, tolerance)
         demand(all(ball.rad() < width for point in points for ball in point), NEEDS_DIGITS)
-    raise Rejected("a solution does not return within the limit on steps")
+    raise Rejected(TOO_MANY_STEPS)
 
 
 def _step(fields: Sequence[SmoothField], points: Sequence[Box], length: arb, order: int, tolerance: arb) -> Step:
