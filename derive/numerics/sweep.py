@@ -21,6 +21,7 @@ from derive.numerics.regimes import row_of_regimes
 from derive.numerics.results import RegimeMap
 from derive.numerics.window import Ranges, Values, Window
 from derive.support.parallel import Progress, process_pool
+from derive.support.precision import exclusive
 
 _POINTS = 10**7
 _IN_FLIGHT = 256
@@ -34,6 +35,7 @@ class _Job:
     counts: tuple[int, ...]
     with_cycles: bool
 
+    @exclusive()
     def __call__(self, row: int) -> list[str]:
         window, (columns, rows) = Window(self.model, self.vary, self.values), self.counts
         return row_of_regimes(window, np.linspace(0, 1, columns).tolist(), row / (rows - 1), self.with_cycles)
@@ -57,9 +59,10 @@ def regime_map(
 
     With `out`, a `.csv` or `.npz` file, the same call resumes after an interruption. By default it uses all cores.
     """
-    model, counts = load(model), _counts(vary)
-    window = Window(model, {key: ends[:2] for key, ends in vary.items()}, values)
-    ranges = {str(key): tuple(exact_number(end, str(key)) for end in ends[:2]) for key, ends in vary.items()}
+    with exclusive():  # but not while it waits for the rows, which other threads may compute
+        model, counts = load(model), _counts(vary)
+        window = Window(model, {key: ends[:2] for key, ends in vary.items()}, values)
+        ranges = {str(key): tuple(exact_number(end, str(key)) for end in ends[:2]) for key, ends in vary.items()}
     job, path = _Job(model, ranges, window.fixed, counts, cycles), None if out is None else Path(out)
     if path:
         map_files.require_writable(path)
@@ -73,6 +76,7 @@ def regime_map(
     return result
 
 
+@exclusive()
 def _limits_of_search(window: Window) -> list[str]:
     if not window.engine.equilibria.is_searched:
         return []

@@ -39,6 +39,13 @@ def test_threads_can_share_one_analysis(restless_threads):
         assert list(threads.map(lambda name: getattr(shared, name), names)) == [getattr(alone, name) for name in names]
 
 
+def test_a_map_can_run_its_rows_in_threads(restless_threads):
+    grid = {"K": (1, 6, 4), "d": (0.2, 0.6, 4)}
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(4) as four:
+        serial, parallel = (derive.regime_map("rosenzweig_macarthur", grid, executor=pool) for pool in (one, four))
+    assert parallel.regimes == serial.regimes and (parallel.index == serial.index).all()
+
+
 def test_precision_is_set_in_one_place():
     package = Path(derive.__file__).parent
     ways = ("ctx.workprec(", "workdps(", "mp.workprec(", "ctx.prec =", "mp.dps =", "mp.prec =")
