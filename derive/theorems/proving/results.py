@@ -57,12 +57,12 @@ class Result(Generic[E]):
     @property
     def data(self) -> dict[str, Any]:
         """What the certificate holds."""
-        return _entries(self.evidence, with_shown=False)
+        return entries(self.evidence, with_shown=False)
 
     @property
     def shown(self) -> dict[str, Any]:
         """What the written proof may use."""
-        return _entries(self.evidence, with_shown=True)
+        return entries(self.evidence, with_shown=True)
 
     def premises(self) -> list[Result]:
         """All that it rests on, directly or not."""
@@ -70,12 +70,12 @@ class Result(Generic[E]):
         return list(dict.fromkeys([*self.uses, *below]))
 
 
-def _entries(record: Any, with_shown: bool) -> dict[str, Any]:
+def entries(record: Any, with_shown: bool) -> dict[str, Any]:
     def plain(value: object) -> object:
         if isinstance(value, list | tuple):
             return [plain(item) for item in value]
         if is_dataclass(value) and not isinstance(value, Claim | Frac):
-            return _entries(value, with_shown)
+            return entries(value, with_shown)
         return value
 
     wanted = [entry.name for entry in fields(record) if with_shown or not entry.metadata.get("shown")]

@@ -1,0 +1,263 @@
+"""Solutions are bounded: a chain of sums `W` with `W' <= supply - decay*W`, each supplied by states of earlier ones.
+
+A sum starts from one state. Wherever it gains by a term that may be large, it takes in a state that loses by that term,
+with the weight that cancels it. With real states the sum is one of squares, whose cross terms cancel.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from derive.algebra.calculus import Substitution, diff
+from derive.algebra.field import Frac
+from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, Sign
+from derive.local.structure.null_spaces import null_space
+from derive.theorems.proving.argument import Unproved, needed
+from derive.theorems.proving.findings import Findings
+from derive.theorems.proving.results import Evidence, Result, shown
+from derive.theorems.proving.setting import positive_part
+from derive.theorems.space.tools.records import Term, written
+from derive.theorems.space.tools.rehearsal import tried
+from derive.theorems.space.tools.scene import Scene
+from derive.theorems.space.tools.shapes import as_sum, degree, is_polynomial, majorants, shapes
+
+Weights = dict[int, Frac]
+
+
+@dataclass(frozen=True)
+class Bound:
+    """`size' = supply - decay*size - terms`."""
+
+    size: sp.Expr
+    decay: sp.Expr
+    supply: sp.Expr
+    terms: list[Term]
+    level: sp.Expr
+    written_rest: sp.Expr = shown()
+
+
+@dataclass(frozen=True)
+class Absorbing(Evidence):
+    rule = "absorbing"
+    bounds: list[Bound]
+
+
+def search(findings: Findings) -> Iterator[Result | None]:
+    scene = findings.tool(Scene)
+    if scene.is_settled("bounded"):
+        return
+    for invariant in findings.named("invariant")[:1]:
+        chain = _Chain(scene)
+        bounds = chain.linear() if scene.setting.positive == scene.setting.states else [chain.quadratic()]
+        yield scene.prove_widely(Absorbing(bounds), [invariant])
+
+
+class _Chain:
+    """`ceilings` holds the bound that the sums so far give for each of their states."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._setting, self._field = scene, scene.setting, scene.setting.field
+        self._probe = scene.search.argue()
+        self._ceilings: dict[int, Frac] = {}
+
+    def _has(self, value: Frac, allowed: Sign) -> bool:
+        return self._probe.has(self._probe.given, value, allowed)
+
+    def linear(self) -> list[Bound]:
+        bounds = []
+        while open_states := [x for x in self._setting.states if x not in self._ceilings]:
+            options = ((weights, tried(self._bound, weights)) for weights in self._sums(open_states))
+            weights, bound = needed(next(((w, bound) for w, bound in options if bound), None))
+            bounds.append(bound)
+            level = self._setting.read(bound.level)
+            self._ceilings = {x: level / weight for x, weight in weights.items()} | self._ceilings
+            self._scene.sizes.append(self._size(weights))
+        return bounds
+
+    def _sums(self, open_states: Sequence[int]) -> Iterator[Weights]:
+        """The plainest first, and among those the ones that hold most new states."""
+        totals = [{x: diff(t.size, x) for x in self._setting.states_of(t.size)} for t in self._scene.relaxing]
+        totals = [weights for weights in totals + self._scene.conserved if not weights.keys() <= self._ceilings.keys()]
+        yield from (weights for weights in totals if all(weight.size == 2 for weight in weights.values()))
+        for is_generous in (False, True):
+            starts = [dict.fromkeys(open_states, self._field.one), *({x: self._field.one} for x in open_states)]
+            grown = [weights for start in starts if (weights := tried(self._grown, start, is_generous))]
+            yield from sorted(
+                grown, key=lambda w: (-len(w.keys() - self._ceilings.keys()), sum(v.size for v in w.values()))
+            )
+        yield from totals
+        yield dict.fromkeys(self._setting.states, self._field.one)
+
+    def _size(self, weights: Weights) -> Frac:
+        return sum((weight * self._field[x] for x, weight in weights.items()), self._field.zero)
+
+    def _gains(self, weights: Weights) -> dict[Frac, Frac]:
+        """The derivative of the sum, as shape -> coefficient."""
+        gains: dict[Frac, Frac] = {}
+        for x, weight in weights.items():
+            for shape, coefficient in self._scene.shapes[x].items():
+                gains[shape] = gains.get(shape, self._field.zero) + weight * coefficient
+        return {shape: gain for shape, gain in gains.items() if not gain.is_zero}
+
+    def _harmless(self, shape: Frac, gains: Mapping[Frac, Frac]) -> Frac | None:
+        """A monomial above the shape that a bound can take: one in bounded states, or a state that limits itself."""
+        for larger in majorants(self._setting, shape):
+            states = self._setting.states_of(larger)
+            if states <= self._ceilings.keys():
+                return larger
+            if degree(self._setting, larger) == 1 and self._crowding(min(states), gains) is not None:
+                return larger
+        return None
+
+    def _crowding(self, state: int, gains: Mapping[Frac, Frac]) -> Frac | None:
+        """The `b` of a term `-b*x**2`."""
+        gain = gains.get(self._field[state] ** 2)
+        return -gain if gain is not None and self._has(gain, NEG) else None
+
+    def _grown(self, start: Weights, is_generous: bool) -> Weights:
+        """A linear gain is taken for a transfer between states of one weight, unless the sum `is_generous`."""
+        weights = dict(start)
+        for _ in range(3 * len(self._setting.states)):
+            gains = self._gains(weights)
+            harmful = [s for s, gain in gains.items() if not self._has(gain, NONPOS) and not self._harmless(s, gains)]
+            if not harmful:
+                return weights
+            shape = min(harmful, key=lambda shape: not self._is_state(shape))
+            weights |= self._cancelling(shape, gains[shape], weights, is_generous)
+        raise Unproved
+
+    def _is_state(self, shape: Frac) -> bool:
+        return any(shape == self._field[x] for x in self._setting.states)
+
+    def _cancelling(self, shape: Frac, gain: Frac, weights: Weights, is_generous: bool) -> Weights:
+        """The new weight of a state that loses by the shape, or by a state that is larger."""
+        losses = {x: -rate[shape] for x, rate in self._scene.shapes.items() if shape in rate}
+        donors = [x for x, loss in losses.items() if self._has(loss, POS)]
+        if not donors:
+            raise Unproved
+        donor = donors[0]
+        if self._is_state(shape) and not is_generous:
+            if donor in weights:
+                raise Unproved
+            return {donor: next(weights[x] for x in weights if x in losses)}
+        needed_more = (gain if self._has(gain, POS) else positive_part(gain)) / losses[donor]
+        if self._is_state(shape):
+            needed_more *= 2  # so that the state still decays
+        exact = weights.get(donor, self._field.zero) + gain / losses[donor]
+        if not self._is_state(shape) and self._has(exact, POS) and self._is_only_loss(donor, shape, weights):
+            return {donor: exact}
+        return {donor: weights.get(donor, self._field.zero) + needed_more}
+
+    def _is_only_loss(self, donor: int, shape: Frac, weights: Weights) -> bool:
+        """Whether no other gain of the sum relies on the donor's weight."""
+        others = [rate for x, rate in self._scene.shapes.items() if x in weights and x != donor]
+        return not any(other != shape and other in rate for other in self._scene.shapes[donor] for rate in others)
+
+    def _bound(self, weights: Weights) -> Bound:
+        field, setting = self._field, self._setting
+        gains = self._gains(weights)
+        linear = {x: gains.pop(field[x], field.zero) for x in setting.states}
+        crowding = {x: b for x in setting.states if (b := self._crowding(x, gains)) is not None}
+        supply, terms = field.zero, []
+        for shape, gain in gains.items():
+            if any(shape == field[x] ** 2 for x in crowding):
+                continue
+            larger = None if self._has(gain, NONPOS) else self._harmless(shape, gains) or self._linear_above(shape)
+            if larger is None:
+                terms.append(self._term(-gain, factor=shape))
+                continue
+            terms.append(self._term(gain, factor=larger - shape))
+            states = setting.states_of(larger)
+            if states <= self._ceilings.keys():
+                supply += gain * larger
+            else:
+                linear[min(states)] += gain * larger / field[min(states)]
+
+        decay = self._decay(weights, linear, crowding)
+        for x in setting.states:
+            slope = linear[x] + decay * weights.get(x, field.zero)
+            if x in crowding and not self._has(slope, NONPOS):
+                terms.append(self._term(crowding[x], root=field[x] - slope / crowding[x] / 2))
+                supply += slope**2 / crowding[x] / 4
+                continue
+            if x in crowding:
+                terms.append(self._term(crowding[x], factor=field[x] ** 2))
+            if x in self._ceilings and not self._has(slope, NONPOS):
+                supply += slope * field[x]
+            elif x in weights or self._has(slope, NONPOS):
+                terms.append(self._term(-slope, factor=field[x]))
+            else:
+                raise Unproved
+        if decay.is_zero and not supply.is_zero:
+            raise Unproved
+        level = field.zero if decay.is_zero else Substitution(self._ceilings)(supply) / decay
+        return self._written(as_sum(setting, self._size(weights)), decay, supply, terms, level)
+
+    def _linear_above(self, shape: Frac) -> Frac:
+        return needed(next((m for m in majorants(self._setting, shape) if degree(self._setting, m) == 1), None))
+
+    def _decay(self, weights: Weights, linear: Mapping[int, Frac], crowding: Mapping[int, Frac]) -> Frac:
+        """At most the rate at which each new state leaves the sum, unless it limits itself."""
+        rates = [-linear[x] / weights[x] for x in weights if x not in crowding and x not in self._ceilings]
+        if any(rate.is_zero for rate in rates):
+            return self._field.zero
+        if any(self._has(rate, NONPOS) for rate in rates):
+            raise Unproved
+        growth = [linear[x] / weights[x] for x in weights if self._has(linear[x], POS)]
+        return self._below_all(rates) if rates else next(iter(growth), self._field.one)
+
+    def _below_all(self, rates: Sequence[Frac]) -> Frac:
+        """The least, or where none is the least, the reciprocal of the sum of the reciprocals."""
+        distinct = list(dict.fromkeys(rates))
+        least = [a for a in distinct if not any(b != a and self._has(a - b, NONNEG) for b in distinct)] or distinct
+        return 1 / sum((1 / rate for rate in least), self._field.zero)
+
+    def _term(self, weight: Frac, factor: Frac | None = None, root: Frac | None = None) -> Term:
+        parts = (None if part is None else as_sum(self._setting, part) for part in (factor, root))
+        return Term(self._setting.expr(weight), factor=next(parts), root=next(parts))
+
+    def _written(self, size: sp.Expr, decay: Frac, supply: Frac, terms: list[Term], level: Frac) -> Bound:
+        write = self._setting.expr
+        kept = [term for term in terms if term.weight != 0 and term.factor != 0]
+        return Bound(size, write(decay), write(supply), kept, write(level), write(supply) - written(kept))
+
+    def quadratic(self) -> Bound:
+        """`sum(w*(x - centre)**2)`, for a polynomial field."""
+        field, setting = self._field, self._setting
+        weights, centres = self._ellipsoid()
+        size = sum((weights[x] * (field[x] - centres[x]) ** 2 for x in setting.states), field.zero)
+        gains = shapes(setting, [setting.along(size, self._scene.piece)])
+        rates = [-gains.get(field[x] ** 2, field.zero) / weights[x] for x in setting.states]
+        if any(self._has(rate, NONPOS) for rate in rates):
+            raise Unproved
+        decay = self._below_all(rates) / 2
+        gains = shapes(setting, [setting.along(size, self._scene.piece) + decay * size])
+        supply, terms = gains.pop(field.one, field.zero), []
+        for x in setting.states:
+            slope, crowding = gains.pop(field[x], field.zero), -gains.pop(field[x] ** 2)
+            terms.append(self._term(crowding, root=field[x] - slope / crowding / 2))
+            supply += slope**2 / crowding / 4
+        terms += [self._term(-gain, factor=shape) for shape, gain in gains.items()]
+        squares = sp.Add(*(setting.expr(weights[x]) * setting.expr(field[x] - centres[x]) ** 2 for x in setting.states))
+        return self._written(squares, decay, supply, terms, supply / decay)
+
+    def _ellipsoid(self) -> tuple[Weights, Weights]:
+        """The weights and the centre, for which every term of the derivative that may take either sign cancels."""
+        field, setting, states = self._field, self._setting, self._setting.states
+        if not all(is_polynomial(setting, rate) for rate in self._scene.rates.values()):
+            raise Unproved
+        parts = [self._scene.rates[x] for x in states] + [2 * field[x] * self._scene.rates[x] for x in states]
+        columns = [shapes(setting, [part]) for part in parts]
+        allowed = {field[x] ** power for x in states for power in (0, 1, 2)}
+        mixed = dict.fromkeys(shape for column in columns for shape in column if shape not in allowed)
+        rows = [[column.get(shape, field.zero) for column in columns] for shape in mixed]
+        rows = [row for shape, row in zip(mixed, rows) if not all(self._has(entry * shape, NONPOS) for entry in row)]
+        basis = [v for v in null_space(field, rows, len(columns)) if not all(e.is_zero for e in v[len(states) :])]
+        vector = [sum((v[k] for v in basis), field.zero) for k in range(len(columns))]
+        weights = dict(zip(states, vector[len(states) :]))
+        if not all(self._has(weight, POS) for weight in weights.values()):
+            raise Unproved
+        return weights, {x: -slope / weights[x] / 2 for x, slope in zip(states, vector)}

@@ -1,0 +1,1 @@
+"""What the methods for any number of states share."""
