@@ -1,5 +1,6 @@
 from .analysis.driver import analyse as analyse
 from .analysis.driver import dulac_divergence as dulac_divergence
+from .analysis.driver import on_level as on_level
 from .analysis.point.summary import PointAnalysis as PointAnalysis
 from .analysis.point.summary import at as at
 from .analysis.tools.constraints import constrained as constrained

@@ -12,7 +12,7 @@ from functools import partial
 import sympy as sp
 
 from derive.algebra.budget import Undecided, guarded
-from derive.analysis import stages
+from derive.analysis import stages, structure
 from derive.analysis.attempts import Attempts
 from derive.analysis.derivation import Derivation, Fields
 from derive.analysis.too_large import as_far_as_possible
@@ -37,6 +37,10 @@ def _derive(model: Model) -> Iterator[Fields]:
     system = System(model) if model.groups else plain
     yield {"model": model}
 
+    totals = structure.conserved_totals(plain, attempts)
+    level = analyse(totals.level) if totals.level else None
+    yield {"conserved": totals.conserved, "level": level}
+
     # The field at a general point, in the model's own parameters.
     field = stages.general_point(plain, attempts)
     whole = field.whole
@@ -52,7 +56,11 @@ def _derive(model: Model) -> Iterator[Fields]:
     typed = stages.classify_equilibria(system, located, attempts)
     yield {"equilibria": typed.equilibria, "continua": located.continua, "complete": typed.is_complete}
 
-    yield {"regimes": stages.table_of_regimes(system, typed, attempts)}
+    thresholds = level.thresholds if level else structure.thresholds(system, plain, located, typed.sheets, attempts)
+    yield {"thresholds": thresholds}
+
+    regimes = stages.table_of_regimes(system, typed, attempts)
+    yield {"regimes": regimes, "in_thresholds": structure.in_thresholds(model, thresholds, typed, regimes)}
 
     loci = stages.bifurcation_loci(system, located, typed, attempts)
     yield {"bifurcations": loci.zero_eigenvalue, "hopf": loci.hopf}
@@ -72,6 +80,15 @@ def _derive(model: Model) -> Iterator[Fields]:
     # These results carry their own reasons for what is undecided.
     yield {"sensitivities": stages.interior_sensitivities(system, typed)}
     yield {"turns": stages.turns_of_nullclines(model, field, analyse)}
+
+
+def on_level(model: object) -> Model:
+    """The model on the levels of its conserved totals: each is a further parameter, and stands in for one state."""
+    model = load(model)
+    level = structure.level_of_model(model)
+    if level is None:
+        raise InputError(f"{model.name} has no conserved total that could stand in for a state: use it as it is")
+    return level
 
 
 def dulac_divergence(model: object, multiplier: sp.Expr | str) -> Dulac:

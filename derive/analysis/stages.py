@@ -22,7 +22,7 @@ from derive.local.bifurcations.hopf import hopf_loci
 from derive.local.bifurcations.hopf_in_space import hopf_loci_in_space
 from derive.local.bifurcations.loci import Crossing
 from derive.local.bifurcations.zero_eigenvalue import bifurcations
-from derive.local.equilibria.elimination import Solutions, solve
+from derive.local.equilibria.elimination import Branch, Solutions, solve
 from derive.local.equilibria.families import Family, families
 from derive.local.field import dulac, general
 from derive.local.field.turns import turns
@@ -58,6 +58,7 @@ class Located:
 
     solutions: Solutions
     families: list[Family]
+    curves: dict[str, Branch]
     continua: list[Continuum]
     is_complete: bool
 
@@ -111,14 +112,15 @@ def locate_equilibria(system: System, attempts: Attempts) -> Located:
     solutions = attempts.one("Equilibria", solve, system)
     found = solutions and attempts.one("Equilibria", families, system, solutions)
     if not solutions or not found:
-        return Located(Solutions(), [], [], is_complete=False)
+        return Located(Solutions(), [], {}, [], is_complete=False)
     isolated, curves = found
     _record_gaps(system, solutions, attempts)
     continua = []
     for number, curve in enumerate(curves, 1):
         if continuum := attempts.one(f"L{number}", describe_continuum, system, number, curve):
             continua.append(continuum)
-    return Located(solutions, isolated, continua, len(continua) == len(curves) and not solutions.gaps)
+    named = {f"L{number}": curve for number, curve in enumerate(curves, 1)}
+    return Located(solutions, isolated, named, continua, len(continua) == len(curves) and not solutions.gaps)
 
 
 def _record_gaps(system: System, solutions: Solutions, attempts: Attempts) -> None:

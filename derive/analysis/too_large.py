@@ -17,6 +17,7 @@ from derive.local.stability.lyapunov import taylor_orders
 from derive.models.model import Model
 from derive.models.switches import as_choices, slope
 from derive.results.analysis import Analysis
+from derive.results.thresholds import Restated
 
 
 def as_far_as_possible(stages: Callable[[Model], Iterator[Fields]], model: Model) -> Iterator[Fields]:
@@ -37,6 +38,7 @@ def _without_formulas(model: Model, reason: str) -> Fields:
         "jacobian": sp.ImmutableMatrix([[slope(rate, state) for state in model.states] for rate in rates]),
         "taylor": _taylor(rates, model.states),
         "complete": False,
+        "in_thresholds": Restated(),
         "continuous": evident_continuity(model),
         "undecided": [
             f"Equilibria, and all that rests on their formulas: undecided, because {reason}. "

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
+from derive.models.levels import Level
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.equilibria import Root
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 # Workings that the proofs and the kernels need, and that are no part of the JSON interface.
 _INTERNAL = {"taylor", "extensions", "faces", "steps", "proofs", "separation", "ends", "_prove", "orbit", "times"}
+_INTERNAL |= {"_find_thresholds"}
 _INTERNAL_TO_A_ROOT = {"coefficients", "slope"}
 
 
@@ -59,6 +61,7 @@ def point(result: PointAnalysis, with_theorems: bool, search: CycleSearch | None
             "theorems": theorems,
             "statements": statements,
             "sensitivities": result.sensitivities,
+            "thresholds": result.thresholds,
             **found,
         }
     )
@@ -66,9 +69,11 @@ def point(result: PointAnalysis, with_theorems: bool, search: CycleSearch | None
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Model):
-        names = ("name", "title", "states", "parameters", "equations", "assume", "groups", "example", "notes")
+        names = ["name", "title", "states", "parameters", "equations", "assume", "groups", "example", "notes"]
         positive = [s for s in (*value.states, *value.parameters) if s.is_nonnegative]
         domain = {s.name: "> 0" if s.is_positive and s in value.parameters else ">= 0" for s in positive}
+        if isinstance(value, Level):
+            names += ["totals", "eliminated"]
         return {**{name: _plain(getattr(value, name)) for name in names}, "domain": domain}
     if is_dataclass(value):
         hidden = _INTERNAL | _INTERNAL_TO_A_ROOT if isinstance(value, Root) else _INTERNAL

@@ -22,6 +22,7 @@ from derive.algebra.regions import EVERYWHERE, Region, Signs, conjunction, union
 from derive.errors import InputError
 from derive.local import switching
 from derive.models.expressions import SWITCHES
+from derive.models.levels import Level
 from derive.models.model import Model, is_positive_state
 from derive.models.periods import periods
 
@@ -103,6 +104,8 @@ class System:
         piece.number, piece.region, piece.equations, piece._derivatives = len(self.pieces) + 1, region, equations, {}
         piece.rates = tuple(map(self.read, equations))
         piece.limits_of_domain = [atom for rate in equations for atom in self.restrictions(rate)]
+        if isinstance(self.model, Level):
+            piece.limits_of_domain += [(self.read(bound), NONNEG) for bound in self.model.bounds]
         return piece
 
     @property
@@ -161,6 +164,11 @@ class System:
         index = self.field.fresh_symbol("u", POS)
         self.field.states.append(index)
         return index
+
+    def keep_faces(self, faces: list[tuple[int, ...]]) -> None:
+        """From now on, equilibria are sought on these alone."""
+        for system in (self, *self.pieces):
+            system.faces = faces
 
     def domain(self, case: Case, face: tuple[int, ...] = ()) -> Case:
         """The part of the case where the equations are defined, apart from what only a limit can tell."""

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from types import MappingProxyType
 from typing import Any
 
@@ -263,7 +262,8 @@ def with_equations(model: Model, equations: dict[sp.Symbol, sp.Expr]) -> Model:
     formulas = [*equations.values(), *model.assume]
     symbols = (set(model.parameters) | symbols_in(formulas)) - set(equations)
     others = sorted(symbols - set(model.parameters), key=str)
-    other = copy(model)
+    other = Model.__new__(Model)
+    other._keep(**{field.name: getattr(model, field.name) for field in fields(Model)})
     parameters = (*(p for p in model.parameters if p in symbols), *others)
     other._keep(equations=equations, states=tuple(equations), parameters=parameters, groups={}, dulac=())
     return other

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -15,6 +15,7 @@ from derive.results.equilibria import BlowUp, Continuum, Equilibrium, Face, Regi
 from derive.results.field import Dulac, Extension, Piece, Turn
 from derive.results.sensitivities import Sensitivity
 from derive.results.theorems import Theorem, Theory
+from derive.results.thresholds import Conserved, Restated, Threshold
 from derive.support.lazy import lazy
 from derive.support.typeset import Parts, Typeset
 
@@ -32,6 +33,9 @@ class Analysis(Typeset):
     where there is a Bautin point. With three and more states it is empty, and `left_out` says what else is.
     `complete` is true where `equilibria` and `continua` are proved to hold every equilibrium.
     A switching model has `pieces`; its `rates`, Jacobian and divergences are `Piecewise` over them.
+
+    With `conserved` totals, `level` is the analysis on their levels, and the `thresholds` are those of that analysis.
+    `in_thresholds` has the equilibria and regimes once more, stated in the thresholds.
     """
 
     model: Model
@@ -59,6 +63,10 @@ class Analysis(Typeset):
     # A plain default would be found on the class, and nothing would be derived.
     sensitivities: tuple[Sensitivity, ...] = field(default_factory=tuple)
     turns: tuple[Turn, ...] = field(default_factory=tuple)
+    conserved: tuple[Conserved, ...] = field(default_factory=tuple)
+    level: Analysis | None = field(default_factory=lambda: None)
+    thresholds: tuple[Threshold, ...] = field(default_factory=tuple)
+    in_thresholds: Restated = field(default_factory=Restated)
 
     @classmethod
     def deferred(cls, derive: Callable[[str], object], prove: Callable[[Analysis], Theory]) -> Analysis:
@@ -79,6 +87,11 @@ class Analysis(Typeset):
 
     def __getstate__(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    def __setstate__(self, state: Mapping[str, object]) -> None:
+        """A pickle of an earlier release lacks the later fields."""
+        later = {f.name: f.default_factory() for f in fields(self) if f.default_factory is not MISSING}
+        vars(self).update(later | dict(state))
 
     @property
     def left_out(self) -> str:

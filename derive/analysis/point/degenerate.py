@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-
 from flint import arb
 
 from derive.algebra.budget import Undecided
@@ -14,14 +12,7 @@ from derive.local.stability import lyapunov, normal_forms
 from derive.local.stability.blow_up import circle, sectors
 from derive.local.stability.jacobian import Jacobian, taylor_tables
 from derive.local.system import System
-
-
-@dataclass(frozen=True)
-class NormalForm:
-    """`kind` is "one zero eigenvalue", "hopf" or "double zero". The coefficients stop at the first that is not zero."""
-
-    kind: str
-    coefficients: dict[str, float] = field(hash=False)
+from derive.results.point import NormalForm
 
 
 def number(ball: arb) -> float:

@@ -6,10 +6,11 @@ from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq_mat
 
 from derive.algebra.budget import Undecided
 from derive.algebra.polynomials import ZERO
-from derive.analysis.point.degenerate import NormalForm, number
+from derive.analysis.point.degenerate import number
 from derive.analysis.point.locate import Location
 from derive.local.stability import spectra
 from derive.local.stability.jacobian import Jacobian, higher_derivatives
+from derive.results.point import NormalForm
 from derive.support.precision import mpmath_precision
 
 

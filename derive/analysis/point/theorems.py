@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -21,6 +20,7 @@ from derive.errors import InputError
 from derive.local.equilibria.elimination import Branch, solve
 from derive.local.system import System
 from derive.models.model import Model, is_positive_state
+from derive.results.point import PointEquilibria
 from derive.results.theorems import Theorem, Theory
 from derive.support.precision import ball_precision
 from derive.theorems.plane.one_cycle import NOT_GAUSE
@@ -29,13 +29,10 @@ from derive.theorems.proving.setting import Setting
 from derive.theorems.statements import KINDS, settles
 from derive.theorems.theory import theory, theory_at
 
-if TYPE_CHECKING:
-    from derive.analysis.point.summary import PointAnalysis
-
 _BITS = 768
 
 
-def theorems_at(point: PointAnalysis) -> tuple[Theorem, ...]:
+def theorems_at(point: PointEquilibria) -> tuple[Theorem, ...]:
     """The search runs at the point's values. If that leaves a question open, the general theorems are tried too."""
     model, values = point.model, point.parameters
     own = theory_at(model, values)
@@ -61,7 +58,7 @@ def _general_theory(model: Model) -> Theory:
     return Memory(model).remembered("theory without lemmas", lambda: theory(analyse(model), with_lemmas=False))
 
 
-def _ruled_out(point: PointAnalysis) -> set[str]:
+def _ruled_out(point: PointEquilibria) -> set[str]:
     """The kinds of theorem that the equilibria alone show to be false."""
     positive = [is_positive_state(x) for x in point.model.states]
     known = [each for each in point.equilibria if each.status == "proved"]

@@ -34,8 +34,7 @@ def constrained(model: Any, constraint: sp.Expr | str, free: Any) -> Constrained
     with answering("the constrained equilibria"):
         extended = with_equations(model, {**model.equations, free: read_formula(model, constraint, may_switch=True)})
         system = System(extended, use_groups=False)
-        for each in (system, *system.pieces):
-            each.faces = [face for face in system.faces if system.states[-1] not in face]
+        system.keep_faces([face for face in system.faces if system.states[-1] not in face])
         solutions = solve(system)
         isolated, curves = families(system, solutions)
         points = [describe(system, family, member, []).equilibrium for family in isolated for member in family.members]

@@ -25,6 +25,7 @@ from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, Z
 from derive.local.equilibria.angles import on_circle
 from derive.local.equilibria.linear import linear_solution
 from derive.local.system import System
+from derive.models.levels import Level
 
 _BRANCHES, _FAMILIES = 400, 20
 _REDUCED_TERMS, _TERMS_IN_SPACE = 1200, 250
@@ -54,6 +55,14 @@ class Branch:
     def state(self, system: System) -> tuple[Frac, ...]:
         field = system.field
         return tuple(field.zero if i in self.face else self.case.values.get(i, field[i]) for i in system.states)
+
+    def whole_state(self, system: System) -> tuple[Frac, ...]:
+        """On a level, also the states that the totals stand in for."""
+        model, state = system.model, self.state(system)
+        if not isinstance(model, Level):
+            return state
+        bound = {**system.bound, **dict(zip(model.states, state))}
+        return tuple(system.read(model.eliminated.get(x, x), bound) for x in model.whole.states)
 
     @property
     def is_continuum(self) -> bool:
@@ -178,7 +187,8 @@ class Eliminator:
         self._system, self._field, self._solutions = system, system.field, solutions
         self._branches = 0
         self._is_large = max(len(system.states), 2 * len(system.periods)) > 2 and bool(system.parameters)
-        self._prefers_positive = len(system.states) > 2 and bool(system.parameters)
+        whole = system.model.whole if isinstance(system.model, Level) else system.model
+        self._prefers_positive = len(whole.states) > 2 and bool(system.parameters)
 
     def run(self, branch: Branch) -> None:
         waiting = [branch]

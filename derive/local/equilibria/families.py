@@ -153,7 +153,7 @@ def is_closed_face(system: System, branch: Branch) -> bool:
     is_whole = len(branch.unknowns) > 1 and not branch.equations and not branch.case.values
     if not is_whole or system.is_switching or branch.case.region != system.signs.assumed:
         return False
-    corner = dict.fromkeys(system.faces[0], system.field.zero)
+    corner = {index: system.field.zero for index in system.states if system.field.signs[index] == POS}
     return all(_is_defined_on_orthant(system, rate, Substitution(corner)) for rate in branch.piece.rates)
 
 

@@ -71,7 +71,9 @@ def _planar(case: Case, jacobian: Jacobian, with_shapes: bool) -> dict[str, Regi
     centre = conjunction(_has(case, trace, ZERO), no_saddle)
     types["nonhyperbolic"] = _short(case, union(_has(case, determinant, ZERO), centre))
     if with_shapes:
-        discriminant = jacobian.discriminant
+        (_, b), (c, _) = jacobian.rows
+        # The discriminant is `(a - d)**2 + 4*b*c`, which its expanded form hides.
+        discriminant = case.field.one if case.sign(b * c) in (POS, NONNEG) else jacobian.discriminant
         for stability in ("stable", "unstable"):
             there = case.within(types[stability])
             for shape, allowed in (("node", NONNEG), ("focus", NEG)):

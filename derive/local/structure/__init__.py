@@ -1,1 +1,1 @@
-"""What the form of the equations alone tells: fluxes, totals, passive states, invariant faces and thresholds."""
+"""What the form of the equations alone tells: fluxes, totals and their levels, passive states, invariant faces."""

@@ -21,16 +21,16 @@ def reduced(rows: Iterable[Sequence[Frac]]) -> dict[int, Vector]:
     pivots: dict[int, Vector] = {}
     for row in rows:
         for column, pivot_row in pivots.items():
-            row = _cleared(row, column, pivot_row)
+            row = cleared(row, column, pivot_row)
         first = next((column for column, entry in enumerate(row) if not entry.is_zero), None)
         if first is not None:
             scaled = tuple(entry / row[first] for entry in row)
-            pivots = {column: _cleared(other, first, scaled) for column, other in pivots.items()}
+            pivots = {column: cleared(other, first, scaled) for column, other in pivots.items()}
             pivots[first] = scaled
     return pivots
 
 
-def _cleared(row: Sequence[Frac], column: int, pivot_row: Vector) -> Vector:
+def cleared(row: Sequence[Frac], column: int, pivot_row: Vector) -> Vector:
     if row[column].is_zero:
         return tuple(row)
     return tuple(entry - row[column] * other for entry, other in zip(row, pivot_row))

@@ -1,0 +1,73 @@
+"""The values of the thresholds at one parameter point. Only the boundary equilibria have to be solved for that."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import sympy as sp
+
+from derive.algebra.budget import Undecided
+from derive.algebra.field import with_few_slots
+from derive.analysis.attempts import Attempts
+from derive.analysis.stages import locate_equilibria
+from derive.analysis.structure import bare_thresholds, with_largest
+from derive.errors import InputError
+from derive.local.structure.faces import is_invariant
+from derive.local.system import System, expected_slots
+from derive.local.thresholds.naming import Place
+from derive.models.levels import Level
+from derive.models.model import Model
+from derive.results.point import PointEquilibrium
+from derive.results.thresholds import Threshold
+
+_FACES = 64
+_DIGITS = 20
+
+
+def thresholds_at(
+    model: Model, values: Mapping[sp.Symbol, sp.Rational], equilibria: Sequence[PointEquilibrium]
+) -> dict[str, float]:
+    """Those that are defined there. Beside the parameters, `values` may hold the totals and the initial state."""
+    try:
+        return with_few_slots(expected_slots(model), lambda: _evaluated(model, values, equilibria))
+    except (Undecided, InputError):  # The equations cannot be read for general parameters.
+        return {}
+
+
+def _evaluated(
+    model: Model, values: Mapping[sp.Symbol, sp.Rational], equilibria: Sequence[PointEquilibrium]
+) -> dict[str, float]:
+    plain = System(model, use_groups=False)
+    system = System(model) if model.groups else plain
+    if len(system.faces) > _FACES:  # The others hold no equilibrium, but it takes longer to see that.
+        system.keep_faces([face for face in system.faces if is_invariant(system, face)])
+    system.keep_faces([face for face in system.faces if face])
+    attempts = Attempts()
+    written = bare_thresholds(system, plain, locate_equilibria(system, attempts), attempts)
+    known = {**values, **{group: value.xreplace(values) for group, value in model.groups.items()}}
+    for invasion in written:
+        known |= _root(system, invasion.place, equilibria)
+    numbers = {threshold.name: _value(threshold, known) for threshold in with_largest(plain, written)}
+    return {name: number for name, number in numbers.items() if number is not None}
+
+
+def _root(system: System, place: Place, equilibria: Sequence[PointEquilibrium]) -> dict[sp.Symbol, sp.Float]:
+    """The value of a root without a closed form, if its face holds just one equilibrium."""
+    if not place.member or not place.family or not place.family.bracket:
+        return {}
+    model, unknown = system.model, place.family.bracket.unknown
+    states = model.whole.states if isinstance(model, Level) else model.states
+    absent = {system.symbol(index) for index in place.branch.face}
+    coordinates = [dict(zip(states, point.digits)) for point in equilibria]
+    on_face = [point for point in coordinates if all((point[x] == "0") == (x in absent) for x in model.states)]
+    if len(on_face) != 1 or unknown not in system.states:
+        return {}
+    return {place.member.display.variable(unknown): sp.Float(on_face[0][system.symbol(unknown)], _DIGITS)}
+
+
+def _value(threshold: Threshold, known: Mapping[sp.Symbol, sp.Number]) -> float | None:
+    with suppress(TypeError, ValueError):  # SymPy refuses to compare a value that is undefined, complex or unknown.
+        if threshold.when.xreplace(known) == sp.true:
+            return float(threshold.formula.xreplace(known).evalf(_DIGITS))
+    return None

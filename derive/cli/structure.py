@@ -1,0 +1,56 @@
+"""Conserved totals and thresholds as plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import sympy as sp
+
+from derive.cli.phrases import if_clause, short
+from derive.local.thresholds.restating import Restating
+from derive.models.levels import Level
+from derive.results.analysis import Analysis
+from derive.results.thresholds import Onset, Threshold
+from derive.support.text import text
+
+
+def conserved(analysis: Analysis) -> Iterator[str]:
+    for total in analysis.conserved:
+        yield f"{text(total.symbol)} = {short(total.formula)}"
+
+
+def level_heading(level: Level) -> str:
+    values = ", ".join(f"{text(state)} = {short(value)}" for state, value in level.eliminated.items())
+    return f"On a level, where {values}, in the states {', '.join(map(text, level.states))}"
+
+
+def thresholds(analysis: Analysis) -> Iterator[str]:
+    derived_from = analysis.level or analysis
+    for position, threshold in enumerate(analysis.thresholds):
+        restating = Restating(derived_from.model, analysis.thresholds[:position])
+        yield f"{text(threshold.symbol)} = {short(threshold.formula)}"
+        yield f"    {threshold.meaning}{if_clause(restating.condition(threshold.when))}"
+        if threshold.new is not None and len(threshold.states) > 1:
+            yield f"    the spectral radius of F*V**-1, with F = {short(threshold.new)}"
+            yield f"    and V = {short(threshold.transitions)}"
+        if threshold.onset:
+            yield f"    at {text(threshold.symbol)} = 1 the bifurcation is {_onset(threshold.onset)}"
+        yield from _elasticities(threshold)
+
+
+def _onset(onset: Onset) -> str:
+    if onset.kind == "both":
+        return f"backward{if_clause(onset.backward)}, and forward{if_clause(onset.forward)}"
+    return f"{onset.kind}, because {onset.reason}" if onset.reason else onset.kind
+
+
+def _elasticities(threshold: Threshold) -> Iterator[str]:
+    by_value: dict[sp.Expr, list[str]] = {}
+    for parameter, elasticity in threshold.elasticities.items():
+        by_value.setdefault(elasticity.value, []).append(text(parameter))
+    for value, parameters in sorted(by_value.items(), key=lambda pair: not pair[0].is_number):
+        yield f"    elasticity in {', '.join(parameters)}: {short(value)}"
+
+
+def values_of_thresholds(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.12g}" for name, value in values.items())

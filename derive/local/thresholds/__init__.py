@@ -1,0 +1,1 @@
+"""R0 and the invasion numbers of absent states, and results that are stated in them."""
