@@ -14,6 +14,7 @@ from .builds.verification import verify as verify
 from .documents.figures.diagrams import plot_diagram as plot_diagram
 from .documents.figures.diagrams import plot_map as plot_map
 from .documents.figures.portrait import plot_portrait as plot_portrait
+from .documents.reporting import report as report
 from .errors import CheckError as CheckError
 from .errors import DeriveError as DeriveError
 from .errors import GuardWarning as GuardWarning

@@ -7,7 +7,20 @@ from contextlib import contextmanager
 
 import typer
 
-from derive.cli.commands import at, audit, bifurcations, build, cache, catalogue, export, new, regime_map, show, verify
+from derive.cli.commands import (
+    at,
+    audit,
+    bifurcations,
+    build,
+    cache,
+    catalogue,
+    export,
+    new,
+    regime_map,
+    report,
+    show,
+    verify,
+)
 from derive.errors import CheckError, GuardWarning, InputError, printable
 from derive.support.tuning import collect_seldom, tune_libraries
 
@@ -21,6 +34,7 @@ app = typer.Typer(
 app.command("list")(catalogue.command)
 app.command("build")(build.command)
 app.command("show")(show.command)
+app.command("report")(report.command)
 app.command("at")(at.command)
 app.command("bifurcations")(bifurcations.command)
 app.command("map")(regime_map.command)

@@ -12,18 +12,17 @@ from derive.results.equilibria import Continuum
 from derive.results.theorems import Theorem
 from derive.support.text import text
 
-_LONGEST = 600
+LONGEST = 600  # characters in a formula
 
 
 def domain(model: Model) -> str:
-    states = ", ".join(f"{text(x)} >= 0" if is_positive_state(x) else f"{text(x)} real" for x in model.states)
-    signs = declared_signs(model)
-    named = (
-        f"{', '.join(map(text, own))} {sign}" if len(signs) > 1 else f"all parameters {sign}"
-        for sign, own in signs.items()
-    )
-    line = "; ".join([f"on {states}", *named, *[f"assuming {text(sp.And(*model.assume))}"] * bool(model.assume)])
-    return "\n".join([line, *(f"Note: {printable(note)}." for note in model.notes)])
+    states = [f"{text(x)} >= 0" if is_positive_state(x) else f"{text(x)} real" for x in model.states]
+    parts, signs = [f"on {', '.join(states)}"], declared_signs(model)
+    for sign, parameters in signs.items():
+        parts.append(f"{', '.join(map(text, parameters))} {sign}" if len(signs) > 1 else f"all parameters {sign}")
+    if model.assume:
+        parts.append(f"assuming {text(sp.And(*model.assume))}")
+    return "\n".join(["; ".join(parts), *(f"Note: {printable(note)}." for note in model.notes)])
 
 
 def numbers(state: Sequence[float], digits: int = 12) -> str:
@@ -31,12 +30,10 @@ def numbers(state: Sequence[float], digits: int = 12) -> str:
 
 
 def continuity(continuous: bool | None) -> list[str]:
+    if continuous:
+        return []
     how = "is discontinuous" if continuous is False else "is not proved continuous"
-    return (
-        []
-        if continuous
-        else [f"Warning: the field {how}. Each piece is analysed alone; sliding motion is not covered."]
-    )
+    return [f"Warning: the field {how}. Each piece is analysed alone; sliding motion is not covered."]
 
 
 def theorem(each: Theorem) -> Iterator[str]:
@@ -45,7 +42,7 @@ def theorem(each: Theorem) -> Iterator[str]:
             ""
             if each.when is sp.true
             else if_clause(each.when)
-            if len(text(each.when)) <= _LONGEST // 4
+            if len(text(each.when)) <= LONGEST // 4
             else " elsewhere"
         )
         yield f"{each.kind}: undecided{rest}, because {each.reason}"
@@ -62,9 +59,9 @@ def theorem(each: Theorem) -> Iterator[str]:
     yield from (f"    where {text(symbol)} is {words}" for symbol, words in each.symbols.items())
 
 
-def continuum(each: Continuum) -> str:
-    free = ", ".join(map(text, each.free))
-    return f"{each.name} = {coordinates(each.state)}, a continuum in {free}{if_clause(each.exists)}"
+def continuum(curve: Continuum) -> str:
+    free = ", ".join(map(text, curve.free))
+    return f"{curve.name} = {coordinates(curve.state)}, a continuum in {free}{if_clause(curve.exists)}"
 
 
 def if_clause(condition: sp.Basic) -> str:
@@ -77,4 +74,4 @@ def coordinates(state: Sequence[sp.Expr]) -> str:
 
 def short(value: object) -> str:
     written = text(value)
-    return written if len(written) <= _LONGEST else f"[{len(written)} characters; --json prints them]"
+    return written if len(written) <= LONGEST else "a long formula (--json has it)"

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import cycle
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import sympy as sp
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
@@ -47,6 +49,8 @@ _LOOKS = {
     "bt": _Look("Bogdanov-Takens", "s", style.GREEN),
     "bautin": _Look("Bautin", "D", style.RED),
 }
+Mark = TypeVar("Mark", int, str)  # of a region on a map
+
 _FILLS = ("#FFFFFF", "#BFE0F5", "#F6D48A", "#79C9B2", "#E39A70", "#DDDDDD", "#D9A3C2", "#5A9FCB")
 _HATCHES = ("", "", "..", "//", "\\\\", "xx", "--", "oo", "++")
 
@@ -105,21 +109,27 @@ def _smoothed(curve: Floats) -> Floats:
 def plot_map(regimes: RegimeMap, ax: Axes | None = None) -> Axes:
     """Each regime has a colour, a pattern and a number, which stands well inside it."""
     ax, ((first, xs), (second, ys)) = style.axes_or_new(ax), regimes.axes.items()
+    handles = draw_regions(ax, xs, ys, regimes.index, dict(enumerate(regimes.regimes)))
+    ax.set(xlabel=style.label(first), ylabel=style.label(second))
+    style.legend(ax, handles)
+    return ax
+
+
+def draw_regions(ax: Axes, xs: Floats, ys: Floats, index: np.ndarray, names: Mapping[Mark, str]) -> list[Artist]:
+    """Fills the parts of a grid on which `index` has one of these numbers, and returns their entries for a legend."""
     handles = []
-    for number, (words, fill, hatch) in enumerate(zip(regimes.regimes, cycle(_FILLS), cycle(_HATCHES))):
-        inside = regimes.index == number
+    for (number, words), fill, hatch in zip(names.items(), cycle(_FILLS), cycle(_HATCHES)):
+        inside = index == number
         ax.contourf(xs, ys, inside.astype(float), [0.499, 1.5], colors=[fill], hatches=[hatch])
         if not inside.all():
             ax.contour(xs, ys, inside.astype(float), [0.5], colors=style.BLACK, linewidths=0.6)
         _write_number(ax, xs, ys, inside, number)
         name = f"{number}  " + style.plain(words).replace(" + ", "\n    + ")
         handles.append(Patch(facecolor=fill, hatch=hatch, edgecolor=style.BLACK, linewidth=0.6, label=name))
-    ax.set(xlabel=style.label(first), ylabel=style.label(second))
-    style.legend(ax, handles)
-    return ax
+    return handles
 
 
-def _write_number(ax: Axes, xs: Floats, ys: Floats, inside: np.ndarray, number: int) -> None:
+def _write_number(ax: Axes, xs: Floats, ys: Floats, inside: np.ndarray, number: int | str) -> None:
     from scipy.ndimage import distance_transform_edt
 
     depth = distance_transform_edt(np.pad(inside, 1), sampling=(1 / len(ys), 1 / len(xs)))[1:-1, 1:-1]

@@ -41,7 +41,7 @@ def plain(words: str) -> str:
 
 def label(name: str) -> str:
     """A symbol in mathematical type if its name is simple, and otherwise as text."""
-    found = re.fullmatch(r"([A-Za-z]+)_?(\d*)", name)
+    found = re.fullmatch(r"([A-Za-z]+)(?:_?(\d+|(?<=_)[A-Za-z]\d*))?", name)
     if not found or len(found[1]) > 1 and found[1] not in GREEK:
         return plain(name)
     letter = f"\\{found[1]}" if found[1] in GREEK else found[1]

@@ -1,41 +1,109 @@
-"""What the templates of the global section need."""
+"""The global results in the order of the paper, with those that say the same thing stated once."""
 
 from __future__ import annotations
 
-from typing import Any
+import re
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
 
 import sympy as sp
 
-from derive.documents.proofs.layout import Layout
+from derive.results.analysis import Analysis
 from derive.results.theorems import Deduction, Theory
 
+_ASIDES = ("cycle_free", "criticality")  # kinds of result that do not lead to the main theorem
 
-def global_context(theory: Theory, layout: Layout) -> dict[str, Any]:
-    deductions = theory.deductions
-    stated = {each.result for each in theory.theorems}
 
-    def position(deduction: Deduction) -> int:
-        return next(k for k, each in enumerate(deductions) if each is deduction)
+@dataclass(frozen=True)
+class Passage:
+    """One theorem or lemma: a conclusion, with a result of the certificate for each of its alternative hypotheses."""
 
-    def premises(deduction: Deduction, rule: str) -> list[int]:
-        """The results of this rule that it rests on, directly or not."""
-        below = {k for used in deduction.uses for k in premises(deductions[used], rule)}
-        return sorted(below | {k for k in deduction.uses if deductions[k].rule == rule})
+    results: tuple[Deduction, ...]
 
-    def arrows(line: str) -> str:
-        signs = {"->": r"\to", "<-": r"\leftarrow"}
-        return "{}" + " ".join(signs.get(word) or layout.equilibrium(word) for word in line.split()) + "{}"
+    @property
+    def first(self) -> Deduction:
+        return self.results[0]
 
-    return {
-        "theory": theory,
-        "hypotheses": sp.Tuple(*(condition for each in deductions for condition in each.when)),
-        "position": position,
-        "premises": premises,
-        "environment": lambda each: "theorem" if position(each) in stated else "lemma",
-        "conjunction": lambda conditions: sp.And(*conditions),
-        "total": lambda signs: sp.Add(*(each.value for each in signs), evaluate=len(signs) < 2),
-        "bounds": lambda region: [bound.args for bound in sorted(sp.And.make_args(region), key=str)],
-        "level": sp.Symbol(layout.own("t", layout.own("tau", "t_level"))),
-        "is_printable": lambda value: layout.is_printable(value, 1.5),
-        "arrows": arrows,
-    }
+
+class Deductions:
+    """`main` are the passages on which the main theorem rests, and `asides` the others."""
+
+    def __init__(self, analysis: Analysis, theory: Theory, has_boundary: bool) -> None:
+        self._theory = theory
+        self._stated = {theorem.result for theorem in theory.theorems}
+        used = {position for result in theory.deductions for position in result.uses}
+        # Without a boundary, invariance and permanence say nothing. Smoothness is said once, before the results.
+        silent = ("smooth",) if has_boundary else ("smooth", "invariant", "permanent")
+        shown = [result for result in theory.deductions if result.rule not in silent]
+        self.confirms_hopf = any(_repeats_hopf(result, analysis) for result in shown)
+        main, asides = [], []
+        for result in shown:
+            if self.position(result) in used or result.theorem.kind not in _ASIDES:
+                main.append(result)
+            elif not _repeats_hopf(result, analysis):
+                asides.append(result)
+        self.main, self.asides = self._passages(main), self._passages(asides)
+
+    def position(self, result: Deduction) -> int:
+        return next(position for position, other in enumerate(self._theory.deductions) if other is result)
+
+    def premises(self, result: Deduction, rule: str | None = None) -> list[int]:
+        """The results, of this rule if one is given, that it rests on, directly or not."""
+        found, waiting = set(), list(result.uses)
+        while waiting:
+            position = waiting.pop()
+            if position not in found:
+                found.add(position)
+                waiting += self._theory.deductions[position].uses
+        return [position for position in sorted(found) if rule in (None, self._theory.deductions[position].rule)]
+
+    def environment(self, result: Deduction) -> str:
+        return "theorem" if self.position(result) in self._stated else "lemma"
+
+    def reference(self, position: int) -> str:
+        return rf"{self.environment(self._theory.deductions[position]).capitalize()}~\ref{{result{position}}}"
+
+    def references(self, positions: Sequence[int]) -> list[str]:
+        """One for each passage that holds any of these results."""
+        passages = (passage for passage in (*self.main, *self.asides) if set(self._positions(passage)) & set(positions))
+        return [self.reference(self.position(passage.first)) for passage in passages]
+
+    def unified(self, proof: str) -> str:
+        """With one label for each passage, so that two proofs that read the same are equal."""
+        labels = {k: self.position(passage.first) for passage in self.main for k in self._positions(passage)}
+        return re.sub(r"\{result(\d+)\}", lambda found: f"{{result{labels.get(int(found[1]), found[1])}}}", proof)
+
+    def _positions(self, passage: Passage) -> list[int]:
+        return [self.position(result) for result in passage.results]
+
+    def _passages(self, results: Sequence[Deduction]) -> list[Passage]:
+        alike: dict[Hashable, list[Deduction]] = {}
+        for result in results:
+            alike.setdefault(_conclusion(result), []).append(result)
+        return list(self._in_order([Passage(tuple(group)) for group in alike.values()]))
+
+    def _in_order(self, waiting: list[Passage]) -> Iterator[Passage]:
+        """Each after all that it rests on. Where joining has made that impossible, the earliest result goes alone."""
+        while waiting:
+            unproved = {position for passage in waiting for position in self._positions(passage)}
+            ready = [p for p in waiting if not any(unproved.intersection(self.premises(r)) for r in p.results)]
+            if ready:
+                waiting = [passage for passage in waiting if passage is not ready[0]]
+                yield ready[0]
+                continue
+            earliest, *waiting = sorted(waiting, key=lambda passage: self.position(passage.first))
+            if earliest.results[1:]:
+                waiting.insert(0, Passage(earliest.results[1:]))
+            yield Passage(earliest.results[:1])
+
+
+def _conclusion(result: Deduction) -> Hashable:
+    theorem = result.theorem
+    return result.rule, theorem.kind, theorem.statement, theorem.region, theorem.attractor, result.terms
+
+
+def _repeats_hopf(result: Deduction, analysis: Analysis) -> bool:
+    """Whether it only gives the criticality that the section on bifurcations has proved for every Hopf point."""
+    criticalities = {hopf.criticality for hopf in analysis.hopf}
+    is_known = criticalities in ({"supercritical"}, {"subcritical"})
+    return result.rule == "hopf" and is_known and result.theorem.when is sp.true and not result.terms

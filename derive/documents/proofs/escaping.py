@@ -8,7 +8,7 @@ import unicodedata
 from derive.support.text import printable
 
 _SPECIAL = {
-    **{each: f"\\{each}" for each in "#$%&{}"},
+    **{character: f"\\{character}" for character in "#$%&{}"},
     "_": r"\_",
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -34,8 +34,11 @@ _LONGEST_WORD = 12
 
 def _greek(character: str) -> str | None:
     found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    name = found[2].lower().replace("lamda", "lambda") if found else ""
-    name = name.capitalize() if found and found[1] == "CAPITAL" else name
+    if not found:
+        return None
+    name = found[2].lower().replace("lamda", "lambda")
+    if found[1] == "CAPITAL":
+        name = name.capitalize()
     return name if name in GREEK else None
 
 
@@ -44,7 +47,7 @@ def _character(character: str) -> str:
         return _SPECIAL[character]
     if name := _greek(character):
         return f"$\\{name}$"
-    return character if _SETTABLE.fullmatch(character) else f"{{[}}U+{ord(character):04X}{{]}}"
+    return character if _SETTABLE.fullmatch(character) else rf"\unicode{{{ord(character):04X}}}"
 
 
 def escaped(words: str) -> str:
@@ -72,8 +75,10 @@ def symbol(name: str) -> tuple[str, float]:
 
 def _word(word: str) -> tuple[str, float]:
     name = (_greek(word) if len(word) == 1 else None) or {"lamda": "lambda", "lambda_": "lambda"}.get(word, word)
-    if name in GREEK or name == "star":
-        return "*" if name == "star" else f"\\{name}", 1
+    if name == "star":
+        return "*", 1
+    if name in GREEK:
+        return f"\\{name}", 1
     if word.isascii() and (len(word) == 1 or word.isdigit()):
         return word, len(word) * (1.45 if word.isupper() or word in "mw" else 0.95)
     return rf"\mathit{{{word}}}" if word.isascii() else rf"\textit{{{escaped(word)}}}", len(word) + 0.5

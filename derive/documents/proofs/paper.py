@@ -1,139 +1,195 @@
-"""The LaTeX paper of one analysis: the words and groupings that the templates lay out."""
+"""The LaTeX paper of one analysis. The prose is in templates/proofs, and this is what the templates may use."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from operator import attrgetter
+from typing import TypeVar
 
 import sympy as sp
 
-from derive.documents.proofs.deductions import global_context
+from derive.documents import summary
+from derive.documents.naming.names import Names
+from derive.documents.outline import Outline, outline_of
+from derive.documents.pictures.picture import Gallery
+from derive.documents.proofs import bibliography, local_results
+from derive.documents.proofs.deductions import Deductions
 from derive.documents.proofs.escaping import escaped
 from derive.documents.proofs.layout import Layout
 from derive.models.model import declared_signs, is_positive_state
 from derive.results.analysis import Analysis
-from derive.results.equilibria import Equilibrium, Linearisation, Separation
+from derive.results.equilibria import Equilibrium
 from derive.results.sensitivities import sign_table
-from derive.results.signs import Condition, SignProof
+from derive.results.signs import Condition
+from derive.results.theorems import Theorem, Theory
+from derive.support.precision import exclusive
 from derive.support.rendering import render
-from derive.support.text import listed
+from derive.support.text import listed, text
+
+T = TypeVar("T")
+Context = dict[str, object]
+
+_FIRST_CITATION = "\n% The results are proved from here on.\n"
 
 
+@exclusive()
 def paper_source(analysis: Analysis) -> str:
-    model = analysis.model
-    roots = [each.root.symbol for each in analysis.equilibria if each.root]
-    roots += [each.slope for each in analysis.origin if each.slope is not None]
-    theory = analysis._theory
-    layout = Layout(
-        [*model.groups, *model.parameters, *model.states, *roots, *theory.stars.values(), *theory.bars.values()]
-    )
-    dots = [rf"\dot{{{layout.code(state)}}}" for state in model.states]
-    source = render(
-        "proofs/paper.tex.j2",
-        analysis=analysis,
-        model=model,
-        planar=len(model.states) == 2,
-        in_space=len(model.states) > 2,
-        block_tests=lambda block: [(f"{name[0]}_{{{name[1:]}}}", value.value) for name, value in block.tests],
-        positive_states=[state for state in model.states if is_positive_state(state)],
-        declared=declared_signs(model),
-        assumed=sp.And(*model.assume),
-        dots=dots,
-        rates=list(zip(dots, model.equations.values())),
-        faces={key: list(cases) for key, cases in groupby(analysis.faces, lambda face: (face.piece, face.zeros))},
-        ts=layout,
-        F=layout.own("F", r"\mathcal F"),
-        J=layout.own("J", r"\mathcal J"),
-        eigenvalue=layout.own(r"\lambda", r"\hat\lambda"),
-        omega=sp.Symbol(layout.own("omega", "omega_H")),
-        escaped=escaped,
-        listed=listed,
-        zip=zip,
-        is_short=layout.is_short,
-        is_plain=lambda value: not layout.print(value).is_tall,
-        is_coordinate=lambda value: value in model.states,
-        always=lambda condition: condition is sp.true,
-        never=lambda condition: condition is sp.false,
-        sometimes=lambda condition: condition is not sp.true,
-        over_omega=lambda value, omega, factor=1: factor * value / omega,
-        pi=sp.pi,
-        equality=lambda pair: (
-            f"${layout.code(pair[0])} {'=' if pair[1].is_Rational else _ABOUT} {layout.code(pair[1])}$"
-        ),
-        rounded=sp.Float,
-        numbered=lambda letter, count: [f"{letter}_{k}" for k in range(1, count)],
-        coefficients=lambda hopf: [(f"{name[0]}_{{{name[1:]}}}", value) for name, value in hopf.taylor],
-        cell=lambda character: "---" if character == "absent" else character,
-        how_many=_how_many,
-        families=_families,
-        verdicts=_verdicts,
-        chain=_chain,
-        lying=lambda piece, zeros: [e for e in analysis.equilibria if e.face == zeros and piece in (None, *e.pieces)],
-        is_hyperbolic=lambda formula: formula.has(sp.tanh, sp.cosh),
-        sign_proofs=_sign_proofs,
-        sign_table=sign_table,
-        grouped=lambda items, name: [(key, list(own)) for key, own in groupby(items, attrgetter(name))],
-        **global_context(theory, layout),
-    )
+    """Without pictures, which would differ from one machine to the next."""
+    return illustrated_source(outline_of(analysis, analysis._theory), Gallery())
+
+
+@exclusive()
+def illustrated_source(outline: Outline, gallery: Gallery) -> str:
+    analysis, theory = outline.analysis, outline.analysis._theory
+    layout = Layout(_order_of_symbols(analysis, theory, outline.names), outline.names)
+    style = _Style(layout, theory)
+    context = _general(layout) | _model(analysis, layout) | _local(analysis, layout) | _global(analysis, theory, layout)
+    context |= {"outline": outline, "named": outline.names, "summary": summary, "style": style, "gallery": gallery}
+    body = render("proofs/paper.tex.j2", **context)
+    head, _, proofs = body.partition(_FIRST_CITATION)
+    proofs, sources = bibliography.with_citations(proofs)
+    source = f"{head}\n{proofs}{render('proofs/references.tex.j2', sources=sources)}"
     # A blank line would start a paragraph, so the templates ask for one by name.
-    return re.sub(r"\n\s*\n", "\n", source).replace("\n\\par\n", "\n\n")
+    return re.sub(r"(\n\\par)+\n", "\n\n", re.sub(r"\n\s*\n", "\n", source))
 
 
-_ABOUT = r"\approx"
+@dataclass(frozen=True)
+class _Style:
+    """How the paper sets the summary."""
+
+    layout: Layout
+    theory: Theory
+
+    def condition(self, condition: Condition, given: Condition = sp.true) -> str:
+        return self.layout.condition(condition, given)
+
+    def equilibrium(self, name: str) -> str:
+        return f"${self.layout.equilibrium(name)}$"
+
+    def statement(self, theorem: Theorem) -> str:
+        """The checker's own sentence, with its formulas typeset."""
+        terms = () if theorem.result is None else self.theory.deductions[theorem.result].terms
+        formulas = {text(term): term for term in terms}
+        if not formulas:
+            return escaped(theorem.statement)
+        longest_first = sorted(formulas, key=len, reverse=True)
+        pieces = re.split(rf"(?<!\w)({'|'.join(map(re.escape, longest_first))})(?!\w)", theorem.statement)
+        return "".join(self._formula(formulas[piece]) if k % 2 else escaped(piece) for k, piece in enumerate(pieces))
+
+    def _formula(self, formula: sp.Basic) -> str:
+        return self.layout.inline(formula) if isinstance(formula, sp.Expr) else self.layout.condition(formula)
 
 
-def _how_many(numbers: Sequence[int]) -> str:
-    if len(numbers) == 1:
-        return {0: "no root", 1: "exactly one root"}.get(numbers[0], f"exactly {numbers[0]} roots")
-    if numbers[1] - numbers[0] == 1:
-        return "at most one root" if numbers[-1] == 1 else f"at most {numbers[-1]} roots"
-    return f"{listed(map(str, numbers), 'or')} roots, counted with multiplicity"
+def _order_of_symbols(analysis: Analysis, theory: Theory, names: Names) -> list[sp.Symbol]:
+    """As factors stand in a product: parameters, states, and then what we have named."""
+    model = analysis.model
+    symbols = [*model.groups, *model.parameters, *(name.symbol for name in names.thresholds), *model.states]
+    symbols += [point.root.symbol for point in analysis.equilibria if point.root]
+    symbols += [blow_up.slope for blow_up in analysis.origin if blow_up.slope is not None]
+    symbols += [*theory.stars.values(), *theory.bars.values()]
+    symbols += [name.symbol for point in names.points.values() for name in point.definitions]
+    return list(dict.fromkeys(symbols))
 
 
-def _families(equilibria: Sequence[Equilibrium]) -> list[list[Equilibrium]]:
-    """The two roots of one quadratic share their derivation."""
+def _general(layout: Layout) -> Context:
+    def equality(pair: tuple[sp.Symbol, sp.Number]) -> str:
+        symbol, value = pair
+        sign = "=" if value.is_Rational else r"\approx"
+        return f"${layout.code(symbol)} {sign} {layout.code(value)}$"
 
-    def origin(each: Equilibrium) -> object:
-        return each.root.coefficients if each.root and each.root.coefficients else each.name
-
-    return [list(group) for _, group in groupby(equilibria, origin)]
-
-
-def _verdicts(equilibrium: Equilibrium) -> Iterator[tuple[str, Condition]]:
-    """What the proposition says of an equilibrium, each with its exact condition."""
-    types = equilibrium.types
-    if "stable" in types or "not stable" in types:
-        yield ("is stable", types["stable"]) if "stable" in types else ("is not stable", types["not stable"])
-    for stability, article in (("stable", "a"), ("unstable", "an")):
-        shapes = [shape for shape in ("node", "focus") if f"{stability} {shape}" in types]
-        condition = getattr(equilibrium, stability)
-        if shapes and len(equilibrium.state) == 1:
-            yield f"is linearly {stability}", types[f"{stability} node"]
-        elif shapes:
-            whole = sp.Or(*(types[f"{stability} {shape}"] for shape in shapes)) if condition is None else condition
-            yield f"is {article} {stability} {' or '.join(shapes)}", whole
-    if "saddle" in types:
-        yield "is a saddle", types["saddle"]
-    if "nonhyperbolic" in types and set(types) <= {"nonhyperbolic", "singular", "undecided"}:
-        yield "is not hyperbolic", types["nonhyperbolic"]
-    if "switch" in types:
-        yield "lies on a switch", types["switch"]
-    if "singular" in types:
-        yield "is a singular point", types["singular"]
-    if "undecided" in types:
-        yield "is of undecided type", types["undecided"]
+    return {
+        "ts": layout,
+        "escaped": escaped,
+        "listed": listed,
+        "zip": zip,
+        "grouped": _grouped,
+        "sentence": lambda words: words[:1].upper() + words[1:],
+        "equality": equality,
+        "rounded": sp.Float,
+        "decimal": lambda number: sp.Float(number) if 10**6 % number.q == 0 else number,
+        "comparisons": lambda condition: len(condition.atoms(sp.Rel)),
+        "is_short_name": lambda name: layout.is_printable(name.value, 2),
+        "is_short": layout.is_short,
+        "is_plain": lambda value: not layout.print(value).is_tall,
+        "is_printable": lambda value: layout.is_printable(value, 1.5),
+        "always": lambda condition: condition is sp.true,
+        "never": lambda condition: condition is sp.false,
+        "sometimes": lambda condition: condition is not sp.true,
+        "conjunction": lambda conditions: sp.And(*conditions),
+        "disjunction": lambda conditions: sp.Or(*conditions),
+    }
 
 
-def _chain(separation: Separation) -> list[Separation]:
-    """The functions of a separation, each once, from the equation down."""
-    below = [link for separator in separation.separators for link in _chain(separator)]
-    return list({link.function: link for link in [separation, *below]}.values())
+def _grouped(items: Iterable[T], field: str) -> list[tuple[object, list[T]]]:
+    """Those that agree in a field, in the order in which they come."""
+    groups: dict[object, list[T]] = {}
+    for item in items:
+        groups.setdefault(getattr(item, field), []).append(item)
+    return list(groups.items())
 
 
-def _sign_proofs(linearisation: Linearisation) -> list[SignProof]:
-    """The sign proofs that the classification rests on, each once."""
-    tests = tuple(value for block in linearisation.blocks for _, value in block.tests)
-    used = linearisation.eigenvalues or tests or (linearisation.trace, linearisation.determinant)
-    return list({proof.factor: proof for each in used if each for proof in each.proofs}.values())
+def _model(analysis: Analysis, layout: Layout) -> Context:
+    model = analysis.model
+    dots = [rf"\dot{{{layout.code(state)}}}" for state in model.states]
+    return {
+        "analysis": analysis,
+        "model": model,
+        "planar": len(model.states) == 2,
+        "in_space": len(model.states) > 2,
+        "positive_states": [state for state in model.states if is_positive_state(state)],
+        "declared": declared_signs(model),
+        "assumed": sp.And(*model.assume),
+        "dots": dots,
+        "rates": list(zip(dots, model.equations.values())),
+        "is_coordinate": lambda value: value in model.states,
+        "F": layout.own("F", r"\mathcal F"),
+        "J": layout.own("J", r"\mathcal J"),
+        "eigenvalue": layout.own(r"\lambda", r"\hat\lambda"),
+        "omega": sp.Symbol(layout.own("omega", "omega_H")),
+    }
+
+
+def _local(analysis: Analysis, layout: Layout) -> Context:
+    def lying(piece: int | None, zeros: Sequence[sp.Symbol]) -> list[Equilibrium]:
+        return [point for point in analysis.equilibria if point.face == zeros and piece in (None, *point.pieces)]
+
+    subscripted = local_results.subscripted
+    return {
+        "faces": {key: list(cases) for key, cases in groupby(analysis.faces, attrgetter("piece", "zeros"))},
+        "lying": lying,
+        "families": local_results.families,
+        "how_many": local_results.how_many,
+        "chain": local_results.chain,
+        "numbered": lambda letter, count: [f"{letter}_{k}" for k in range(1, count)],
+        "is_hyperbolic": lambda formula: formula.has(sp.tanh, sp.cosh),
+        "verdicts": local_results.verdicts,
+        "sign_proofs": local_results.sign_proofs,
+        "block_tests": lambda block: [(subscripted(name), test.value) for name, test in block.tests],
+        "coefficients": lambda hopf: [(subscripted(name), value) for name, value in hopf.taylor],
+        "over_omega": lambda value, omega, factor=1: factor * value / omega,
+        "pi": sp.pi,
+        "sign_table": sign_table,
+    }
+
+
+def _global(analysis: Analysis, theory: Theory, layout: Layout) -> Context:
+    def arrows(line: str) -> str:
+        signs = {"->": r"\to", "<-": r"\leftarrow"}
+        return "{}" + " ".join(signs.get(word) or layout.equilibrium(word) for word in line.split()) + "{}"
+
+    deductions = Deductions(analysis, theory, has_boundary=any(map(is_positive_state, analysis.model.states)))
+    return {
+        "theory": theory,
+        "deductions": deductions,
+        "hypotheses": sp.Tuple(*(condition for result in theory.deductions for condition in result.when)),
+        "position": deductions.position,
+        "premises": deductions.premises,
+        "environment": deductions.environment,
+        "total": lambda signs: sp.Add(*(sign.value for sign in signs), evaluate=len(signs) < 2),
+        "bounds": lambda region: [bound.args for bound in sorted(sp.And.make_args(region), key=str)],
+        "level": sp.Symbol(layout.own("t", layout.own("tau", "t_level"))),
+        "arrows": arrows,
+    }

@@ -6,6 +6,7 @@ import pytest
 import sympy as sp
 
 import derive
+from derive.documents.page.writing import body_of
 from derive.documents.proofs.escaping import escaped
 from derive.documents.proofs.layout import Layout
 from derive.documents.proofs.paper import paper_source
@@ -21,6 +22,7 @@ def compiled(source, folder):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-1500:]
     assert "Overfull" not in done.stdout
+    body_of(source, {})  # It refuses a label that is missing or stands twice, and what it cannot show.
 
 
 @pytest.mark.parametrize(

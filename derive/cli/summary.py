@@ -1,0 +1,124 @@
+"""What `show` leads with: the paper's main theorem as plain text, on one screen for a textbook model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from derive.cli.formulas import Formulas
+from derive.cli.phrases import continuum
+from derive.documents import summary
+from derive.documents.naming.workspace import Named
+from derive.documents.outline import Outline, Row
+from derive.results.analysis import Analysis
+from derive.results.equilibria import Continuum, Equilibrium
+from derive.support.text import listed, text
+
+_LINE = 110  # characters
+_EVENTS = 6
+
+
+def census(analysis: Analysis) -> str:
+    found: list[Equilibrium | Continuum] = [*analysis.equilibria, *analysis.continua]
+    boundary, interior = (
+        [point.name for point in found if point.face],
+        [point.name for point in found if not point.face],
+    )
+    places = []
+    if boundary:
+        places.append(f"{listed(boundary)} on the boundary")
+    if interior:
+        places.append(listed(interior) + (" in the interior" if boundary else ""))
+    none = "none" if analysis.complete else "none was derived; `derive at` searches numerically"
+    return f"Equilibria ({'proved' if analysis.complete else 'not proved'} complete): {'; '.join(places) or none}"
+
+
+def summary_lines(outline: Outline, formulas: Formulas, with_theorems: bool) -> Iterator[str]:
+    """A name is defined before it is used."""
+    analysis, thresholds = outline.analysis, outline.names.thresholds
+    constants = [name for name in thresholds if outline.names.is_constant(name)]
+    yield from (_definition(name, formulas) for name in constants)
+    yield from _equilibria(outline, formulas)
+    yield from (_definition(name, formulas) for name in thresholds if name not in constants)
+    for row in outline.rows:
+        yield from _regime(row, outline, formulas, with_theorems)
+    events = summary.events(analysis)
+    if len(events) > _EVENTS:
+        yield f"There are {len(events)} loci of bifurcations; see below"
+    else:
+        for event in events:
+            place = formulas.place(event.locus)
+            if len(place) > _LINE / 2:
+                place = " (see below)"
+            yield f"There is {event.words} of {listed(event.locus.equilibria, event.joint)}{place}"
+    yield from _gaps(outline)
+
+
+def _definition(name: Named, formulas: Formulas) -> str:
+    value = text(formulas.names.in_print(name.value) if formulas.names else name.value)
+    if len(value) > 3 * _LINE:
+        return f"{text(name.symbol)} is {name.meaning or 'a long formula'}; `derive report` prints it"
+    return f"{text(name.symbol)} = {value}" + (f"  ({name.meaning})" if name.meaning else "")
+
+
+def _equilibria(outline: Outline, formulas: Formulas) -> Iterator[str]:
+    analysis, defined = outline.analysis, set[Named]()
+    for equilibrium in analysis.equilibria:
+        point = outline.names.points[equilibrium.name]
+        parts = [f"{equilibrium.name} = {formulas.point(point.state)}"]
+        if equilibrium.root and equilibrium.is_implicit:
+            root = equilibrium.root
+            parts.append(f"for each root {formulas.formula(root.symbol)} of {formulas.formula(root.equation)}")
+        new = [name for name in point.definitions if name not in defined]
+        defined.update(new)
+        parts += [f"{formulas.formula(name.symbol)} = {formulas.formula(name.value)}" for name in new]
+        if len(line := ", ".join(parts)) <= _LINE:
+            yield line
+        else:
+            yield from (parts[0], *(f"    {part}" for part in parts[1:]))
+        if not analysis.regimes:
+            yield f"    {_exists_and_stable(equilibrium, formulas)}"
+    yield from map(continuum, analysis.continua)
+
+
+def _exists_and_stable(equilibrium: Equilibrium, formulas: Formulas) -> str:
+    if equilibrium.stable is None:
+        stability = "stability undecided"
+    elif equilibrium.stable is sp.false:
+        stability = "never stable"
+    else:
+        stability = f"stable{formulas.if_clause(equilibrium.stable, equilibrium.exists)}"
+    return (
+        stability if equilibrium.exists is sp.true else f"exists{formulas.if_clause(equilibrium.exists)}; {stability}"
+    )
+
+
+def _regime(row: Row, outline: Outline, formulas: Formulas, with_theorems: bool) -> Iterator[str]:
+    outcomes = summary.global_outcomes(row, formulas)
+    if outline.analysis.regimes:
+        present = [f"{name} {kinds}" for name, kinds in row.regime.equilibria.items() if kinds != "absent"]
+        where = f"Regime {row.number}, {formulas.condition(row.regime.when)}"
+        yield f"{'Always' if row.regime.when is sp.true else where}: {', '.join(present) or 'no equilibrium'}"
+    elif outcomes:
+        yield "Globally:"
+    yield from (f"    {words}" for words in outcomes)
+    if with_theorems and outline.analysis.regimes and not summary.fate_of(row):
+        yield f"    {'otherwise ' if outcomes else ''}the fate of solutions is open"
+
+
+def _gaps(outline: Outline) -> Iterator[str]:
+    analysis = outline.analysis
+    kinds = list(dict.fromkeys(question.kind for row in outline.rows for question in row.undecided))
+    if kinds:
+        yield f"Undecided for some parameters: {', '.join(kinds)}; see below"
+    if analysis.undecided:
+        yield f"{summary.counted(len(analysis.undecided), 'local question').capitalize()} left undecided; see the end"
+    if (kinds or analysis.undecided) and (real := _real_symbols(analysis)):
+        option = f"--positive {','.join(real)}"
+        yield f"Hint: {listed(real)} may be negative here. If that is not meant, {option} may settle more"
+
+
+def _real_symbols(analysis: Analysis) -> list[str]:
+    symbols = (*analysis.model.states, *analysis.model.parameters)
+    return [text(symbol) for symbol in symbols if not symbol.is_nonnegative and not symbol.is_nonpositive]

@@ -1,0 +1,268 @@
+"""A model's results in named quantities, for the paper, the terminal and the index.
+
+A comparison is rewritten only where the quotient of the two differences is proved to keep one strict sign, so that the
+new condition holds at exactly the same points as the old.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import sympy as sp
+
+from derive.algebra.field import Frac
+from derive.documents.naming import borders
+from derive.documents.naming.borders import FOLD, HOPF, SWITCH, TRANSCRITICAL, Border, BorderNamer, Use
+from derive.documents.naming.coordinates import Point, PointNamer, as_derived, shared_coordinates, sole_interior
+from derive.documents.naming.workspace import Named, Workspace, if_affordable, length
+from derive.errors import InputError
+from derive.results.analysis import Analysis
+from derive.results.bifurcations import Locus
+from derive.results.equilibria import Equilibrium
+from derive.results.signs import Condition
+from derive.results.theorems import Theory
+from derive.support.text import ordered_parts
+
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+_SHORT_COORDINATE = 2
+
+
+class Names:
+    """`thresholds` and `points` define the names. `aliases` gives a root the name that the global theorems use for it.
+
+    The methods take and give formulas in the roots' own symbols, so that an alias matters only in print.
+    """
+
+    def __init__(self, analysis: Analysis, theory: Theory | None = None) -> None:
+        self.analysis = analysis
+        self._hypotheses = sp.Tuple(*(result.theorem.when for result in theory.deductions) if theory else ())
+        self.points = {point.name: as_derived(point) for point in analysis.equilibria}
+        self.aliases: dict[sp.Symbol, sp.Symbol] = {}
+        self.workspace = if_affordable(self._new_workspace, None)
+        self._stars = dict(theory.stars) if theory else {}
+        self._borders: dict[Frac, Border] = {}
+        self._long: dict[tuple[sp.Basic, ...], Named] = {}  # by their sides, the comparisons too long for algebra
+        self._rewritten: dict[tuple[sp.Rel, Condition], sp.Rel] = {}
+        if self.workspace is not None:
+            if_affordable(partial(self._name_everything, self.workspace), None)
+
+    @property
+    def thresholds(self) -> list[Named]:
+        named = [border.name for border in self._borders.values() if border.name]
+        return [*named, *self._long.values()]
+
+    def is_constant(self, name: Named) -> bool:
+        """Whether it can be defined before the equilibria are."""
+        return name.value.free_symbols <= {*self.analysis.model.parameters, *self.analysis.model.groups}
+
+    def condition(self, condition: Condition, given: Condition = sp.true) -> Condition:
+        """The same condition in the names, for a reader who takes `given` for granted."""
+        if isinstance(condition, sp.Or):
+            return sp.Or(*(self.condition(part, given) for part in condition.args))
+        if isinstance(condition, sp.And):
+            parts = ordered_parts(condition)
+            for position, part in enumerate(parts):
+                others = parts[:position] + parts[position + 1 :]
+                parts[position] = self.condition(part, sp.And(given, *others))
+            return sp.And(*parts)
+        if not isinstance(condition, sp.Rel) or self.workspace is None:
+            return condition
+        if (condition, given) not in self._rewritten:
+            rewrite = partial(self._comparison, self.workspace, condition, given)
+            self._rewritten[condition, given] = if_affordable(rewrite, condition)
+        return self._rewritten[condition, given]
+
+    def solved(self, locus: Locus) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
+        """The equations of a locus, such as `K = K_H`."""
+        if len(locus.solved) != 1:
+            return locus.solved
+        equation = self.condition(sp.Eq(*locus.solved[0], evaluate=False), locus.when)
+        return ((equation.lhs, equation.rhs),)
+
+    def sign_of(self, formula: sp.Expr) -> sp.Expr:
+        """A formula of the same sign, such as `K - K_0`."""
+        comparison = self.condition(sp.Gt(formula, 0, evaluate=False))
+        difference = comparison.gts - comparison.lts
+        return difference if length(difference) < length(formula) else formula
+
+    def formula(self, formula: sp.Expr) -> sp.Expr:
+        """The same formula, with a factor such as `K - K_0` if that is shorter."""
+        return min([formula, *if_affordable(partial(self._abbreviations, formula), [])], key=length)
+
+    def matrix(self, matrix: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
+        return matrix.applyfunc(self.formula)
+
+    def in_print(self, formula: sp.Basic) -> sp.Basic:
+        """With each root under its alias."""
+        return renamed(formula, self.aliases)
+
+    def as_root(self, formula: sp.Basic) -> sp.Basic:
+        """With each root's own symbol in place of its alias."""
+        return renamed(formula, {alias: root for root, alias in self.aliases.items()})
+
+    def written_out(self, formula: sp.Basic) -> sp.Basic:
+        """Without the names of thresholds and of the coordinates that they compare."""
+        values = {name.symbol: name.value for name in self.thresholds}
+        if self.workspace is not None:
+            values |= {name.symbol: name.value for name in self._comparable_coordinates(self.workspace)}
+        return renamed(formula, values)
+
+    def _new_workspace(self) -> Workspace | None:
+        try:
+            return Workspace(self.analysis.model)
+        except InputError:  # The equations are too large to read, and the analysis says so.
+            return None
+
+    def _name_everything(self, workspace: Workspace) -> None:
+        equilibria, sole = self.analysis.equilibria, sole_interior(self.analysis)
+        workspace.reserve(point.root.symbol for point in equilibria if point.root)
+        roots = {}
+        for point in equilibria:
+            if point.root and (point is sole or not point.is_implicit):
+                roots[point.root.symbol] = point.root.equation.free_symbols
+        if sole and sole.root and sole.root.symbol in sole.root.state:
+            state = workspace.model.states[sole.root.state.index(sole.root.symbol)]
+            self.aliases[sole.root.symbol] = self._star(workspace, state)
+
+        self._name_borders(workspace, roots)
+        for point in equilibria:
+            self.points[point.name] = if_affordable(partial(self._point, workspace, point), as_derived(point))
+
+    def _name_borders(self, workspace: Workspace, roots: Mapping[sp.Symbol, set[sp.Symbol]]) -> None:
+        uses = list(_local_uses(self.analysis))
+        namer = BorderNamer(workspace, self._comparable_coordinates(workspace), roots, self._indices(workspace))
+        self._borders = namer.borders(borders.crossings_of(workspace, uses))
+        for comparison in (use.comparison for use in uses):
+            if not workspace.is_readable(comparison) and comparison.args not in self._long:
+                self._long[comparison.args] = borders.quantity(workspace, comparison, self._test_of(comparison))
+        # A hypothesis that no regime has gets no name, but it too is written one way throughout.
+        further = [use for hypothesis in self._hypotheses for use in borders.uses_in(self.as_root(hypothesis))]
+        for crossing in borders.crossings_of(workspace, further):
+            self._borders.setdefault(crossing.factor, borders.as_written(workspace, crossing))
+
+    def _star(self, workspace: Workspace, state: sp.Symbol) -> sp.Symbol:
+        if state not in self._stars:
+            self._stars[state] = workspace.new_symbol(state.name, "star", bool(state.is_nonnegative))
+        return self._stars[state]
+
+    def _comparable_coordinates(self, workspace: Workspace) -> list[Named]:
+        """The coordinates that may stand in a condition, also where no equilibrium exists and they may be negative.
+
+        In a hypothesis of a global theorem the same symbol ranges over the equilibria, so the two uses must not meet.
+        """
+        shared = shared_coordinates(self.analysis).items()
+        named = [Named(self._star(workspace, state), value) for state, value in shared]
+        long = [name for name in named if length(name.value) > _SHORT_COORDINATE]
+        return [name for name in long if not self._hypotheses.has(name.symbol)]
+
+    def _indices(self, workspace: Workspace) -> dict[Frac, str]:
+        indices: dict[Frac, str] = {}
+        for comparison, index in _bifurcations(self.analysis):
+            factor = borders.factor_of(workspace, comparison)
+            if factor is not None:
+                indices.setdefault(factor, index)
+        return indices
+
+    def _test_of(self, comparison: sp.Rel) -> str:
+        for point in self.analysis.equilibria:
+            if point.stable is not None and any(part.args == comparison.args for part in point.stable.atoms(sp.Rel)):
+                return f"a test of the stability of {point.name}"
+        return ""
+
+    def _point(self, workspace: Workspace, point: Equilibrium) -> Point:
+        shared = shared_coordinates(self.analysis)
+        is_sole = point is sole_interior(self.analysis)
+        compared = {border.left for border in self._borders.values()}
+
+        def symbol_of(state: sp.Symbol) -> sp.Symbol:
+            if is_sole or (state in shared and not point.face):
+                return self._star(workspace, state)
+            return workspace.new_symbol(state.name, point.name[1:], bool(state.is_nonnegative))
+
+        first = [state for state in shared if not point.face and self._stars.get(state) in compared]
+        return PointNamer(workspace, point, symbol_of, self._abbreviations).point(first)
+
+    def _comparison(self, workspace: Workspace, comparison: sp.Rel, given: Condition) -> sp.Rel:
+        plain = self.as_root(comparison)
+        if plain.args in self._long:
+            return sp.Rel(self._long[plain.args].symbol, 0, plain.rel_op, evaluate=False)
+        if plain.has(*workspace.model.states) or self._holds_a_name(plain):
+            return comparison
+        factor = borders.factor_of(workspace, plain)
+        if factor not in self._borders:
+            return comparison
+        border = self._borders[factor]
+        sign = borders.orientation(workspace, Use(plain, self.as_root(self.written_out(given))), border.difference)
+        if not sign:
+            return comparison
+        operator = plain.rel_op if sign > 0 else _MIRRORED[plain.rel_op]
+        return sp.Rel(border.left, border.right, operator, evaluate=False)
+
+    def _holds_a_name(self, formula: sp.Basic) -> bool:
+        return any(name.symbol in formula.free_symbols for name in self.thresholds)
+
+    def _abbreviations(self, formula: sp.Expr) -> list[sp.Expr]:
+        """The ways to write the formula with one threshold. No new factor may vanish below the bar."""
+        workspace = self.workspace
+        if workspace is None or formula.is_Atom or not workspace.is_readable(formula):
+            return []
+        value = workspace.read(formula)
+        factors = dict(workspace.signs.factorise(value).factors)
+        options = []
+        for factor, border in self._borders.items():
+            if border.name is None or not workspace.strict_sign(border.difference / factor, workspace.signs.assumed):
+                continue
+            if border.right != 0 and workspace.read(border.name.value) == value:
+                options.append(border.name.symbol)
+            if factors.get(factor, 0) > 0:
+                rest = workspace.display.expr(value / border.difference ** factors[factor])
+                difference = border.left - border.right
+                if rest.could_extract_minus_sign() and factors[factor] % 2 and border.right != 0:
+                    rest, difference = -rest, -difference
+                options.append(rest * difference ** factors[factor])
+        return options
+
+
+def renamed(formula: sp.Basic, symbols: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Like `xreplace`, but a comparison stays one, whatever SymPy believes about the signs of its sides."""
+    if not symbols.keys() & formula.free_symbols:
+        return formula
+    if isinstance(formula, sp.Rel):
+        return formula.func(formula.lhs.xreplace(symbols), formula.rhs.xreplace(symbols), evaluate=False)
+    if isinstance(formula, sp.And | sp.Or):
+        return formula.func(*(renamed(part, symbols) for part in formula.args))
+    return formula.xreplace(symbols)
+
+
+def _local_uses(analysis: Analysis) -> Iterator[Use]:
+    for regime in analysis.regimes:
+        yield from borders.uses_in(regime.when)
+    for point in analysis.equilibria:
+        yield from borders.uses_in(point.exists)
+        if point.stable is not None:
+            yield from borders.uses_in(point.stable, point.exists)
+
+
+def _bifurcations(analysis: Analysis) -> Iterator[tuple[sp.Rel, str]]:
+    """The borders on which there is a bifurcation, each with the index for its threshold."""
+    kinds = {"fold": FOLD, "transcritical": TRANSCRITICAL, "pitchfork": TRANSCRITICAL}
+    loci = [(found.locus, kinds[found.kind]) for found in analysis.bifurcations if found.kind in kinds]
+    loci += [(hopf.locus, HOPF) for hopf in analysis.hopf]
+    loci += [(collision.locus, SWITCH) for collision in analysis.borders]
+    for locus, index in loci:
+        if len(locus.solved) == 1:
+            yield sp.Eq(*locus.solved[0], evaluate=False), index
+        for point in analysis.equilibria:
+            if point.name not in locus.equilibria:
+                continue
+            if index == FOLD and point.root and len(point.root.coefficients) == 3:
+                constant, linear, square = point.root.coefficients
+                yield sp.Eq(linear**2, 4 * constant * square, evaluate=False), index
+            # In the plane, only the trace can part a stable equilibrium from an unstable one.
+            if index == HOPF and _are_opposite(point.stable, point.unstable):
+                yield point.stable, index
+
+
+def _are_opposite(first: Condition | None, second: Condition | None) -> bool:
+    return isinstance(first, sp.Rel) and isinstance(second, sp.Rel) and first.args == second.args

@@ -1,0 +1,144 @@
+"""The local and the global results together, regime by regime: what the main theorem and the terminal's summary say.
+
+Nothing new is claimed here. A global theorem is said to hold throughout a regime only if the regime's conditions are
+proved to imply its hypotheses; otherwise those hypotheses are repeated as they stand.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import sympy as sp
+
+from derive.algebra.logic import implies
+from derive.documents.naming.names import Names
+from derive.documents.naming.workspace import Workspace, if_affordable
+from derive.results.analysis import Analysis
+from derive.results.equilibria import Regime
+from derive.results.signs import Condition
+from derive.results.theorems import Theorem, Theory
+from derive.theorems.statements import settles
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Within a regime, these `theorems` of one kind hold wherever the further condition `when` does."""
+
+    kind: str
+    when: Condition
+    theorems: tuple[Theorem, ...]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One regime. `undecided` has the questions that may be open somewhere in it."""
+
+    number: int
+    regime: Regime
+    findings: tuple[Finding, ...]
+    undecided: tuple[Theorem, ...]
+
+    @property
+    def stable(self) -> list[str]:
+        return [name for name, character in self.regime.equilibria.items() if character == "stable"]
+
+    def throughout(self, kind: str) -> Finding | None:
+        return next((found for found in self.findings if found.kind == kind and found.when is sp.true), None)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Where the analysis has no table of regimes, there is one row, for all parameter values."""
+
+    analysis: Analysis
+    names: Names
+    rows: tuple[Row, ...]
+
+
+def outline_of(analysis: Analysis, theory: Theory | None) -> Outline:
+    names = Names(analysis, theory)
+    regimes = in_order(analysis.regimes) or [Regime(sp.true, {})]
+    theorems = theory.theorems if theory else ()
+    rows = [_row(number, regime, theorems, _Logic(names, regime)) for number, regime in enumerate(regimes, start=1)]
+    return Outline(analysis, names, tuple(rows))
+
+
+def in_order(regimes: Sequence[Regime]) -> list[Regime]:
+    """As in a story of enrichment: fewer equilibria first, and then those that are still stable."""
+    return sorted(regimes, key=_richness)
+
+
+def _richness(regime: Regime) -> tuple[int, int]:
+    characters = list(regime.equilibria.values())
+    return -characters.count("absent"), -characters.count("stable")
+
+
+class _Logic:
+    """Questions about one regime. Where the algebra cannot tell, the answer is the one that claims less."""
+
+    def __init__(self, names: Names, regime: Regime) -> None:
+        self._names, self._regime = names, regime
+
+    def implies(self, condition: Condition) -> bool:
+        workspace = self._names.workspace
+        if condition is sp.true or condition in sp.And.make_args(self._regime.when):
+            return True
+        if workspace is None or (self._regime.when is sp.true and isinstance(condition, sp.Rel)):
+            return False
+        return if_affordable(partial(self._implies, workspace, self._names.as_root(condition)), False)
+
+    def may_meet(self, condition: Condition) -> bool:
+        workspace = self._names.workspace
+        if workspace is None or sp.true in (condition, self._regime.when):
+            return True
+        return if_affordable(lambda: bool(workspace.region(self._regime.when, self._names.as_root(condition))), True)
+
+    def remainder(self, condition: Condition) -> Condition:
+        """The hypotheses that the regime does not already imply."""
+        return sp.And(*(part for part in sp.And.make_args(condition) if not self.implies(part)))
+
+    def _implies(self, workspace: Workspace, condition: Condition) -> bool:
+        if not all(map(workspace.is_readable, condition.atoms(sp.Rel))):
+            return False
+        return implies(workspace.signs, workspace.region(self._regime.when), workspace.exact_region(condition))
+
+
+def _row(number: int, regime: Regime, theorems: Sequence[Theorem], logic: _Logic) -> Row:
+    by_claim: dict[tuple[str, str], list[Theorem]] = {}
+    undecided = []
+    for theorem in theorems:
+        if not logic.may_meet(theorem.when):
+            continue
+        if theorem.status == "proved":
+            by_claim.setdefault((theorem.kind, theorem.statement), []).append(theorem)
+        else:
+            undecided.append(theorem)
+    findings = [_finding(alike, logic) for alike in by_claim.values()]
+    whole = {found.kind for found in findings if found.when is sp.true}
+
+    def is_open(kind: str) -> bool:
+        return kind not in whole and not any(settles(proved, kind) for proved in whole)
+
+    # A part of the regime in which a theorem would contradict what is known there is empty, and is not mentioned.
+    has_one_sink = not regime.equilibria or _may_have_one_sink(regime)
+    parts = [found for found in findings if is_open(found.kind) and (has_one_sink or found.kind != "global_stability")]
+    findings = [found for found in findings if found.when is sp.true] + parts
+    return Row(number, regime, tuple(findings), tuple(question for question in undecided if is_open(question.kind)))
+
+
+def _may_have_one_sink(regime: Regime) -> bool:
+    characters = list(regime.equilibria.values())
+    repelling = ("absent", "saddle", "unstable")
+    return characters.count("stable") < 2 and not all(character in repelling for character in characters)
+
+
+def _finding(theorems: Sequence[Theorem], logic: _Logic) -> Finding:
+    kind = theorems[0].kind
+    remainders = [logic.remainder(theorem.when) for theorem in theorems]
+    if sp.true in remainders:
+        return Finding(kind, sp.true, (theorems[remainders.index(sp.true)],))
+    when = sp.Or(*remainders)
+    is_covered = len(theorems) > 1 and logic.implies(when)
+    return Finding(kind, sp.true if is_covered else when, tuple(theorems))

@@ -1,0 +1,69 @@
+"""What solutions do at one parameter point: a portrait for one or two states, and a time course for more."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from derive.analysis.point.search import SearchedRoot, searched_roots
+from derive.documents.figures import style
+from derive.documents.figures.portrait import plot_portrait
+from derive.documents.pictures.choices import Point
+from derive.models.model import Model
+from derive.numerics.orbits import trajectory
+
+_SETTLING = 7  # times the slowest decay time
+_LONGEST = 3000  # times the fastest
+_TURNS = 15
+_COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.RED, style.PINK, style.BLACK, style.SKY)
+_DASHES = ("solid", "dashed", "dashdot", "dotted")
+
+
+def draw_portrait(ax: Axes, model: Model, values: Point) -> None:
+    if len(model.states) == 1:
+        plot_portrait(model, values, ax)
+        return
+    roots = searched_roots(model, values)
+    plot_portrait(model, values, ax, starts=[_start(model, roots)], time=_duration(roots))
+
+
+def draw_time_course(ax: Axes, model: Model, values: Point) -> None:
+    """States of very different sizes are told apart on a logarithmic scale."""
+    roots = searched_roots(model, values, on_level=True)
+    orbit = trajectory(model, _start(model, roots), _duration(roots), values)
+    for state, course, colour, dashes in zip(model.states, orbit.states, cycle(_COLOURS), cycle(_DASHES)):
+        ax.plot(orbit.times, course, color=colour, linestyle=dashes, linewidth=1.4, label=style.label(state.name))
+    peaks = np.abs(orbit.states).max(axis=1)
+    if (orbit.states >= 0).all() and 0 < 100 * peaks.min() < peaks.max():
+        ax.set(yscale="log", ylim=(peaks.min() / 1000, 3 * peaks.max()))
+    ax.set(xlabel="time", xmargin=0)
+    style.legend(ax)
+
+
+def _start(model: Model, roots: Sequence[SearchedRoot]) -> list[float]:
+    """The model's initial state, moved into the interior; or else a point of the size of the equilibria."""
+    sizes = np.abs([root.state for root in roots]).max(axis=0) if roots else np.zeros(len(model.states))
+    sizes[sizes == 0] = sizes.max() / 2 or 1
+    start = []
+    for state, size, share in zip(model.states, sizes, cycle((0.8, 0.35, 0.2))):
+        value = float(model.initial.get(state, share * size))
+        start.append(size / 1000 if state.is_nonnegative and value <= 0 else value)
+    return [float(f"{value:.3g}") for value in start]
+
+
+def _duration(roots: Sequence[SearchedRoot]) -> float:
+    """Long enough to settle at a stable equilibrium, or for some turns around an unstable one."""
+    stable = [root for root in roots if root.type.startswith("stable")]
+    rates = np.array([value for root in stable or roots for value in root.eigenvalues if value])
+    if not len(rates):
+        return 50
+    if stable:
+        time = _SETTLING / np.abs(rates.real).min()
+    elif rates.imag.any():
+        time = _TURNS * 2 * np.pi / np.abs(rates.imag[rates.imag != 0]).min()
+    else:
+        time = _SETTLING / np.abs(rates).min()
+    return float(f"{min(time, _LONGEST / np.abs(rates).max()):.2g}")

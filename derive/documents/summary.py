@@ -1,0 +1,183 @@
+"""The main result in words. The paper and the terminal say the same, and each sets the formulas in its own way."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Protocol
+
+import sympy as sp
+
+from derive.documents.outline import Finding, Outline, Row
+from derive.results.analysis import Analysis
+from derive.results.bifurcations import Locus
+from derive.results.signs import Condition
+from derive.results.theorems import Theorem
+from derive.support.text import listed
+
+# The kinds of theorem that say where solutions go, the sharpest first.
+FATES = ("global_stability", "unique_cycle", "periodic", "unbounded", "convergent", "alternatives")
+# For a cell of a table.
+PROPERTIES = {
+    "bounded": "bounded",
+    "permanent": "permanent",
+    "no_cycles": "no cycle",
+    "global_stability": "globally stable",
+    "cycle_exists": "a cycle",
+    "unique_cycle": "one cycle",
+    "periodic": "closed orbits",
+    "convergent": "convergent",
+    "unbounded": "unbounded",
+}
+_IMPLIED = {
+    "global_stability": ("no_cycles", "convergent", "alternatives"),
+    "unique_cycle": ("cycle_exists", "alternatives"),
+    "convergent": ("no_cycles", "alternatives"),
+}
+_FATES_IN_BRIEF = {
+    "global_stability": "one equilibrium attracts every solution",
+    "unique_cycle": "a unique limit cycle attracts all but the equilibrium",
+    "periodic": "the solutions are periodic",
+    "unbounded": "solutions grow without bound",
+    "convergent": "every solution tends to an equilibrium",
+}
+_CRITICALITIES = {
+    "supercritical": "a supercritical Hopf bifurcation",
+    "subcritical": "a subcritical Hopf bifurcation",
+    "both": "a sub- or supercritical Hopf bifurcation",
+    "degenerate": "a degenerate Hopf point",
+    "undecided": "a possible Hopf bifurcation",
+}
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
+
+
+class Style(Protocol):
+    def condition(self, condition: Condition, given: Condition = sp.true) -> str: ...
+
+    def equilibrium(self, name: str) -> str: ...
+
+    def statement(self, theorem: Theorem) -> str: ...
+
+
+@dataclass(frozen=True)
+class Event:
+    """A bifurcation. `label` is that of its proposition in the paper, and `joint` stands between its equilibria."""
+
+    words: str
+    locus: Locus
+    label: str
+    joint: str = "or"
+
+
+def counted(count: int, one: str, several: str = "") -> str:
+    number = _NUMBERS[count] if count < len(_NUMBERS) else str(count)
+    return f"{number} {one if count < 2 else several or one + 's'}"
+
+
+def sharpest(row: Row) -> list[Finding]:
+    """The findings, less those that follow from one that holds throughout."""
+    whole = {found.kind for found in row.findings if found.when is sp.true}
+    implied = {kind for stronger in whole for kind in _IMPLIED.get(stronger, ())}
+    return [found for found in row.findings if found.kind not in implied]
+
+
+def fate_of(row: Row) -> Finding | None:
+    return next(filter(None, map(row.throughout, FATES)), None)
+
+
+def stated(row: Row) -> list[Finding]:
+    """What the main theorem says of a regime: its fate, or else what is known of cycles, and the fates of its parts."""
+    if fate := fate_of(row):
+        return [fate]
+    findings = sharpest(row)
+    whole = [found for found in findings if found.when is sp.true and found.kind in ("no_cycles", "cycle_exists")]
+    parts = [found for found in findings if found.when is not sp.true and found.kind in (*FATES, "cycle_exists")]
+    return whole + [found for found in parts if not _follows_from_another(found, parts)]
+
+
+def _follows_from_another(finding: Finding, others: list[Finding]) -> bool:
+    return any(finding.kind in _IMPLIED.get(other.kind, ()) and other.when == finding.when for other in others)
+
+
+def properties(row: Row) -> list[str]:
+    whole = {found.kind for found in sharpest(row) if found.when is sp.true}
+    return [words for kind, words in PROPERTIES.items() if kind in whole]
+
+
+def cited(row: Row) -> list[int]:
+    """The positions in the certificate of all that the main theorem and its table say of a regime."""
+    findings = [*stated(row), *(found for found in sharpest(row) if found.when is sp.true)]
+    return sorted({theorem.result for found in findings for theorem in found.theorems if theorem.result is not None})
+
+
+def names_attractor(row: Row) -> bool:
+    return len(row.stable) == 1 and any(found.kind == "global_stability" for found in stated(row))
+
+
+def outcomes(row: Row, style: Style) -> list[str]:
+    """Clauses without a capital or a full stop. The first holds throughout the regime; any others, in parts of it."""
+    whole = _throughout(row, style)
+    fate = fate_of(row)
+    if row.regime.equilibria and (fate is None or fate.kind in ("convergent", "alternatives")):
+        whole.append(_stability(row, style))
+    return ["; ".join(whole), *_in_parts(row, style)]
+
+
+def global_outcomes(row: Row, style: Style) -> list[str]:
+    """The same, for a reader who has just seen which equilibria are stable."""
+    return [*_throughout(row, style), *_in_parts(row, style)]
+
+
+def _throughout(row: Row, style: Style) -> list[str]:
+    return [_words(found, row, style) for found in stated(row) if found.when is sp.true]
+
+
+def _in_parts(row: Row, style: Style) -> list[str]:
+    also = "if" if row.regime.when is sp.true else "if also"
+    parts = [found for found in stated(row) if found.when is not sp.true]
+    return [f"{also} {style.condition(part.when, row.regime.when)}, then {_words(part, row, style)}" for part in parts]
+
+
+def _words(finding: Finding, row: Row, style: Style) -> str:
+    if finding.kind == "global_stability" and len(row.stable) == 1:
+        # A stable equilibrium attracts some solutions, so it is the one that attracts them all.
+        return f"every solution tends to {style.equilibrium(row.stable[0])}"
+    if finding.kind == "no_cycles":
+        return "there is no cycle"
+    return "; or ".join(dict.fromkeys(map(style.statement, finding.theorems)))
+
+
+def _stability(row: Row, style: Style) -> str:
+    """An equilibrium that stands for several roots, or whose type is open, may be stable without being listed so."""
+    sure = list(map(style.equilibrium, row.stable))
+    possible = []
+    for name, character in row.regime.equilibria.items():
+        words = character.replace("not stable", "").replace("unstable", "")
+        if character != "stable" and any(word in words for word in ("stable", "undecided")):
+            possible.append(style.equilibrium(name))
+    clauses = []
+    if sure:
+        clauses.append(f"{listed(sure)} {'are' if sure[1:] else 'is'} stable")
+    if possible:
+        clauses.append(f"{listed(possible)} may be stable")
+    return ", and ".join(clauses) or "none of the listed equilibria is linearly stable"
+
+
+def events(analysis: Analysis) -> list[Event]:
+    found = []
+    for number, bifurcation in enumerate(analysis.bifurcations, start=1):
+        if bifurcation.parameter is not None:
+            words = "a fold" if bifurcation.kind == "fold" else f"a {bifurcation.kind} bifurcation"
+            found.append(Event(words, bifurcation.locus, f"bifurcation{number}", "and"))
+    for number, hopf in enumerate(analysis.hopf, start=1):
+        words = _CRITICALITIES[hopf.criticality] if hopf.first_integral is None else "a centre"
+        found.append(Event(words, hopf.locus, f"hopf{number}"))
+    for number, collision in enumerate(analysis.borders, start=1):
+        found.append(Event("a border collision", collision.locus, f"border{number}"))
+    return found
+
+
+def fates_in_brief(outline: Outline) -> list[tuple[str, int]]:
+    """For the abstract: each fate, with the number of regimes that have it."""
+    fates = [fate for fate in map(fate_of, outline.rows) if fate]
+    return list(Counter(_FATES_IN_BRIEF.get(fate.kind, "we list all that a solution can do") for fate in fates).items())

@@ -1,0 +1,92 @@
+import re
+from importlib import resources
+
+import pytest
+
+from derive.documents.page import formulas, reading
+from derive.documents.page.reading import Unreadable
+from derive.documents.page.writing import body_of
+from derive.documents.proofs import bibliography
+from derive.documents.proofs.escaping import escaped, symbol
+
+# These stand outside the text, or the page treats them before it converts a formula.
+AROUND_THE_TEXT = {"begin", "end", "title", "author", "date", "unicode", "fitted", "tag"}
+IN_OPTIONS_OF_TABLES = {"raggedright", "arraybackslash", "arraystretch", "linewidth"}
+IN_FORMULAS = {"left": r"\left( a \right)", "right": r"\left( a \right)", "displaystyle": r"\displaystyle a"}
+MATRICES = {"aligned", "gathered", "pmatrix", "cases"}
+
+
+def html(latex):
+    return body_of(f"\\begin{{document}}\n{latex}\\end{{document}}", {}).html
+
+
+def templates(folder):
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            yield from templates(entry)
+        elif entry.name.endswith(".j2") and entry.name != "preamble.tex.j2":
+            yield entry.name, entry.read_text(encoding="utf-8")
+
+
+def is_known(command):
+    text = {*reading.CHARACTERS, *reading.ACCENTS, *reading.FOR_PRINT, *reading.COMMANDS}
+    if command in text | AROUND_THE_TEXT | IN_OPTIONS_OF_TABLES:
+        return True
+    try:
+        code = f"\\{command}( a" if command.lower().startswith("big") else f"\\{command}{{a}}{{b}}"
+        return "\\" not in formulas.mathml(IN_FORMULAS.get(command, code))
+    except Unreadable:
+        return False
+
+
+def test_the_page_can_show_every_construct_of_every_template():
+    sources = dict(templates(resources.files("derive.templates") / "proofs"))
+    sources["bibliography"] = " ".join(source.entry for source in bibliography.SOURCES)
+    environments = {*reading.ENVIRONMENTS, *reading.DISPLAYS, *MATRICES, "document"}
+    assert len(sources) > 30 and not is_known("footnote")
+    for name, source in sources.items():
+        # Within a string of Jinja's, a backslash is doubled, and `\n` is a new line.
+        commands = set(re.findall(r"\\([A-Za-z]+)", re.sub(r'\\n(?=["\\])', "", source)))
+        assert [command for command in commands if not is_known(command)] == [], name
+        assert set(re.findall(r"\\begin\{([\w*]+)\}", source)) <= environments, name
+
+
+@pytest.mark.parametrize(
+    "latex",
+    [
+        r"\footnote{a}",
+        r"$\nonsense$",
+        r"\ref{nothing}",
+        r"\begin{verse}a\end{verse}",
+        r"\label{a}\label{a}",
+        "$a",
+        "a & b",
+    ],
+)
+def test_what_it_cannot_show_is_refused(latex):
+    with pytest.raises(Unreadable):
+        html(latex)
+
+
+def test_numbers_are_those_of_latex():
+    page = html(
+        r"\section{A}\ref{late} \begin{lemma}\label{a}\begin{equation}\label{e}x\end{equation}\label{b}\end{lemma}"
+        r"\begin{theorem}\label{c}\end{theorem}\appendix\section{B}\label{late}\ref{a}\ref{b}\ref{c}\eqref{e}"
+    )
+    links = re.findall(r'href="#([^"]+)">(\w+)', page)
+    assert links == [("section-A", "A"), ("result-1", "1"), ("result-1", "1"), ("result-2", "2"), ("equation-1", "1")]
+
+
+def test_users_text_stays_text():
+    words = '<script>&amp; 50% $x_1^2$ \\input{a} [b] ~ "漢" é'
+    assert (
+        html(escaped(words))
+        == "<p>" + words.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;") + "</p>"
+    )
+    name = formulas.mathml(symbol("<b>&#x3C;α\\")[0])
+    assert '<mtext class="name">&lt;b&gt;&amp;#x3C;α\\</mtext>' in name
+
+
+def test_a_long_formula_may_break_only_outside_its_brackets():
+    pieces = formulas.inline(r"-a b c d e f + {(g - h)} \le \frac{i + j}{k} x^{-1}")
+    assert pieces.count("<math") == 3
