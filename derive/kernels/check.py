@@ -15,6 +15,7 @@ from derive.analysis.driver import analyse
 from derive.errors import CheckError
 from derive.kernels.check_equilibria import checked_equilibria, is_interior_focus
 from derive.kernels.check_field import check_field
+from derive.kernels.check_structure import check_structure
 from derive.kernels.field import parameter_slopes
 from derive.kernels.module import imported, module_source
 from derive.kernels.points import Point
@@ -44,6 +45,7 @@ def check(analysis: Analysis, module: ModuleType) -> None:
         for parameters in _parameter_points(analysis, draw):
             setting = Point(analysis, module, [float(value) for value in parameters.values()])
             foci = list(filter(is_interior_focus, checked_equilibria(setting)))
+            check_structure(setting, random.Random(0))
             anywhere = [_random_point(setting, draw) for _ in range(1 + 2 * len(analysis.pieces))]
             checked += sum(check_field(point, slopes) for point in foci[:1] + anywhere if point)
     if not checked:

@@ -21,7 +21,7 @@ def checked_equilibria(setting: Point) -> list[Point]:
     for name, state in setting.module.equilibria(*setting.parameters).items():
         if not np.isnan(state).any():
             points.append(replace(setting, state=list(map(float, state))))
-            _check_residuals(points[-1], name)
+            check_residuals(points[-1], name)
     return points
 
 
@@ -33,7 +33,7 @@ def is_interior_focus(point: Point) -> bool:
     return not point.is_on_a_switch() and bool(np.isfinite(point.module.lyapunov1(point.state, *point.parameters)))
 
 
-def _check_residuals(point: Point, name: str) -> None:
+def check_residuals(point: Point, name: str) -> None:
     model = point.analysis.model
     loose = _loose_coordinates(point, point.analysis.equilibrium(name.partition("_")[0]))
     # On the boundary, where a rate may read 0/0, it is taken just inside.

@@ -34,6 +34,7 @@ class EquilibriumFormulas:
 
     def __init__(self, analysis: Analysis, writer: Writer, name: str = "_equilibria", prefix: str = "_") -> None:
         self._analysis, self._model, self._writer = analysis, analysis.model, writer
+        self._has_field = name == "_equilibria"  # Beside those on a level, the module has the whole model's field.
         self.functions: list[Function] = []
         self.listed: list[Listed] = []
         found = writer.words["found"]
@@ -78,7 +79,8 @@ class EquilibriumFormulas:
             used = (*root.state, *_formulas_of(root))
         block = writer.block([sp.And(*conditions), *coordinates])
         exists, *values = block.values
-        if root and root.value is None and len(values) == 2 and not equilibrium.face and may_cancel(root):
+        is_planar = len(values) == 2 and self._has_field
+        if root and root.value is None and is_planar and not equilibrium.face and may_cancel(root):
             values = [f"*_refined({', '.join([*values, *writer.parameters])})"]
         groups = writer.groups(sp.Tuple(*conditions, *used).free_symbols)
         body = [*groups, *solving, *block.statements, assignment("return", ", ".join([exists, *values]))]

@@ -13,6 +13,7 @@ from derive.kernels.embedding import embedded
 from derive.kernels.equilibria import EquilibriumFormulas
 from derive.kernels.field import FieldFormulas, dulac_kernels
 from derive.kernels.layout import Function
+from derive.kernels.structure import structure_formulas
 from derive.kernels.writer import Writer
 from derive.local.stability import normal_forms
 from derive.results.analysis import Analysis
@@ -27,7 +28,8 @@ def module_source(analysis: Analysis) -> str:
     model, writer = analysis.model, Writer(analysis.model)
     forms = _normal_forms(analysis)
     field, equilibria = FieldFormulas(analysis, writer), EquilibriumFormulas(analysis, writer)
-    formulas = [*field.rhs_and_jacobian(), *equilibria.functions, *field.derivatives(list(forms))]
+    structure = structure_formulas(analysis, writer)
+    formulas = [*field.rhs_and_jacobian(), *equilibria.functions, *structure.functions, *field.derivatives(list(forms))]
     scalar, direct = field.scalar(), field.direct()
     helpers = _called([*formulas, *scalar, *direct.values()])
     fused = _fused(len(model.states))
@@ -46,6 +48,7 @@ def module_source(analysis: Analysis) -> str:
         scalar=scalar,
         direct=direct,
         equilibria=equilibria.listed,
+        structure=structure,
         dulac=dulac_kernels(analysis),
         forms=forms,
         helpers=helpers,
