@@ -78,7 +78,7 @@ def _inflow_conditions(draft: Draft, state: sp.Symbol, signed: Mapping[sp.Symbol
         return None
     if inflow.has(sp.nan, sp.zoo):
         return None
-    if inflow.is_extended_nonnegative:
+    if _is_nonnegative(inflow):
         return []
     variables = inflow.free_symbols - set(draft.parameters)
     coefficients: dict[sp.Expr, sp.Expr] = {}
@@ -87,14 +87,29 @@ def _inflow_conditions(draft: Draft, state: sp.Symbol, signed: Mapping[sp.Symbol
         coefficients[shape] = coefficients.get(shape, sp.S.Zero) + coefficient
     conditions = []
     for shape, coefficient in coefficients.items():
-        if (coefficient * shape).is_nonnegative:
+        if _is_nonnegative(coefficient * shape):
             continue
-        condition = _making_nonnegative(draft, coefficient) if shape.is_nonnegative else None
+        condition = _making_nonnegative(draft, coefficient) if _is_nonnegative(shape) else None
         if condition is None:
             return None
         if condition is not sp.true:
             conditions.append(condition)
     return conditions
+
+
+def _is_nonnegative(expr: sp.Expr) -> bool:
+    """Also by the ranges of functions, as in `1 + tanh(u)` and `1 - exp(-x)`."""
+    if expr.is_extended_nonnegative:
+        return True
+    ranges = {}
+    for call in expr.atoms(sp.tanh, sp.sin, sp.cos, sp.exp):
+        if not isinstance(call, sp.exp):
+            ranges[call] = 1 - 2 / (1 + sp.Dummy(positive=True))
+        elif call.args[0].is_nonpositive:
+            ranges[call] = 1 / (1 + sp.Dummy(positive=True))
+    if not ranges:
+        return False
+    return bool(sp.together(expr.xreplace(ranges), deep=True).is_nonnegative)
 
 
 def _on_face(expr: sp.Expr, state: sp.Symbol) -> sp.Expr:
@@ -146,7 +161,7 @@ def _terms(expr: sp.Expr, variables: set[sp.Symbol]) -> list[sp.Expr]:
 def _making_nonnegative(draft: Draft, coefficient: sp.Expr) -> sp.Basic | None:
     """An inequality such as `p < 1` for `(1 - p)*b`, which the values meet; true if it is assumed already."""
     factors = sp.Mul.make_args(sp.factor_terms(coefficient))
-    gap = sp.Mul(*(factor for factor in factors if not factor.is_nonnegative))
+    gap = sp.Mul(*(factor for factor in factors if not _is_nonnegative(factor)))
     if gap.is_nonpositive or gap.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.core.function.AppliedUndef):
         return None
     for condition in sp.And.make_args(sp.And(*draft.assume)):

@@ -12,8 +12,9 @@ from derive.support.rendering import render
 
 
 def new(name: str, folder: str | os.PathLike[str] = ".") -> Path:
-    """Writes `NAME.py`, or an XPPAUT file if the name ends in `.ode`. It never replaces a file."""
-    stem, suffix = (name[:-4], "ode") if name.endswith(".ode") else (name.removesuffix(".py"), "py")
+    """Writes `NAME.py`, or XPPAUT's or typed equations if the name ends in `.ode` or `.txt`. It replaces no file."""
+    suffix = name[-3:] if name.endswith((".ode", ".txt")) else "py"
+    stem = name.removesuffix(f".{suffix}")
     path = Path(folder) / f"{checked_name(stem)}.{suffix}"
     if stem in ("derive", "sympy", "numpy"):
         raise InputError(f"a file named {stem} would hide the library: choose another name")

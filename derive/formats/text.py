@@ -66,7 +66,12 @@ def file_text(path: Path) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         # Formulas are ASCII in every Windows code page, so a wrong guess can only garble a comment or a name.
-        return data.decode(encoding or "cp1252", errors="replace")
+        return data.decode(encoding or ("utf-8" if _is_mostly_utf8(data) else "cp1252"), errors="replace")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", errors="replace")
+    return sum(not character.isascii() for character in text) > 2 * text.count("\N{REPLACEMENT CHARACTER}")
 
 
 def split_lines(text: str) -> list[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import sympy as sp
 
@@ -15,8 +14,8 @@ _DRAWS = 3000
 
 
 def parameter_draws(
-    model: Model, draw: random.Random, fixed: Mapping[sp.Symbol, Any]
-) -> Iterator[dict[sp.Symbol, Any]]:
+    model: Model, draw: random.Random, fixed: Mapping[sp.Symbol, sp.Rational | int]
+) -> Iterator[dict[sp.Symbol, sp.Rational]]:
     """Random values that meet the assumptions, near the example values where there are some."""
     if any(symbol.is_nonpositive and value > 0 for symbol, value in fixed.items()):
         return  # No draw of the others can help.
@@ -31,7 +30,14 @@ def parameter_draws(
             continue
 
 
-def random_value(symbol: sp.Symbol, typical: Any, decades: float, draw: random.Random) -> sp.Rational:
+def random_value(symbol: sp.Symbol, typical: sp.Rational | float, decades: float, draw: random.Random) -> sp.Rational:
     size = abs(float(typical)) * 10 ** draw.uniform(-decades, decades)
-    sign = 1 if symbol.is_nonnegative else -1 if symbol.is_nonpositive else draw.choice((-1, 1))
-    return sp.Integer(sign * max(1, round(size))) if symbol.is_integer else sp.Rational(f"{sign * size:.4g}")
+    if symbol.is_nonnegative:
+        sign = 1
+    elif symbol.is_nonpositive:
+        sign = -1
+    else:
+        sign = draw.choice((-1, 1))
+    if symbol.is_integer:
+        return sp.Integer(sign * max(1, round(size)))
+    return sp.Rational(f"{sign * size:.4g}")

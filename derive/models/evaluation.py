@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache, reduce
 from itertools import product
 from math import comb, factorial, prod
-from typing import Any
+from typing import TypeAlias
 
 import mpmath as mp
 import sympy as sp
@@ -17,7 +17,10 @@ from derive.support.precision import mpmath_precision
 
 DIGITS = 50
 
-_PLAIN: dict[type, Callable[..., Any]] = {
+Number: TypeAlias = mp.mpf  # It is complex where a formula leaves its domain, and a truth value for a condition.
+
+_ARITHMETIC = {sp.Add: operator.add, sp.Mul: operator.mul, sp.Pow: operator.pow}
+_PLAIN: dict[type, Callable[..., Number]] = {
     sp.Abs: abs,
     sp.Min: min,
     sp.Max: max,
@@ -32,13 +35,13 @@ _PLAIN: dict[type, Callable[..., Any]] = {
 }
 
 
-def evaluate(expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:
+def evaluate(expr: sp.Expr, values: Mapping[sp.Symbol, Number]) -> Number:
     """The value at mpmath's current precision."""
     return _compiled(expr)(values)
 
 
 @lru_cache(maxsize=4096)
-def _compiled(expr: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
+def _compiled(expr: sp.Expr) -> Callable[[Mapping[sp.Symbol, Number]], Number]:
     if expr.is_Symbol:
         return lambda values: values[expr]
     if expr.is_Rational:
@@ -50,21 +53,21 @@ def _compiled(expr: sp.Expr) -> Callable[[Mapping[sp.Symbol, Any]], Any]:
     if not expr.args:
         return lambda _: +{sp.E: mp.e, sp.pi: mp.pi}[expr]
     parts = list(map(_compiled, expr.args))
-    if expr.is_Add or expr.is_Mul or expr.is_Pow:
-        operation = operator.add if expr.is_Add else operator.mul if expr.is_Mul else operator.pow
+    if type(expr) in _ARITHMETIC:
+        operation = _ARITHMETIC[type(expr)]
         return lambda values: reduce(operation, [part(values) for part in parts])
     function = _function(expr)
     return lambda values: function(*(part(values) for part in parts))
 
 
-def _taken(switch: sp.Piecewise, values: Mapping[sp.Symbol, Any]) -> sp.Expr:
+def _taken(switch: sp.Piecewise, values: Mapping[sp.Symbol, Number]) -> sp.Expr:
     for value, condition in switch.args:
         if evaluate(condition, values):
             return value
     raise ZeroDivisionError("no piece holds here")
 
 
-def _function(call: sp.Basic) -> Callable[..., Any]:
+def _function(call: sp.Basic) -> Callable[..., Number]:
     return _PLAIN.get(type(call)) or getattr(mp, type(call).__name__)
 
 
@@ -72,36 +75,36 @@ def _function(call: sp.Basic) -> Callable[..., Any]:
 class Rounded:
     """A value, and the size of its error when each input and operation errs by one relative unit."""
 
-    value: Any
-    error: Any
+    value: Number
+    error: Number
 
-    def __add__(self, other: Any) -> Rounded:
+    def __add__(self, other: Rounded | Number) -> Rounded:
         other = _lifted(other)
         return Rounded(self.value + other.value, self.error + other.error + abs(self.value + other.value))
 
-    def __mul__(self, other: Any) -> Rounded:
+    def __mul__(self, other: Rounded | Number) -> Rounded:
         other = _lifted(other)
         value = self.value * other.value
         return Rounded(value, self.error * abs(other.value) + other.error * abs(self.value) + abs(value))
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __sub__(self, other: Any) -> Rounded:
+    def __sub__(self, other: Rounded | Number) -> Rounded:
         return self + -1 * other
 
-    def __rsub__(self, other: Any) -> Rounded:
+    def __rsub__(self, other: Rounded | Number) -> Rounded:
         return -self + other
 
     def __neg__(self) -> Rounded:
         return Rounded(-self.value, self.error)
 
-    def __truediv__(self, other: Any) -> Rounded:
+    def __truediv__(self, other: Rounded | Number) -> Rounded:
         return self * (1 / other if isinstance(other, Rounded) else mp.mpf(1) / other)
 
-    def __rtruediv__(self, other: Any) -> Rounded:
+    def __rtruediv__(self, other: Rounded | Number) -> Rounded:
         return Rounded(1 / self.value, self.error / self.value**2 + 1 / abs(self.value)) * other
 
-    def __pow__(self, exponent: Any) -> Rounded:
+    def __pow__(self, exponent: Rounded | Number) -> Rounded:
         exponent = _lifted(exponent)
         value = self.value**exponent.value
         if not self.value:
@@ -110,11 +113,11 @@ class Rounded:
         return Rounded(value, abs(value) * (1 + spread + exponent.error * (1 + abs(mp.mag(self.value)))))
 
 
-def _lifted(value: Any) -> Rounded:
+def _lifted(value: Rounded | Number) -> Rounded:
     return value if isinstance(value, Rounded) else Rounded(value, 0)
 
 
-def rounded(expr: sp.Expr, values: Mapping[sp.Symbol, Any], known: dict[sp.Expr, Rounded] | None = None) -> Rounded:
+def rounded(expr: sp.Expr, values: Mapping[sp.Symbol, Number], known: dict[sp.Expr, Rounded] | None = None) -> Rounded:
     """`known` remembers subexpressions between calls with the same values."""
     known = {} if known is None else known
     if isinstance(expr, sp.Piecewise):
@@ -124,20 +127,24 @@ def rounded(expr: sp.Expr, values: Mapping[sp.Symbol, Any], known: dict[sp.Expr,
     return known[expr]
 
 
-def _from_parts(expr: sp.Expr, parts: list[Rounded], values: Mapping[sp.Symbol, Any]) -> Rounded:
+def _from_parts(expr: sp.Expr, parts: list[Rounded], values: Mapping[sp.Symbol, Number]) -> Rounded:
     if not parts:
         value = evaluate(expr, values)
         return Rounded(value, 0 if expr.is_Integer else abs(value))
-    if expr.is_Add or expr.is_Mul or expr.is_Pow:
-        return reduce(operator.add if expr.is_Add else operator.mul if expr.is_Mul else operator.pow, parts)
+    if type(expr) in _ARITHMETIC:
+        return reduce(_ARITHMETIC[type(expr)], parts)
     function = _function(expr)
     if isinstance(expr, sp.Min | sp.Max):
         return function(parts, key=lambda part: part.value)
+    if isinstance(expr, sp.atan2):
+        sine, cosine = parts
+        value = mp.atan2(sine.value, cosine.value)
+        return Rounded(value, abs(value) + (sine.error + cosine.error) / mp.hypot(sine.value, cosine.value))
     value = function(parts[0].value)
     return Rounded(value, abs(value) + abs(mp.diff(function, parts[0].value)) * parts[0].error)
 
 
-def taylor_table(function: Callable[..., Any], point: Sequence[Any], order: int) -> dict[tuple[int, ...], Any]:
+def taylor_table(function: Callable[..., Number], point: Sequence[Number], order: int) -> dict[tuple[int, ...], Number]:
     """Orders -> Taylor coefficient, by differences so fine that they are good to the working precision."""
     digits = mp.mp.dps
     with mpmath_precision((order + 1) * digits + 10):
@@ -154,7 +161,7 @@ def taylor_table(function: Callable[..., Any], point: Sequence[Any], order: int)
         }
 
 
-def first_lyapunov(taylor: Mapping[tuple[int, int, int], Any]) -> Any:
+def first_lyapunov(taylor: Mapping[tuple[int, int, int], Number]) -> Number | None:
     """Kuznetsov's projection formula, with the trace removed from the Jacobian; None if the eigenvalues are real."""
     half_gap = (taylor[0, 1, 0] - taylor[1, 0, 1]) / 2
     matrix = mp.matrix([[half_gap, taylor[0, 0, 1]], [taylor[1, 1, 0], -half_gap]])
@@ -163,7 +170,7 @@ def first_lyapunov(taylor: Mapping[tuple[int, int, int], Any]) -> Any:
         return None
     omega = mp.sqrt(squared)
 
-    def form(*vectors: Any) -> Any:
+    def form(*vectors: mp.matrix) -> mp.matrix:
         result = mp.matrix(2, 1)
         for row, picks in product((0, 1), product((0, 1), repeat=len(vectors))):
             j, k = picks.count(0), picks.count(1)
@@ -171,7 +178,7 @@ def first_lyapunov(taylor: Mapping[tuple[int, int, int], Any]) -> Any:
             result[row] += taylor[row, j, k] * factorial(j) * factorial(k) * weight
         return result
 
-    def solved(system: Any, right: Any) -> Any:
+    def solved(system: mp.matrix, right: mp.matrix) -> mp.matrix:
         (a, b), (c, d) = system.tolist()
         return mp.matrix([d * right[0] - b * right[1], a * right[1] - c * right[0]]) / (a * d - b * c)
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from types import MappingProxyType
-from typing import Any
+from typing import TypeAlias, TypeVar
 
 import sympy as sp
 
@@ -18,6 +19,10 @@ from derive.models.periods import with_period_notes
 from derive.support.typeset import Typeset
 
 STATES, PARAMETERS = 50, 500
+
+Name: TypeAlias = sp.Symbol | str
+Value: TypeAlias = sp.Rational | Fraction | float | str  # A float or a text is read as the decimal that it shows.
+Entry = TypeVar("Entry")
 
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero")
 
@@ -59,17 +64,17 @@ class Model(Typeset):
     def __init__(
         self,
         name: str,
-        equations: Mapping[Any, Any] | Iterable[sp.Eq],
-        assume: Iterable[Any] = (),
+        equations: Mapping[sp.Expr, sp.Expr] | Iterable[sp.Eq],
+        assume: Iterable[sp.Basic] = (),
         *,
         title: str = "",
         description: str = "",
-        meanings: Mapping[Any, str] | None = None,
-        example: Mapping[Any, Any] | None = None,
-        groups: Mapping[Any, Any] | None = None,
-        parameters: Iterable[Any] | None = None,
-        dulac: Iterable[Any] = (),
-        initial: Mapping[Any, Any] | None = None,
+        meanings: Mapping[Name, str] | None = None,
+        example: Mapping[Name, Value] | None = None,
+        groups: Mapping[Name, sp.Expr] | None = None,
+        parameters: Iterable[Name] | None = None,
+        dulac: Iterable[sp.Expr] = (),
+        initial: Mapping[Name, Value] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         self._keep(name=checked_name(name))
@@ -94,17 +99,17 @@ class Model(Typeset):
     def __repr__(self) -> str:
         return f"Model({self.name!r}, {dict(self.equations)})"
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {key: dict(value) if isinstance(value, Mapping) else value for key, value in vars(self).items()}
 
-    def __setstate__(self, fields: Mapping[str, Any]) -> None:
+    def __setstate__(self, fields: Mapping[str, object]) -> None:
         self._keep(**{"initial": {}, "notes": (), **fields})
 
-    def _keep(self, **fields: Any) -> None:
+    def _keep(self, **fields: object) -> None:
         for key, value in fields.items():
             object.__setattr__(self, key, MappingProxyType(value) if isinstance(value, dict) else value)
 
-    def values(self, given: Mapping[Any, Any] | None = None) -> dict[sp.Symbol, sp.Rational]:
+    def values(self, given: Mapping[Name, Value] | None = None) -> dict[sp.Symbol, sp.Rational]:
         """Exact values of all parameters: those given, then the examples, checked against the assumptions."""
         values = {**self.example, **self._read_values(given or {})}
         if missing := [p.name for p in self.parameters if p not in values]:
@@ -115,7 +120,7 @@ class Model(Typeset):
         self._check_values(values)
         return {p: values[p] for p in self.parameters}
 
-    def _read_values(self, given: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Rational]:
+    def _read_values(self, given: Mapping[Name, Value]) -> dict[sp.Symbol, sp.Rational]:
         for group, definition in self.groups.items():
             if group.name in map(str, given):
                 raise InputError(f"{group} is the group {definition}, not a parameter: set its parameters")
@@ -140,7 +145,7 @@ class Model(Typeset):
                     "choose values that meet it, or remove it from `assume`"
                 )
 
-    def _checked_groups(self, groups: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
+    def _checked_groups(self, groups: Mapping[Name, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
         taken = {symbol.name for symbol in (*self.states, *self.parameters)}
         checked: dict[sp.Symbol, sp.Expr] = {}
         for key, definition in groups.items():
@@ -152,7 +157,7 @@ class Model(Typeset):
             checked[symbol] = self._of_parameters(value, f"the group {symbol}")
         return checked
 
-    def _checked_assumptions(self, assume: Iterable[Any]) -> tuple[sp.Basic, ...]:
+    def _checked_assumptions(self, assume: Iterable[sp.Basic]) -> tuple[sp.Basic, ...]:
         checked = []
         for condition in several(assume):
             if condition is True or condition is sp.true:
@@ -201,11 +206,11 @@ def _holds(condition: sp.Basic, values: Mapping[sp.Symbol, sp.Rational]) -> bool
         return False
 
 
-def several(items: Any) -> list[Any]:
+def several(items: object) -> list[object]:
     return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
 
 
-def _mapping(value: object, what: str) -> Mapping[Any, Any]:
+def _mapping(value: Mapping[Name, Entry] | None, what: str) -> Mapping[Name, Entry]:
     if value is not None and not isinstance(value, Mapping):
         raise InputError(f"`{what}` must be a dict with symbols as keys, not {type(value).__name__}")
     return value or {}
@@ -239,7 +244,7 @@ def _checked_inequality(condition: object) -> sp.Basic:
     return condition.func(*(supported(side, f"the assumption {condition}") for side in condition.args))
 
 
-def _ordered_parameters(equations: Mapping[sp.Symbol, sp.Expr], order: Iterable[Any] | None) -> tuple[sp.Symbol, ...]:
+def _ordered_parameters(equations: Mapping[sp.Symbol, sp.Expr], order: Iterable[Name] | None) -> tuple[sp.Symbol, ...]:
     found = symbols_in(equations.values()) - set(equations)
     alphabetical = sorted(found, key=lambda symbol: (symbol.name.lower(), symbol.name))
     if order is None:

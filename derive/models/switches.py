@@ -39,7 +39,7 @@ class _CaseSplit:
         clauses = []
         none_before = sp.true
         for value, condition in inner.args:
-            self._inequalities += len(condition.atoms(sp.Rel))
+            self._inequalities += condition.count(sp.Rel)
             within = self.compared(left.xreplace({inner: value}), operator, right.xreplace({inner: value}))
             clauses.append(sp.And(none_before, condition, within))
             none_before = sp.And(none_before, negated(condition))

@@ -7,6 +7,6 @@ import typer
 import derive
 
 
-def command(name: Annotated[str, typer.Argument(help="Such as my_model, or my_model.ode.")]) -> None:
+def command(name: Annotated[str, typer.Argument(help="Such as my_model, my_model.txt or my_model.ode.")]) -> None:
     """Write a commented model file to start from."""
     print(f"wrote: {derive.new(name)}")

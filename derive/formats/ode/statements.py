@@ -26,7 +26,7 @@ _REFUSED = {
 }
 _REFUSED_IF_USED = {"ta": "tables are", "sp": "arrays of the kind `special` are"}
 _REFUSED_FORMS = {
-    r"#include\b": "other files (#include) are",
+    r"#include \S+$": "other files (#include) are",
     r"@.*\bmeth\w* ?= ?d": "maps (meth=discrete) are",
     r"@.*\bmeth\w* ?= ?v": "integral equations (meth=volterra) are",
     rf"{NAME} ?\( ?t ?\+ ?1 ?\) ?=": "maps, as in x(t+1), are",
@@ -93,6 +93,8 @@ class Statements:
                 self.start_time = found[1]
         elif command := _command(line):
             self._command(command[1].lower(), command[2], line.place)
+        elif re.fullmatch(r"\w+|[^\w()]+", _code(line)):
+            warn(line.place, f"{line.text[:30]!r} is no statement, and is passed over")
         elif _code(line):
             self._definition(line)
 

@@ -67,6 +67,8 @@ def _bounded(text: str) -> str:
 
 
 def _normal(row: str) -> str:
+    if found := re.search("[\x00-\x08\x1b\N{REPLACEMENT CHARACTER}]", row):
+        raise InputError(f"cannot read the character {found[0]!a}: save the equations as plain text, in UTF-8")
     row = _without_label(_bounded(row).rstrip())
     if found := re.search(r"(?<![\w.])0\u00b7\d+", row):
         raise two_readings(found[0], found[0].replace("\u00b7", "."), found[0].replace("\u00b7", "*"))

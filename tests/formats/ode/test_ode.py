@@ -143,6 +143,7 @@ def test_how_it_was_saved_does_not_matter(tmp_path, saved):
         ("x'=a\npar a=0.5mV", "a", "is read as 0.5"),
         ("par a=2\nx'=a*not(x<0)", "a*Piecewise((1, x >= 0), (0, True))", "XPPAUT loses"),
         ("x'=x\n + 1", "x", "passes over"),
+        ("x'=x\nend", "x", "passed over"),
         ("x'=x\ndefine y\ny'=1", "x", "reads no further"),
     ],
 )
@@ -304,7 +305,7 @@ def test_names_cannot_steer_where_files_go(run):
     assert [run(f"new {name}")[0] for name in ("../up", "a/b", "sympy")] == [2, 2, 2]
 
 
-@pytest.mark.parametrize("file", ["mine.py", "mine.ode"])
+@pytest.mark.parametrize("file", ["mine.py", "mine.ode", "mine.txt"])
 def test_a_starter_works_and_is_never_replaced(run, file):
     assert run(f"new {file.removesuffix('.py')}")[0] == 0
     assert "unstable focus" in run(f"at {file} --local")[1]
