@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from math import prod
 
 import sympy as sp
@@ -33,7 +33,7 @@ def from_sympy(field: Field, expr: sp.Expr, bound: Mapping[sp.Symbol, Frac]) -> 
         return sum(others, result)
     if expr.is_Mul:
         return prod(others, start=result)
-    return _FUNCTIONS[type(expr)](result)
+    return _FUNCTIONS[type(expr)](result, *others)
 
 
 def as_logarithm(inverse: sp.Expr) -> sp.Expr:
@@ -44,13 +44,15 @@ def as_logarithm(inverse: sp.Expr) -> sp.Expr:
 
 
 INVERSE_HYPERBOLIC = (sp.asinh, sp.acosh, sp.atanh)
-_FUNCTIONS = {
+_FUNCTIONS: dict[type, Callable[..., Frac]] = {
     sp.exp: fn.exp,
     sp.log: fn.log,
     sp.sin: trig.sin,
     sp.cos: trig.cos,
     sp.tan: trig.tan,
+    sp.cot: lambda u: trig.cos(u) / trig.sin(u),
     sp.atan: trig.atan,
+    sp.atan2: trig.angle,  # No model holds one; a result does, of a point on the circle.
     sp.tanh: fn.tanh,
     sp.cosh: fn.cosh,
     sp.sinh: lambda u: fn.tanh(u) * fn.cosh(u),

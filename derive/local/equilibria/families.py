@@ -237,7 +237,7 @@ def _is_symmetric_pair(system: System, equation: Frac, unknown: int) -> bool:
 
     In the plane a chart does as much, if the equation is linear in some parameter.
     """
-    if not system.parameters or not equation.coefficients(unknown)[1].is_zero:
+    if not system.parameters or system.periods or not equation.coefficients(unknown)[1].is_zero:
         return False
     return len(system.states) > 2 or not any(is_linear_in(equation, index) for index in system.parameters)
 

@@ -2,6 +2,7 @@
 
 import random
 from math import asin, atan, pi, sqrt, tan
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -95,3 +96,9 @@ def test_the_numerical_search_keeps_to_one_period():
     assert found == pytest.approx([0, pi / 2], abs=1e-12)
     [fold] = derive.bifurcations(derive.parse(PENDULUM), {"a": (0.1, 2)}).points
     assert (fold.kind, fold.parameters["a"], fold.state[0]) == ("fold", pytest.approx(1), pytest.approx(pi / 2))
+
+
+def test_an_angle_gets_through_the_documents(run):
+    Path("m.txt").write_text(PENDULUM)
+    assert "fold" in run("show m.txt")[1]
+    assert run("build m.txt")[0] == 0 and "covers one period" in Path("generated/proofs/m.tex").read_text()
