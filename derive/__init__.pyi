@@ -5,6 +5,7 @@ from .analysis.point.summary import PointAnalysis as PointAnalysis
 from .analysis.point.summary import at as at
 from .analysis.tools.constraints import constrained as constrained
 from .analysis.tools.limits import limit as limit
+from .analysis.tools.lyapunov import lyapunov as lyapunov
 from .analysis.tools.sensitivities import sensitivity as sensitivity
 from .analysis.tools.shapes import shape as shape
 from .analysis.tools.substitution import substitute as substitute

@@ -56,6 +56,10 @@ Real = Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Symbols t
 Freeze = Annotated[
     list[str] | None, typer.Option(metavar="NAMES", help="States, or the time t, to turn into parameters.")
 ]
+Lyapunov = Annotated[
+    list[str] | None,
+    typer.Option(metavar="FORMULA", help="A function to prove decreasing, or to refute; x_star is x at equilibrium."),
+]
 Local = Annotated[bool, typer.Option("--local", help="Leave out the search for global theorems.")]
 
 

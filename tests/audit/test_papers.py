@@ -20,6 +20,7 @@ from tests.audit.judging import finding
 from tests.examples import analysed
 
 RECORD = json.loads(resources.files("derive.generated").joinpath("audit.json").read_text())["claims"]
+IN_PAPERS = [name for name, model in derive.list_models().items() if len(model.states) < 3]
 x, y, r, K, a, h, e, d = sp.symbols("x y r K a h e d", positive=True)
 MODEL = q.Notation("rosenzweig_macarthur")
 E, PREY = MODEL.at("E2"), d / (a * (e - h * d))
@@ -46,8 +47,8 @@ def mutants(formula):
             yield "factor", formula.xreplace({part: 2 * part})
 
 
-def test_every_model_is_compared_with_a_paper():
-    assert {claim["model"] for claim in RECORD if claim["verdict"] == "holds"} == set(derive.list_models())
+def test_every_planar_model_is_compared_with_a_paper():
+    assert {claim["model"] for claim in RECORD if claim["verdict"] == "holds"} == set(IN_PAPERS)
     assert sum("Taylor coefficient" in claim["subject"] and claim["method"] == "exact" for claim in RECORD) >= 18
     assert all(claim["reason"] for claim in RECORD if claim["verdict"] in ("uncheckable", "damaged"))
     assert all("counterexample" in claim or "derived" in claim for claim in RECORD if claim["verdict"] == "erratum")
@@ -126,7 +127,7 @@ def test_dalziels_maximum_exists_at_the_counterexample():
     assert np.isreal(critical).all() and 0 < critical.max() <= point["N_star"]
 
 
-@pytest.mark.parametrize("name", derive.list_models())
+@pytest.mark.parametrize("name", IN_PAPERS)
 def test_a_mutant_is_caught_unless_it_is_proved_the_same(name):
     draw, caught = random.Random(0), 0
     for claim in draw.sample(holding(name), min(4, len(holding(name)))):

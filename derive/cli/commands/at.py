@@ -15,6 +15,7 @@ from derive.cli.options import (
     Effort,
     Freeze,
     Local,
+    Lyapunov,
     NoCache,
     Plot,
     Positive,
@@ -39,6 +40,7 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="Prove the cycles, and save what derive verify needs.")
     ] = None,
     plot: Plot = None,
+    lyapunov: Lyapunov = None,
     local: Local = False,
     positive: Positive = None,
     assume: Assume = None,
@@ -71,4 +73,11 @@ def command(
         if search:
             yield f"\n{numerics.cycles(search)}"
 
-    print_answer(context, loaded, parts)
+    def with_functions() -> Iterator[str]:
+        from derive.cli.lyapunov import with_verdicts
+
+        return with_verdicts(
+            parts(), [derive.lyapunov(loaded, function, given) for function in lyapunov or []], as_json
+        )
+
+    print_answer(context, loaded, with_functions)

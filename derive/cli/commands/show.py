@@ -5,8 +5,21 @@ from typing import Annotated
 
 import typer
 
+import derive
 from derive.cli.answers import print_answer
-from derive.cli.options import AsJson, Assume, Effort, Freeze, Local, NoCache, Positive, Real, Source, load_model
+from derive.cli.options import (
+    AsJson,
+    Assume,
+    Effort,
+    Freeze,
+    Local,
+    Lyapunov,
+    NoCache,
+    Positive,
+    Real,
+    Source,
+    load_model,
+)
 
 
 def command(
@@ -15,6 +28,7 @@ def command(
     dulac: Annotated[
         list[str] | None, typer.Option(metavar="FORMULA", help="A Dulac multiplier to try; may be repeated.")
     ] = None,
+    lyapunov: Lyapunov = None,
     local: Local = False,
     positive: Positive = None,
     assume: Assume = None,
@@ -28,8 +42,10 @@ def command(
     loaded = load_model(model, positive, assume, real, freeze)
 
     def parts() -> Iterator[str]:
+        from derive.cli.lyapunov import with_verdicts
         from derive.cli.progressive import shown
 
-        return shown(loaded, dulac or [], with_theorems=not local, as_json=as_json)
+        verdicts = [derive.lyapunov(loaded, function) for function in lyapunov or []]
+        return with_verdicts(shown(loaded, dulac or [], with_theorems=not local, as_json=as_json), verdicts, as_json)
 
     print_answer(context, loaded, parts)

@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
-from derive.models.catalogue import harvesting, interference, leslie, prey_dependent, ratio_dependent, threshold
+from derive.models.catalogue import (
+    compartments,
+    harvesting,
+    interference,
+    leslie,
+    prey_dependent,
+    ratio_dependent,
+    threshold,
+)
 from derive.models.model import Model
 
 MODELS: dict[str, Model] = {
     model.name: model
-    for family in (harvesting, prey_dependent, ratio_dependent, threshold, leslie, interference)
+    for family in (harvesting, prey_dependent, ratio_dependent, threshold, leslie, interference, compartments)
     for model in family.MODELS
 }

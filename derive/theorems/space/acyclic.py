@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from derive.checker.rules.space._limit_sets import LimitSet
-from derive.checker.rules.space.acyclic import moving, on_levels
+from derive.checker.rules.space.acyclic import moving
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, shown
 from derive.theorems.space.conserved import Conserved
@@ -16,6 +15,7 @@ from derive.theorems.space.tools.descent import Descent, planes
 from derive.theorems.space.tools.records import Step
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
+from derive.theorems.space.tools.shapes import as_sum
 from derive.theorems.space.tools.targets import nowhere
 
 
@@ -38,18 +38,43 @@ class Acyclic(Evidence):
     levels: list[sp.Expr] = shown()
 
 
+@dataclass(frozen=True)
+class Reduction:
+    """A set on which the conserved totals are constant, and the converging ones have their limits."""
+
+    eliminated: list[sp.Symbol]
+    levels: list[sp.Expr]
+    descent: Descent
+
+
 def search(findings: Findings) -> Iterator[Result | None]:
     scene = findings.tool(Scene)
     if len(scene.setting.states) <= 2 or scene.settled("no_cycles", scene.cloud).all():
         return
-    totals = findings.of(Conserved)
-    uses: list[Result] = [*totals]
+    uses = findings.named("conserved")
     if (bound := scene.bound(attracting=True)) is not None and not bound.when:
         uses.append(bound)
-    for eliminated in _choices([list(total.evidence.weights) for total in totals]):
-        if result := tried(_prove, scene, eliminated, uses):
-            yield result
-            return
+    for reduction in reductions(scene, uses, is_cycle=True):
+        descent = reduction.descent
+        options = [Dulac(p.states, p.multiplier, p.rates, p.divergence) for p in planes(scene, descent.values)]
+        for dulac in options if moving(descent.limit, set()) else [None]:
+            evidence = Acyclic(reduction.eliminated, descent.steps, dulac, reduction.levels)
+            if result := tried(scene.rehearsal.prove, evidence, uses):
+                yield result
+                return
+
+
+def reductions(scene: Scene, uses: list[Result], is_cycle: bool) -> Iterator[Reduction]:
+    """One for each choice of the states to eliminate."""
+    setting, rehearsal = scene.setting, scene.rehearsal
+    for eliminated in _choices([list(total.evidence.weights) for total in scene.findings.of(Conserved)]):
+        rehearsal.explore(uses, None)
+        descent = Descent(scene, nowhere(setting), scene.cloud.sample(0))
+        descent.start_on_levels(setting.write(eliminated), is_cycle)
+        levels = [as_sum(setting, value) for value in descent.values.values()]
+        while descent.attempt(descent.relax):
+            pass
+        yield Reduction(eliminated, levels, descent)
 
 
 def _choices(totals: list[list[sp.Symbol]]) -> Iterator[list[sp.Symbol]]:
@@ -60,21 +85,3 @@ def _choices(totals: list[list[sp.Symbol]]) -> Iterator[list[sp.Symbol]]:
     alone = [[x for x in total if sum(x in other for other in totals) == 1] for total in totals]
     if all(alone):
         yield [states[-1] for states in alone]
-
-
-def _prove(scene: Scene, eliminated: list[sp.Symbol], uses: list[Result]) -> Result | None:
-    setting, rehearsal = scene.setting, scene.rehearsal
-    rehearsal.explore(uses, None)
-    descent = Descent(scene, nowhere(setting), scene.cloud.sample(0))
-    limit: LimitSet = on_levels(rehearsal, setting.write(eliminated))
-    descent.limit = limit
-    levels = [setting.expr(value) for value in descent.values.values()]
-    while descent.attempt(descent.relax):
-        pass
-    if not moving(descent.limit, set()):
-        return rehearsal.prove(Acyclic(eliminated, descent.steps, None, levels), uses)
-    for plane in planes(scene, descent.values):
-        dulac = Dulac(plane.states, plane.multiplier, plane.rates, plane.divergence)
-        if result := tried(rehearsal.prove, Acyclic(eliminated, descent.steps, dulac, levels), uses):
-            return result
-    return None

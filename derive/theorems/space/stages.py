@@ -18,6 +18,7 @@ from derive.theorems.space import (
     permanence,
     reasons,
     rivals,
+    scalar,
     supplied,
 )
 from derive.theorems.space.tools.scene import obstacle
@@ -40,6 +41,7 @@ _METHODS = (
     limit.search,
     limit.search_any_interior,
     monotone.search,
+    scalar.search,
     corollary.search,
     # What can be said without that
     permanence.search,

@@ -10,7 +10,7 @@ of one of its zeros has a sign.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from derive.checker.context import Context
@@ -118,3 +118,15 @@ def limit_set(point: Point, lasting: Collection[Face], zeros: Face = frozenset()
 def cycle_set(point: Point) -> LimitSet:
     """A cycle of the interior."""
     return limit_set(point, [frozenset([x]) for x in point.context.positive])
+
+
+def on_levels(limit: LimitSet, eliminated: Sequence[str]) -> LimitSet:
+    """For a limit set of one solution. Each conserved total is the positive constant `x_bar`, and is solved for `x`."""
+    context = limit.context
+    for x, result in zip(eliminated, context.proved("conserved")):
+        demand(x in context.positive, "a total eliminates what is no positive state")
+        equation = limit.reduced(limit.point.read(result.conclusion.terms[0])) - context.names[f"{x}_bar"]
+        slope = context.diff(equation, x)
+        demand(is_signed(context, slope), "a total does not hold the state that it eliminates")
+        limit = limit.having(x, context.names[x] - equation / slope)
+    return limit

@@ -14,11 +14,10 @@ from dataclasses import dataclass
 from derive.checker.conclusions import Conclusion
 from derive.checker.context import Context
 from derive.checker.rejection import demand
-from derive.checker.rules.space._boundary import is_signed, only_piece
-from derive.checker.rules.space._limit_sets import LimitSet, cycle_set
+from derive.checker.rules.space._boundary import only_piece
+from derive.checker.rules.space._limit_sets import LimitSet, cycle_set, on_levels
 from derive.checker.rules.space._points import Point
 from derive.checker.rules.space._steps import Step, after, show_dulac
-from derive.checker.rules.space.conserved import weighted_sum
 
 
 @dataclass(frozen=True)
@@ -35,24 +34,13 @@ class Data:
 
 
 def check(context: Context, data: Data) -> Conclusion:
-    limit = after(on_levels(context, data.eliminated), data.steps)
+    limit = after(on_levels(cycle_set(Point(context, None)), data.eliminated), data.steps)
     constant: set[str] = set()
     if data.dulac:
         show_dulac(limit, data.dulac.states, data.dulac.multiplier)
         constant = set(data.dulac.states)
     demand(not moving(limit, constant), "some states are not shown to be constant on a cycle")
     return Conclusion("no_cycles", "there is no cycle", refutes=("cycle_exists", "unique_cycle"))
-
-
-def on_levels(context: Context, eliminated: list[str]) -> LimitSet:
-    limit = cycle_set(Point(context, None))
-    for x, result in zip(eliminated, context.proved("conserved")):
-        demand(x in context.positive, "a total eliminates what is no positive state")
-        equation = limit.reduced(weighted_sum(context, result.data)) - context.names[f"{x}_bar"]
-        slope = context.diff(equation, x)
-        demand(is_signed(context, slope), "a total does not hold the state that it eliminates")
-        limit = limit.having(x, context.names[x] - equation / slope)
-    return limit
 
 
 def moving(limit: LimitSet, constant: set[str]) -> set[str]:

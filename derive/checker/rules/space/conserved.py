@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 from derive.checker.conclusions import Conclusion
 from derive.checker.context import Context
-from derive.checker.quotients import Q
 from derive.checker.rejection import demand
 from derive.checker.signs import POS
 
@@ -22,16 +21,11 @@ class Data:
 
 def check(context: Context, data: Data) -> Conclusion:
     demand(data.weights and set(data.weights) <= set(context.positive), "a total holds what is no positive state")
-    total = weighted_sum(context, data)
+    total = context.zero
+    for x, written in data.weights.items():
+        weight = context.constant(written, context.given)
+        context.show(context.given, weight, POS, "that a weight is positive")
+        total += weight * context.names[x]
     demand(all(context.along(total, piece).is_zero for piece in context.pieces), "a total is not conserved")
     text = " + ".join(x if weight == "1" else f"({weight})*{x}" for x, weight in data.weights.items())
     return Conclusion("conserved", "the total {} is conserved", (text,), refutes=("permanent", "global_stability"))
-
-
-def weighted_sum(context: Context, data: Data) -> Q:
-    total = context.zero
-    for x, text in data.weights.items():
-        weight = context.constant(text, context.given)
-        context.show(context.given, weight, POS, "that a weight is positive")
-        total += weight * context.names[x]
-    return total

@@ -20,9 +20,10 @@ from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONNEG, POS
 from derive.checker.rules.space import _points, _steps
 from derive.checker.rules.space._lasalle import Case, concluded, follows
-from derive.checker.rules.space._limit_sets import LimitSet, lasting_groups, limit_set
+from derive.checker.rules.space._limit_sets import LimitSet, cycle_set, lasting_groups, limit_set, on_levels
 from derive.checker.rules.space.limit import falling_along
 from derive.theorems.proving.argument import Unproved, needed
+from derive.theorems.proving.setting import Setting
 from derive.theorems.space.tools.dictionary import Atom, Dictionary, Richness
 from derive.theorems.space.tools.programs import Column, Program, Weights
 from derive.theorems.space.tools.records import Comparison, Deduced, Lyapunov, Plane, Step, Term, written
@@ -60,6 +61,9 @@ class Descent:
     def free(self) -> list[int]:
         return [x for x in self.setting.states if self.rehearsal.name(x) not in self.limit.values]
 
+    def reduced(self, value: Frac) -> Frac:
+        return Substitution(self.values)(value)
+
     def _positive(self) -> list[int]:
         return [x for x in self.setting.positive if self.limit.is_positive(self.rehearsal.name(x))]
 
@@ -68,6 +72,13 @@ class Descent:
     def start(self, zeros: frozenset[int] = frozenset(), uniformly: bool = False) -> None:
         face = frozenset(map(self.rehearsal.name, zeros))
         self.limit = limit_set(self.point, lasting_groups(self.rehearsal, uniformly), face)
+
+    def start_on_levels(self, eliminated: list[str], is_cycle: bool) -> None:
+        if is_cycle:
+            self.limit = cycle_set(self.point)
+        else:
+            self.start()
+        self.limit = on_levels(self.limit, eliminated)
 
     def start_along(self, richness: Richness) -> None:
         """With a function that falls along the solution itself, and keeps it off the faces that miss the target."""
@@ -204,9 +215,11 @@ class Descent:
         return limit, step
 
     def _lyapunov(self, weights: Weights, is_along: bool, is_weak: bool) -> tuple[LimitSet, Lyapunov]:
-        function = [self._term(column.atom, weight, True) for column, weight in weights.items() if column.in_function]
+        function = [
+            as_term(self.setting, column.atom, weight, True) for column, weight in weights.items() if column.in_function
+        ]
         decay = [
-            self._term(column.atom, weight, not is_weak or self._is_known_positive(weight))
+            as_term(self.setting, column.atom, weight, not is_weak or self._is_known_positive(weight))
             for column, weight in weights.items()
             if not column.in_function
         ]
@@ -226,11 +239,6 @@ class Descent:
     def _is_known_positive(self, weight: Frac) -> bool:
         value = self.point.put(self.rehearsal.quotient(weight))
         return self.setting.evident(weight) == POS or self.rehearsal.can_show(self.point.facts, value, POS)
-
-    def _term(self, atom: Atom, weight: Frac, is_strict: bool) -> Term:
-        parts = (atom.factor, atom.gap, atom.root, atom.ratio)
-        factor, gap, root, ratio = (None if part is None else as_sum(self.setting, part) for part in parts)
-        return Term(self.setting.expr(weight), is_strict, None if factor == 1 else factor, gap, root, ratio)
 
     def _consequences(self, limit: LimitSet, found: list[Case], totals: Sequence[Frac]) -> dict[sp.Symbol, sp.Expr]:
         """The states that are at the equilibrium; and for each total that vanishes, one more state."""
@@ -310,6 +318,12 @@ class Descent:
         limit, found = _steps.premises_of(self.limit, self.rehearsal.read(_steps.Step, step))
         then = self._consequences(limit, found, [])
         return concluded(limit, found, self.setting.write(then)), replace(step, then=then)
+
+
+def as_term(setting: Setting, atom: Atom, weight: Frac, is_strict: bool = False) -> Term:
+    parts = (atom.factor, atom.gap, atom.root, atom.ratio)
+    factor, gap, root, ratio = (None if part is None else as_sum(setting, part) for part in parts)
+    return Term(setting.expr(weight), is_strict, None if factor == 1 else factor, gap, root, ratio)
 
 
 def planes(scene: Scene, values: Mapping[int, Frac]) -> Iterator[Plane]:

@@ -60,7 +60,7 @@ class Atom:
 class Dictionary:
     """The atoms for one equilibrium, on a set where `values` and `gaps` hold and the states `positive` do not vanish.
 
-    `forms` are the factors of whole quadratic forms in the `offsets`.
+    `forms` are the factors of whole quadratic forms in the `offsets`. A `given` function is the only one.
     """
 
     def __init__(
@@ -71,6 +71,7 @@ class Dictionary:
         gaps: Sequence[Frac],
         positive: Iterable[int],
         richness: Richness,
+        given: Atom | None = None,
     ) -> None:
         self.scene, self.setting, self.target, self._richness = scene, scene.setting, target, richness
         self.one = scene.setting.field.one
@@ -88,10 +89,11 @@ class Dictionary:
         )
         self.offsets = {x: field[x] - target.stars[x] for x in self._moving if x not in values}
 
-        self.function = _unique(self._function())
+        self.function = [given] if given else _unique(self._function())
         self._products = _unique(shape for atom in self.function for shape in self._derivative_shapes(atom))
         self.decay = _unique([*self._volterra_terms(), *self._squares(), *self._absent_terms()])
         self.forms = _unique(self._form_factors()) if richness == Richness.FORMS else []
+        self.is_given = given is not None
 
     def _shapes_of(self, state: int) -> list[Frac]:
         """Those of the rate as it is written, less what is constant on the set, and those of the reduced rate."""

@@ -63,7 +63,7 @@ class Program:
         require_at_most(len(self.columns), _MOST_ATOMS, "a Lyapunov function has more than {} candidate terms")
         self._rates = {x: dictionary.reduce(rate) for x, rate in dictionary.scene.rates.items()}
         self._forms = [Column(atom, False) for atom in dictionary.forms]
-        if self._forms:
+        if self._forms and not dictionary.is_given:
             self._forms.append(Column(Atom(), True))
         values = {column: self._value(column) for column in (*self.columns, *self._forms)}
         self.columns = [column for column in self.columns if not values[column].is_zero]
@@ -166,7 +166,7 @@ class Program:
         _, matrix = self._numbers(self.columns + squares, sample)
         known, spanning = matrix[:, : len(self.columns)], matrix[:, len(self.columns) :]
         forms = _bilinear(spanning.reshape(len(matrix), len(self._forms), len(pairs)), pairs, len(offsets))
-        borrowed = -np.einsum("rfii->rf", forms[:, :-1])
+        borrowed = -np.einsum("rfii->rf", forms[:, : len(self._dictionary.forms)])
         wanted = np.array([is_wanted(column) for column in self.columns]) & known.any(axis=0)
 
         new: list[tuple[int, tuple[int, ...]]] = []

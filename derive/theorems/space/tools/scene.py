@@ -36,9 +36,9 @@ _NEUTRAL = 1e-9  # An eigenvalue this small beside the others may be zero.
 def obstacle(search: Search) -> str:
     """Why none of these methods applies to the model, if that is so."""
     if len(search.pieces) != 1 or search.pieces[0].conditions:
-        return "the methods for three or more states take no switch"
+        return "these methods take no switch"
     if len(search.setting.states) > _MOST_STATES:
-        return f"the methods take at most {_MOST_STATES} states"
+        return f"these methods take at most {_MOST_STATES} states"
     return ""
 
 
