@@ -17,7 +17,7 @@ from derive.analysis.attempts import Attempts
 from derive.analysis.derivation import Derivation, Fields
 from derive.analysis.too_large import as_far_as_possible
 from derive.errors import InputError
-from derive.formats.loading import load
+from derive.formats.loading import Source, load
 from derive.local.field import dulac, general
 from derive.local.system import System
 from derive.models.expressions import parse_formula, supported
@@ -26,7 +26,7 @@ from derive.results.analysis import Analysis
 from derive.results.field import Dulac
 
 
-def analyse(model: object) -> Analysis:
+def analyse(model: Source) -> Analysis:
     """All results for a `Model`, a catalogue name or a model file. Each is derived when it is first asked for."""
     return Derivation(load(model), partial(as_far_as_possible, _derive)).analysis
 
@@ -82,7 +82,7 @@ def _derive(model: Model) -> Iterator[Fields]:
     yield {"turns": stages.turns_of_nullclines(model, field, analyse)}
 
 
-def on_level(model: object) -> Model:
+def on_level(model: Source) -> Model:
     """The model on the levels of its conserved totals: each is a further parameter, and stands in for one state."""
     model = load(model)
     level = structure.level_of_model(model)
@@ -91,7 +91,7 @@ def on_level(model: object) -> Model:
     return level
 
 
-def dulac_divergence(model: object, multiplier: sp.Expr | str) -> Dulac:
+def dulac_divergence(model: Source, multiplier: sp.Expr | str) -> Dulac:
     """The divergence of `multiplier` times the field of a planar model. The multiplier may be text."""
     model = load(model)
     if len(model.states) != 2:

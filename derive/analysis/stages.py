@@ -22,7 +22,8 @@ from derive.local.bifurcations.hopf import hopf_loci
 from derive.local.bifurcations.hopf_in_space import hopf_loci_in_space
 from derive.local.bifurcations.loci import Crossing
 from derive.local.bifurcations.zero_eigenvalue import bifurcations
-from derive.local.equilibria.elimination import Branch, Solutions, solve
+from derive.local.equilibria.branches import Branch, Solutions
+from derive.local.equilibria.elimination import solve
 from derive.local.equilibria.families import Family, families
 from derive.local.field import dulac, general
 from derive.local.field.turns import turns
@@ -182,9 +183,7 @@ def points_of_codimension_two(system: System, loci: Loci, attempts: Attempts) ->
     return attempts.many("Points of codimension two", codimension_two, system, loci.crossings)
 
 
-def taylor_coefficients(
-    plain: System, field: VectorField, degenerate: list[CodimensionTwo]
-) -> dict[tuple[int, int, int], sp.Expr]:
+def taylor_coefficients(plain: System, field: VectorField, degenerate: list[CodimensionTwo]) -> general.Taylor:
     """Up to order 3, or to order 5 where a Bautin point needs the second Lyapunov coefficient."""
     if any(point.kind == "bautin" for point in degenerate):
         return general.joined_taylor(plain, [general.taylor_coefficients(piece, 5) for piece in plain.pieces])

@@ -1,4 +1,4 @@
-"""A formula with its proved sign, and the reasons for it."""
+"""A formula with its proved sign, and the reasons for it: each factor is a hypothesis, or positive by substitution."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ def _by_substitution(
         return None
     signs = dict(enumerate(case.field.signs))
     taken = {symbol.name for symbol in case.field.index_of}
-    letter = next(each for each in "stuvzpwqk" if not any(n == each or n.startswith(f"{each}_") for n in taken))
+    letter = next(free for free in "stuvzpwqk" if not any(name.partition("_")[0] == free for name in taken))
     names: dict[int, sp.Expr] = {}
     substitutions: list[tuple[sp.Expr, sp.Expr]] = []
     poly = positive.num

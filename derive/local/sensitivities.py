@@ -1,4 +1,4 @@
-"""How a quantity at an equilibrium moves with a parameter."""
+"""How a quantity at an equilibrium moves with a parameter, by the implicit function theorem."""
 
 from __future__ import annotations
 
@@ -46,18 +46,20 @@ class Moving:
         parts = (along_family(sheet, here, i) * sheet.case.apply(v) for i, v in speeds_of(system, parameter).items())
         total, options = sum(parts, system.field.zero), []
         for chart in self._charts:
-            if (own := chart.apply(total)).size <= most_terms:
-                options.append(quantity(chart, self._member.display, own))
+            if (there := chart.apply(total)).size <= most_terms:
+                options.append(quantity(chart, self._member.display, there))
                 if options[-1].sign:
                     break
         if not options:
             raise Undecided(f"the formula has more than {most_terms} terms, which is past the work budget")
-        return min(options, key=lambda each: (each.sign is None, each.value.count_ops()))
+        return min(options, key=lambda option: (option.sign is None, option.value.count_ops()))
 
 
 def sensitivities(system: System, family: Family, member: Member) -> Iterator[Sensitivity]:
     moving, model = Moving(system, family, member), system.model
-    for parameter in (each for each in model.parameters if not moving.is_fixed(each)):
+    for parameter in model.parameters:
+        if moving.is_fixed(parameter):
+            continue
         for state in model.states:
             try:
                 found = moving.derivative(system.read(state), parameter, _MOST_TERMS)

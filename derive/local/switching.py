@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from derive.algebra.budget import Undecided, require
+from derive.algebra.cases import Case
 from derive.algebra.field import Field, Frac, Undefined
 from derive.algebra.isolation import isolate
 from derive.algebra.logic import complement
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
-from derive.algebra.regions import EVERYWHERE, Region, union
+from derive.algebra.regions import EVERYWHERE, Clause, Region, union
+from derive.local.reading import Reading
 from derive.models.expressions import SWITCHES
-
-if TYPE_CHECKING:
-    from derive.local.system import System
 
 _PIECES = 32
 
 
-def smooth_pieces(system: System) -> dict[tuple[sp.Expr, ...], Region]:
+@dataclass(frozen=True)
+class Side:
+    """The rates of one smooth piece, and where they hold."""
+
+    region: Region
+    rates: tuple[Frac, ...]
+
+
+def smooth_pieces(system: Reading) -> dict[tuple[sp.Expr, ...], Region]:
     """Equations -> where they hold. The two sides of a `Min`, `Max` or `Abs` both hold on its switch."""
     signs = system.signs
     found: dict[tuple[sp.Expr, ...], Region] = {}
@@ -43,7 +50,7 @@ def smooth_pieces(system: System) -> dict[tuple[sp.Expr, ...], Region]:
     return dict(sorted(found.items(), key=lambda piece: sum(not allowed & NEG for _, allowed in piece[1][0])))
 
 
-def _sides(system: System, switch: sp.Expr) -> Iterator[tuple[sp.Expr, Region]]:
+def _sides(system: Reading, switch: sp.Expr) -> Iterator[tuple[sp.Expr, Region]]:
     signs = system.signs
     if isinstance(switch, sp.Piecewise):
         rest = EVERYWHERE
@@ -74,33 +81,39 @@ def interior(field: Field, region: Region) -> Region:
     return tuple(clause for clause in clauses if all(allowed for _, allowed in clause))
 
 
-def is_continuous(system: System) -> bool | None:
+def is_continuous(system: Reading, pieces: Sequence[Side]) -> bool | None:
     """True if proved, False if a jump is proved at some point, and None otherwise."""
     if not any(rate.has(sp.Piecewise) for rate in system.model.equations.values()):
         return True
-    verdicts = []
-    for first, second in combinations(system.pieces, 2):
+    verdicts = set()
+    for first, second in combinations(pieces, 2):
         shared = system.everywhere.within(closure(system.field, first.region))
-        shared = shared.within(closure(system.field, second.region))
-        for clause in shared.region:
-            equalities = [poly for poly, allowed in clause if allowed == ZERO and system.field.has_states(poly)]
-            loose = tuple(atom for atom in clause if atom[0] not in equalities[:1])
-            verdicts.append(_agree(system, first, second, (loose,), equalities))
-    return False if False in verdicts else None if None in verdicts else True
+        for clause in shared.within(closure(system.field, second.region)).region:
+            verdicts.add(_agree(system, first, second, clause))
+    if False in verdicts:
+        return False
+    return None if None in verdicts else True
 
 
-def _agree(system: System, first: System, second: System, region: Region, equalities: list[Frac]) -> bool | None:
+def _agree(system: Reading, first: Side, second: Side, clause: Clause) -> bool | None:
     try:
-        cases = [system.everywhere.within(region)]
-        if equalities:
-            solved = (isolate(cases[0], equalities[0], state) for state in system.states)
-            cases = [found.case for found in solved if found and not found.exceptions][:1]
-        for case in cases:
-            jumps = [jump for a, b in zip(first.rates, second.rates) if not (jump := case.apply(a - b)).is_zero]
-            if case.is_empty or not jumps:
-                return True
-            if any(next(case.signs.witnesses(case.region, j, side), None) for j in jumps for side in (POS, NEG)):
-                return False
+        if (case := _on_the_switch(system, clause)) is None:
+            return None
+        jumps = [jump for a, b in zip(first.rates, second.rates) if not (jump := case.apply(a - b)).is_zero]
+        if case.is_empty or not jumps:
+            return True
+        if any(next(case.signs.witnesses(case.region, jump, side), None) for jump in jumps for side in (POS, NEG)):
+            return False
     except (Undecided, Undefined):
         pass
     return None
+
+
+def _on_the_switch(system: Reading, clause: Clause) -> Case | None:
+    """The clause, with its equality solved for a state. None if that cannot be done."""
+    switch = next((poly for poly, allowed in clause if allowed == ZERO and system.field.has_states(poly)), None)
+    case = system.everywhere.within((tuple(atom for atom in clause if atom[0] != switch),))
+    if switch is None:
+        return case
+    solutions = (isolate(case, switch, state) for state in system.states)
+    return next((found.case for found in solutions if found and not found.exceptions), None)

@@ -2,38 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
-from functools import cached_property
 from itertools import combinations
 
 import sympy as sp
 
 from derive.algebra.budget import Undecided
-from derive.algebra.calculus import INVERSE_HYPERBOLIC, Substitution, as_logarithm, diff, from_sympy
+from derive.algebra.calculus import Substitution, diff
 from derive.algebra.cases import Case
-from derive.algebra.display import Display
-from derive.algebra.field import Field, Frac, Undefined
-from derive.algebra.functions import known_sign
-from derive.algebra.isolation import is_linear_in
-from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
-from derive.algebra.regions import EVERYWHERE, Region, Signs, conjunction, union
+from derive.algebra.field import Frac, Undefined
+from derive.algebra.polynomials import NONNEG, POS, ZERO
+from derive.algebra.regions import EVERYWHERE, Atom, Region, conjunction
 from derive.errors import InputError
 from derive.local import switching
+from derive.local.reading import Reading
 from derive.models.expressions import SWITCHES
 from derive.models.levels import Level
-from derive.models.model import Model, is_positive_state
+from derive.models.model import Model
 from derive.models.periods import periods
+from derive.support.lazy import lazy
 
-_RELATIONS = {">": POS, ">=": NONNEG, "<": NEG, "<=": NONPOS, "==": ZERO, "!=": NONZERO}
-_DECLARED = (
-    ("positive", POS),
-    ("negative", NEG),
-    ("nonnegative", NONNEG),
-    ("nonpositive", NONPOS),
-    ("nonzero", NONZERO),
-)
 _MOST_STATES, _MOST_PARAMETERS = 12, 150
 
 
@@ -49,11 +39,11 @@ def require_modest_size(model: Model, with_parameters: bool) -> None:
         raise Undecided(f"the model has more than {_MOST_PARAMETERS} parameters")
 
 
-class System:
+class System(Reading):
     """With `values`, the parameters are those numbers. Otherwise each named group replaces one parameter.
 
-    A positive state is a positive symbol here. Its boundary is reached by limits. Rates and derivatives belong to
-    the smooth `pieces`, which are systems that share this one's field.
+    The boundary of a positive state is reached by limits. Rates and derivatives belong to the
+    smooth `pieces`, which are systems that share this one's field.
     """
 
     pieces: list[System]
@@ -61,19 +51,13 @@ class System:
     region: Region
     equations: tuple[sp.Expr, ...]
     rates: tuple[Frac, ...]
-    limits_of_domain: list[tuple[Frac, int]]
+    limits_of_domain: list[Atom]
 
     def __init__(
         self, model: Model, values: Mapping[sp.Symbol, sp.Rational] | None = None, use_groups: bool = True
     ) -> None:
-        self.model = model
+        super().__init__(model, has_values=bool(values))
         self.periods = periods(model.equations)
-        self.field = field = Field(symbols=len(model.states) + (0 if values else len(model.parameters)))
-        self.signs = Signs(field)
-        self.display = Display(self.signs)
-        self.bound: dict[sp.Symbol, Frac] = {}
-        self.states = tuple(field.add_symbol(x, POS if is_positive_state(x) else ANY) for x in model.states)
-        field.states += self.states
         self.set_aside: list[str] = []  # sentences on the cases that neither occur nor are proved empty
         self._derivatives: dict[tuple[int, ...], Frac] = {}
         try:
@@ -82,15 +66,9 @@ class System:
                 self._declare_parameters(model.groups if use_groups else {})
             else:
                 self.bound = {symbol: self.read(value) for symbol, value in values.items()}
-            self.parameters = tuple(
-                i for s, i in field.index_of.items() if i not in self.states and s not in self.bound
-            )
-            self.pieces = []
-            for equations, region in switching.smooth_pieces(self).items():
-                with suppress(Undefined):
-                    self.pieces.append(self._piece(equations, region))
-            if not self.pieces:
-                raise Undefined
+            free = (index for symbol, index in self.field.index_of.items() if symbol not in self.bound)
+            self.parameters = tuple(index for index in free if index not in self.states)
+            self._split_into_pieces()
         except Undefined:
             raise InputError(
                 "the equations divide by zero, or take a root or logarithm of a negative number, "
@@ -98,6 +76,14 @@ class System:
             ) from None
         except Undecided as reason:
             raise TooLargeError(f"the equations are too large for formulas: {reason}") from None
+
+    def _split_into_pieces(self) -> None:
+        self.pieces = []
+        for equations, region in switching.smooth_pieces(self).items():
+            with suppress(Undefined):
+                self.pieces.append(self._piece(equations, region))
+        if not self.pieces:
+            raise Undefined
 
     def _piece(self, equations: tuple[sp.Expr, ...], region: Region) -> System:
         piece = copy(self)
@@ -112,9 +98,11 @@ class System:
     def is_switching(self) -> bool:
         return [piece.region for piece in self.pieces] != [EVERYWHERE]
 
-    @cached_property
+    @lazy
     def is_continuous(self) -> bool | None:
-        return switching.is_continuous(self) if self is self.pieces[0] else self.pieces[0].is_continuous
+        if self is not self.pieces[0]:
+            return self.pieces[0].is_continuous
+        return switching.is_continuous(self, [switching.Side(piece.region, piece.rates) for piece in self.pieces])
 
     @property
     def own_region(self) -> Region:
@@ -130,35 +118,13 @@ class System:
             raise Undecided("a switch is not defined on the boundary") from None
         return self.signs.mapped(region, lambda poly: case.apply(images[poly]))
 
-    def read(self, expr: sp.Expr, bound: Mapping[sp.Symbol, Frac] | None = None) -> Frac:
-        return from_sympy(self.field, expr, self.bound if bound is None else bound)
-
-    def read_condition(self, condition: sp.Basic, bound: Mapping[sp.Symbol, Frac] | None = None) -> Region:
-        if condition in (sp.true, sp.false):
-            return EVERYWHERE if condition else ()
-        if isinstance(condition, sp.Rel):
-            return self.signs.where(
-                self.read(condition.lhs, bound) - self.read(condition.rhs, bound), _RELATIONS[condition.rel_op]
-            )
-        parts = [self.read_condition(part, bound) for part in condition.args]
-        if isinstance(condition, sp.Or):
-            return union(*parts)
-        region = EVERYWHERE
-        for part in parts:
-            region = conjunction(region, part)
-        return region
-
-    @property
-    def everywhere(self) -> Case:
-        return Case(self.signs, self.signs.assumed, {})
-
-    @cached_property
+    @lazy
     def faces(self) -> list[tuple[int, ...]]:
         """Which states are zero: the corner first, then the axis of the first state, and the interior last."""
         positive = [index for index in reversed(self.states) if self.field.signs[index] == POS]
         return [tuple(sorted(zeros)) for size in range(len(positive), -1, -1) for zeros in combinations(positive, size)]
 
-    @cached_property
+    @lazy
     def slope(self) -> int:
         """The coordinate along the blown-up origin."""
         index = self.field.fresh_symbol("u", POS)
@@ -198,69 +164,9 @@ class System:
             self._derivatives[key] = diff(self.derivative(*key[:-1]), key[-1]) if symbols else self.rates[equation]
         return self._derivatives[key]
 
-    def symbol(self, index: int) -> sp.Symbol:
-        return self.field.variables[index].symbol
-
     def place(self, face: tuple[int, ...]) -> str:
         zeros = " = ".join(self.symbol(index).name for index in face)
         return f"with {zeros} = 0" if face else "in the interior"
-
-    def _declare_parameters(self, groups: Mapping[sp.Symbol, sp.Expr]) -> None:
-        field, signs, model = self.field, self.signs, self.model
-        for symbol in model.parameters:
-            sign = _declared_sign(symbol)
-            field.add_symbol(symbol, sign if sign in (POS, NONNEG) else ANY)
-        for group, definition in groups.items():
-            self._replace_a_parameter(group, self.read(definition))
-        region = EVERYWHERE
-        for symbol in model.parameters:
-            region = signs.restrict(region, self.read(symbol), _declared_sign(symbol))
-        for condition in model.assume:
-            region = signs.both(region, self.read_condition(condition))
-        if not region:
-            raise InputError("the model's assumptions contradict each other: remove or correct one")
-        signs.assume(region)
-
-    def _replace_a_parameter(self, group: sp.Symbol, definition: Frac) -> None:
-        field = self.field
-        sign = known_sign(definition)
-        index = field.add_symbol(group, sign if sign in (POS, NONNEG) else ANY)
-        field.groups.append(index)
-        equation = (definition - field[index]).numerator
-        # A parameter of the numerator goes first: for `delta = d/b`, d becomes delta*b.
-        for candidate in sorted(definition.symbols, key=lambda i: i not in definition.numerator.symbols):
-            if self.symbol(candidate) in self.model.parameters and is_linear_in(equation, candidate):
-                constant, slope = equation.coefficients(candidate)
-                if known_sign(slope) in (POS, NEG):
-                    put = Substitution({candidate: -constant / slope})
-                    self.bound = {symbol: put(value) for symbol, value in self.bound.items()}
-                    self.bound[self.symbol(candidate)] = -constant / slope
-                    return
-        raise InputError(
-            f"the group {group} cannot replace a parameter: it must be linear, with a coefficient of known "
-            "sign, in one that no earlier group replaces. Reorder the groups or remove it"
-        )
-
-    def restrictions(self, expr: sp.Expr) -> Iterator[tuple[Frac, int]]:
-        """The signs that subterms must have for the formula to be defined."""
-        if isinstance(expr, INVERSE_HYPERBOLIC):
-            expr = as_logarithm(expr)
-        for part in expr.args:
-            yield from self.restrictions(part)
-        if expr.is_Pow:
-            exponent = self.read(expr.exp)
-            if not exponent.is_number or exponent.value.q != 1:
-                yield self.read(expr.base), NONNEG if known_sign(exponent) == POS else POS
-            elif exponent.value < 0:
-                yield self.read(expr.base), NONZERO
-        elif isinstance(expr, sp.tan):
-            yield self.read(sp.cos(expr.args[0])), NONZERO
-        elif isinstance(expr, sp.log | sp.coth | sp.csch):
-            yield self.read(expr.args[0]), POS if isinstance(expr, sp.log) else NONZERO
-
-
-def _declared_sign(symbol: sp.Symbol) -> int:
-    return next((sign for quality, sign in _DECLARED if getattr(symbol, f"is_{quality}")), ANY)
 
 
 def expected_slots(model: Model) -> int:

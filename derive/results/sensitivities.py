@@ -26,7 +26,11 @@ class Sensitivity(Typeset):
 def sign_table(sensitivities: Iterable[Sensitivity]) -> Iterator[tuple[str, sp.Symbol, str, list[Sensitivity]]]:
     """By equilibrium, state and proved sign; the sign is empty where there is none."""
     rows: dict[tuple[str, sp.Symbol], dict[str, list[Sensitivity]]] = {}
-    for each in sensitivities:
-        own = rows.setdefault((each.equilibrium, each.state), {sign: [] for sign in (*get_args(Sign), "")})
-        own[each.derivative and each.derivative.sign or ""].append(each)
-    return ((*key, sign, own) for key, signs in rows.items() for sign, own in signs.items() if own)
+    for found in sensitivities:
+        by_sign = rows.setdefault((found.equilibrium, found.state), {sign: [] for sign in (*get_args(Sign), "")})
+        sign = found.derivative.sign if found.derivative else None
+        by_sign[sign or ""].append(found)
+    for (equilibrium, state), by_sign in rows.items():
+        for words, alike in by_sign.items():
+            if alike:
+                yield equilibrium, state, words, alike

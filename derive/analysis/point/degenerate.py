@@ -5,12 +5,14 @@ from __future__ import annotations
 from flint import arb
 
 from derive.algebra.budget import Undecided
+from derive.algebra.field import Frac
 from derive.algebra.polynomials import ZERO
 from derive.analysis.point.locate import Location, isolated_branches, locations
 from derive.local.bifurcations.zero_eigenvalue import null_vectors
 from derive.local.stability import lyapunov, normal_forms
 from derive.local.stability.blow_up import circle, sectors
 from derive.local.stability.jacobian import Jacobian, taylor_tables
+from derive.local.stability.normal_forms import Table
 from derive.local.system import System
 from derive.results.point import NormalForm
 
@@ -20,50 +22,61 @@ def number(ball: arb) -> float:
 
 
 def normal_form(location: Location, jacobian: Jacobian) -> NormalForm:
-    branch, value = location.branch, location.value
-    planar = len(jacobian.rows) == 2
+    """With one or two states."""
     if location.sign(jacobian.determinant) != ZERO:
-        tables = taylor_tables(branch, branch.case, 3)
-        omega = value(jacobian.determinant).sqrt()
-        bracket = lyapunov.bracket(*tables)
-        l1 = -value(bracket) / (2 * value(tables[0][0, 1] - tables[1][1, 0]) * omega**3)
-        coefficients = {"omega": number(omega), "l1": number(l1)}
-        if location.sign(bracket) == ZERO:
-            balls = [
-                {key: value(each) for key, each in table.items()} for table in taylor_tables(branch, branch.case, 5)
-            ]
-            coefficients["l2"] = number(normal_forms.focal_values(balls, 2)[1] / omega)
-        return NormalForm("hopf", coefficients)
-    if planar and location.sign(jacobian.trace) == ZERO:
-        tables = taylor_tables(branch, branch.case, 2)
-        if location.sign(tables[0][0, 1]) == ZERO:
-            tables = normal_forms.with_states_swapped(tables)
-        found = normal_forms.bogdanov_takens(tables) if location.sign(tables[0][0, 1]) != ZERO else ()
-        return NormalForm("double zero", {name: number(value(each)) for name, each in zip("ab", found)})
+        return NormalForm("hopf", _hopf(location, jacobian))
+    if len(jacobian.rows) == 2 and location.sign(jacobian.trace) == ZERO:
+        return NormalForm("double zero", _double_zero(location))
+    return NormalForm("one zero eigenvalue", _one_zero(location, jacobian))
+
+
+def _tables(location: Location, order: int) -> list[Table[Frac]]:
+    return taylor_tables(location.branch, location.branch.case, order)
+
+
+def _hopf(location: Location, jacobian: Jacobian) -> dict[str, float]:
+    value, (f, g) = location.value, _tables(location, 3)
+    omega, bracket = value(jacobian.determinant).sqrt(), lyapunov.bracket(f, g)
+    l1 = -value(bracket) / (2 * value(f[0, 1] - g[1, 0]) * omega**3)
+    coefficients = {"omega": number(omega), "l1": number(l1)}
+    if location.sign(bracket) == ZERO:
+        balls = [{order: value(entry) for order, entry in table.items()} for table in _tables(location, 5)]
+        coefficients["l2"] = number(normal_forms.focal_values(balls, 2)[1] / omega)
+    return coefficients
+
+
+def _double_zero(location: Location) -> dict[str, float]:
+    """Empty where the Jacobian is zero."""
+    tables = _tables(location, 2)
+    if location.sign(tables[0][0, 1]) == ZERO:
+        tables = normal_forms.with_states_swapped(tables)
+    if location.sign(tables[0][0, 1]) == ZERO:
+        return {}
+    a, b = normal_forms.bogdanov_takens(tables)
+    return {"a": number(location.value(a)), "b": number(location.value(b))}
+
+
+def _one_zero(location: Location, jacobian: Jacobian) -> dict[str, float]:
     vectors = null_vectors(jacobian, lambda pivot: location.sign(pivot) == ZERO)
     assert vectors
     coefficients = {}
     for order, name in ((2, "quadratic"), (3, "cubic")):
-        term = normal_forms.centre_manifold(taylor_tables(branch, branch.case, order), vectors.right, vectors.left)[
-            order - 2
-        ]
-        coefficients[name] = number(value(term))
+        term = normal_forms.centre_manifold(_tables(location, order), vectors.right, vectors.left)[order - 2]
+        coefficients[name] = number(location.value(term))
         if location.sign(term) != ZERO:
             break
-    return NormalForm("one zero eigenvalue", coefficients)
+    return coefficients
 
 
 def sectors_of_origin(system: System) -> tuple[str, ...]:
     """From the axis of the first state to that of the second."""
     found = circle(system, system.everywhere)
     branches = isolated_branches(found.view, found.solutions)
-    inner = [each for branch in branches for each in locations(branch) if each.is_in_region()]
-    inner.sort(key=lambda each: each.value(each.branch.state(found.view)[0]).mid())
-    axes = [tuple(map(system.everywhere.sign, rates)) for rates in found.axes]
-    middle = [
-        tuple(each.sign(each.branch.case.apply(rate)) for rate in found.arcs[each.branch.piece]) for each in inner
-    ]
-    kinds = sectors([(radial, angular) for radial, angular in (axes[0], *middle, axes[1])])
+    inner = [way for branch in branches for way in locations(branch) if way.is_in_region()]
+    inner.sort(key=lambda way: way.value(way.branch.state(found.view)[0]).mid())
+    first, last = (tuple(map(system.everywhere.sign, rates)) for rates in found.axes)
+    middle = [tuple(way.sign(way.branch.case.apply(rate)) for rate in found.arcs[way.branch.piece]) for way in inner]
+    kinds = sectors([(radial, angular) for radial, angular in (first, *middle, last)])
     if kinds is None or found.solutions.gaps:
         raise Undecided("an invariant direction is not hyperbolic, or was not found")
     return kinds

@@ -18,7 +18,8 @@ from derive.analysis.point.locate import Location, isolated_branches, located, l
 from derive.analysis.point.search import SearchedRoot, searched_roots
 from derive.analysis.point.types import Describer
 from derive.analysis.too_large import evident_continuity
-from derive.local.equilibria.elimination import Branch, Solutions, solve
+from derive.local.equilibria.branches import Branch, Solutions
+from derive.local.equilibria.elimination import solve
 from derive.local.equilibria.families import is_edge, lies_on
 from derive.local.stability.continua import describe_continuum
 from derive.local.system import System

@@ -12,13 +12,13 @@ from derive.algebra.balls import Point, ball_sign
 from derive.algebra.budget import GuardStop, Undecided
 from derive.algebra.calculus import in_exponentials
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import ANY, ZERO
+from derive.algebra.polynomials import ANY, ZERO, Sign
 from derive.algebra.regions import Region
 from derive.algebra.rolle import chain
 from derive.analysis.point.roots import chained_roots, polynomial_roots
 from derive.analysis.point.search import SearchedRoot, polished
 from derive.local.equilibria import brackets
-from derive.local.equilibria.elimination import Branch, Solutions
+from derive.local.equilibria.branches import Branch, Solutions
 from derive.local.equilibria.families import without_closed_ends
 from derive.local.system import System
 
@@ -38,7 +38,7 @@ class Location:
     def value(self) -> Point:
         return Point(self.branch.case.field, self.balls)
 
-    def sign(self, frac: Frac) -> int:
+    def sign(self, frac: Frac) -> Sign:
         """A value that the balls cannot tell from zero counts as zero; unless that is proved, it is recorded."""
         sign = ZERO if frac.is_zero else ball_sign(self.value(frac))
         if sign == ANY and not any(divmod(frac.num, e.num)[1].is_zero() for e in self.branch.equations):

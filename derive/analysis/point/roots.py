@@ -1,4 +1,7 @@
-"""Encloses every real root of one equation with numbers for coefficients, in ball arithmetic."""
+"""Encloses every real root of one equation with numbers for coefficients, in ball arithmetic.
+
+By Rolle's theorem, the roots of simpler functions cut the interval into parts with at most one root each.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from derive.algebra import polynomials as pl
 from derive.algebra.balls import Point, ball_sign, sign_at
 from derive.algebra.budget import Undecided, check_guard
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import NEG, POS
+from derive.algebra.polynomials import NEG, POS, Sign
 from derive.algebra.rolle import Chain
 from derive.local.equilibria.brackets import Bracket
 
@@ -39,7 +42,7 @@ def chained_roots(links: Chain, where: Bracket) -> list[Enclosure]:
 
     def roots(link: Chain) -> list[Enclosure]:
         if link not in known:
-            cuts = _merged([each.ball for separator in link.separators for each in roots(separator)])
+            cuts = _merged([root.ball for separator in link.separators for root in roots(separator)])
             ends = [sign_at(value, {}) for value, _ in where.ends(link.function)]
             if any(sign not in (POS, NEG) for sign in ends):
                 raise Undecided("the sign of the equation near an end of its interval is not known")
@@ -65,7 +68,7 @@ class _Function:
     def __call__(self, x: arb) -> arb:
         return Point(self._function.field, {self._unknown: x})(self._function)
 
-    def roots(self, cuts: list[arb], lower: arb | None, upper: arb | None, ends: list[int]) -> list[Enclosure]:
+    def roots(self, cuts: list[arb], lower: arb | None, upper: arb | None, ends: list[Sign]) -> list[Enclosure]:
         found = []
         posts: list[tuple[arb, arb]] = []  # intervals whose two ends have known signs
         for cut in cuts or [_somewhere_between(lower, upper)]:
@@ -81,7 +84,7 @@ class _Function:
         for left, right in zip([first, *(post[1] for post in posts)], [*(post[0] for post in posts), last]):
             if ball_sign(self(left)) != ball_sign(self(right)):
                 found.append(Enclosure(self._refined(left, right)))
-        return sorted(found, key=lambda each: each.ball.mid())
+        return sorted(found, key=lambda root: root.ball.mid())
 
     def _widened(self, ball: arb) -> tuple[arb, arb]:
         """The narrowest interval around a ball at whose ends the function has a sign."""
@@ -93,7 +96,7 @@ class _Function:
                 return ends
         raise Undecided("the equation is too close to zero on a whole interval")
 
-    def _towards(self, start: arb, end: arb | None, direction: int, sign: int) -> arb:
+    def _towards(self, start: arb, end: arb | None, direction: int, sign: Sign) -> arb:
         """A point between `start` and the end of the interval at which the function has the end's sign."""
         probe = start
         for doubling in range(_DOUBLINGS):

@@ -39,7 +39,7 @@ def _clustered(polynomial: acb_poly) -> list[acb]:
 
     degree = polynomial.degree()
     with mpmath_precision(ctx.dps):
-        middles = [mp.mpf(each.real.mid().str(ctx.prec // 3, radius=False)) for each in polynomial.coeffs()[:-1]]
+        middles = [mp.mpf(ball.real.mid().str(ctx.prec // 3, radius=False)) for ball in polynomial.coeffs()[:-1]]
         companion = mp.matrix([[int(i == j + 1) for j in range(degree - 1)] + [-middles[i]] for i in range(degree)])
         roots = list(map(complex, mp.eig(companion, right=False)))
     radius = max(2.0 ** (-ctx.prec / 2 / degree), 1e-14) * max(map(abs, roots))
@@ -49,14 +49,15 @@ def _clustered(polynomial: acb_poly) -> list[acb]:
 def classified_in_space(location: Location, jacobian: Jacobian) -> tuple[str, list[complex]]:
     """A focus has a pair of eigenvalues that are not real."""
     blocks = _eigenvalues(location, jacobian)
-    balls = [each for block in blocks for each in block]
-    values = [complex(number(each.real), number(each.imag)) for each in balls]
-    critical = [k for k, block in enumerate(blocks) if any(each.real.contains(0) for each in block)]
+    balls = [ball for block in blocks for ball in block]
+    values = [complex(number(ball.real), number(ball.imag)) for ball in balls]
+    critical = [k for k, block in enumerate(blocks) if any(ball.real.contains(0) for ball in block)]
     for k in critical:
-        own = jacobian.characteristic[k]
-        is_real = any(each.contains(0) for each in blocks[k])
+        coefficients = jacobian.characteristic[k]
+        is_real = any(ball.contains(0) for ball in blocks[k])
         # The sign is asked for so that a zero that is not proved goes on record.
-        if location.sign(own[-1] if is_real else spectra.hurwitz_minor(own, len(own) - 2)) != ZERO:
+        vanishing = coefficients[-1] if is_real else spectra.hurwitz_minor(coefficients, len(coefficients) - 2)
+        if location.sign(vanishing) != ZERO:
             location.is_sharp = False
     if critical:
         return "nonhyperbolic", values
@@ -72,12 +73,12 @@ def normal_form_in_space(location: Location, jacobian: Jacobian) -> NormalForm:
     critical = [z for block in _eigenvalues(location, jacobian) for z in block if z.real.contains(0)]
     rows = [[acb(location.value(entry)) for entry in row] for row in jacobian.rows]
     derivatives = {
-        key: acb(location.value(each))
-        for key, each in higher_derivatives(location.branch, location.branch.case).items()
+        key: acb(location.value(derivative))
+        for key, derivative in higher_derivatives(location.branch, location.branch.case).items()
     }
 
-    def risk(pivot: acb) -> float:
-        return -float(abs(pivot).mid())
+    def risk(pivot: acb) -> tuple[float]:
+        return (-float(abs(pivot).mid()),)
 
     if len(critical) == 2 and not critical[0].contains(0):
         omega = abs(critical[0].imag)
@@ -88,5 +89,5 @@ def normal_form_in_space(location: Location, jacobian: Jacobian) -> NormalForm:
     if len(critical) > 2:
         raise Undecided("more than two eigenvalues lie on the imaginary axis")
     right, left, _ = spectra.Resolvent(rows).vectors(acb(0), risk)
-    quadratic, cubic = (number(each.real) for each in spectra.centre_manifold(rows, derivatives, right, left))
+    quadratic, cubic = (number(ball.real) for ball in spectra.centre_manifold(rows, derivatives, right, left))
     return NormalForm("one zero eigenvalue", {"quadratic": quadratic} | ({} if quadratic else {"cubic": cubic}))

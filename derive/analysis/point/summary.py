@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+
+import sympy as sp
 
 from derive.analysis.point.enclosing import equilibria_at
 from derive.analysis.point.level import chosen, level_at
@@ -13,7 +14,7 @@ from derive.analysis.point.sensitivities import PointSensitivity, sensitivity_at
 from derive.analysis.point.theorems import theorems_at
 from derive.analysis.point.thresholds import thresholds_at
 from derive.analysis.structure import level_of_model
-from derive.formats.loading import load
+from derive.formats.loading import Source, load
 from derive.models.model import is_positive_state
 from derive.results.point import PointEquilibria, PointLevel
 from derive.results.theorems import Theorem
@@ -56,11 +57,11 @@ class PointAnalysis(PointEquilibria):
     @property
     def theorems(self) -> tuple[str, ...]:
         """The kinds of theorem that are proved here."""
-        proved = {each.kind for each in self.statements if each.status == "proved"}
+        proved = {theorem.kind for theorem in self.statements if theorem.status == "proved"}
         return tuple(kind for kind in KINDS if kind in proved)
 
 
-def at(model: object, values: Mapping[Any, object] | None = None) -> PointAnalysis:
+def at(model: Source, values: Mapping[sp.Symbol | str, object] | None = None) -> PointAnalysis:
     """All equilibria, with types and eigenvalues. `values` maps names or symbols to numbers, read exactly.
 
     With conserved totals, `values` may also give a total, or a state at the start.

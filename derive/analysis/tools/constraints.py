@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
 from derive.analysis.tools.questions import answering, read_formula
-from derive.formats.loading import load
+from derive.formats.loading import Source, load
 from derive.local.equilibria.elimination import solve
 from derive.local.equilibria.families import families
 from derive.local.stability.classification import describe
@@ -27,7 +26,7 @@ class Constrained:
     complete: bool
 
 
-def constrained(model: Any, constraint: sp.Expr | str, free: Any) -> Constrained:
+def constrained(model: Source, constraint: sp.Expr | str, free: sp.Symbol | str) -> Constrained:
     """The equilibria at which `constraint` is zero too, with the parameter `free` as a further unknown."""
     model = load(model)
     free = find_symbol(free, model.parameters, "parameter")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import sympy as sp
 
@@ -20,7 +19,7 @@ from derive.algebra.polynomials import POS
 from derive.algebra.regions import Region, union
 from derive.analysis.tools.questions import answering, read_formula
 from derive.errors import InputError
-from derive.formats.loading import load
+from derive.formats.loading import Source, load
 from derive.local.system import System
 from derive.models.model import find_symbol, with_equations
 from derive.results.signs import Condition
@@ -35,7 +34,7 @@ class Limit:
     reason: str = ""
 
 
-def limit(model: Any, formula: sp.Expr | str, parameter: Any, to: Any) -> tuple[Limit, ...]:
+def limit(model: Source, formula: sp.Expr | str, parameter: sp.Symbol | str, to: sp.Expr | int) -> tuple[Limit, ...]:
     """The limit of a formula as a positive parameter tends to `0` or to `sympy.oo`, case by case."""
     model = load(model)
     parameter = find_symbol(parameter, model.parameters, "parameter")
@@ -43,7 +42,7 @@ def limit(model: Any, formula: sp.Expr | str, parameter: Any, to: Any) -> tuple[
         raise InputError(f"a limit takes a positive parameter to 0 or to sympy.oo, not {parameter} to {to}")
     # As the only state, the parameter may stand in exponents, and any other symbol may decide a case.
     alone = with_equations(model, {parameter: read_formula(model, formula)})
-    alone._keep(assume=tuple(each for each in model.assume if not each.has(parameter)))
+    alone._keep(assume=tuple(condition for condition in model.assume if not condition.has(parameter)))
     with answering("the limit"):
         system = System(alone, use_groups=False)
         regions: dict[Frac | sp.Expr | str, Region] = {}
@@ -55,11 +54,11 @@ def limit(model: Any, formula: sp.Expr | str, parameter: Any, to: Any) -> tuple[
         return tuple(_described_limit(system, key, region) for key, region in regions.items())
 
 
-def _speciality(pair: tuple[Case, Any]) -> int:
+def _speciality(pair: tuple[Case, object]) -> int:
     return len(pair[0].values)
 
 
-def _specialises(case: Case, general: Frac, found: Any) -> bool:
+def _specialises(case: Case, general: Frac, found: object) -> bool:
     try:
         return isinstance(found, Frac) and case.apply(general) == found
     except Undefined:
@@ -90,10 +89,11 @@ def _described_limit(system: System, found: Frac | sp.Expr | str, region: Region
     return Limit(when, system.display.expr(found, region) if isinstance(found, Frac) else found)
 
 
-def _limit_in(system: System, to: Any, case: Case) -> Frac | sp.Expr:
+def _limit_in(system: System, to: sp.Expr | int, case: Case) -> Frac | sp.Expr:
     field, (symbol,) = system.field, system.states
     small = field[field.small]
-    field.states += [] if field.small in field.states else [field.small]
+    if field.small not in field.states:
+        field.states.append(field.small)
     try:
         moved = Substitution({symbol: small if to == 0 else 1 / small})(case.apply(system.pieces[0].rates[0]))
     except Undefined:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy as sp
 
 from derive.algebra.calculus import diff
 from derive.analysis.tools.questions import answering, read_formula
 from derive.errors import InputError
-from derive.formats.loading import load
+from derive.formats.loading import Source, load
 from derive.local.equilibria.elimination import solve
 from derive.local.equilibria.families import families
 from derive.local.quantities import quantity
@@ -19,7 +17,7 @@ from derive.models.model import find_symbol, unknown_name
 from derive.results.signs import Quantity
 
 
-def sensitivity(model: Any, formula: sp.Expr | str, parameter: Any, at: str | None = None) -> Quantity:
+def sensitivity(model: Source, formula: sp.Expr | str, parameter: sp.Symbol | str, at: str | None = None) -> Quantity:
     """The derivative of a formula in one parameter, with its sign where that can be proved.
 
     With `at`, the states in the formula are those of that equilibrium, and move with the parameter.

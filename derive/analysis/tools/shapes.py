@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
 from derive.analysis.driver import analyse
 from derive.analysis.tools.questions import answering, read_formula
-from derive.formats.loading import load
+from derive.formats.loading import Source, load
 from derive.local.field.turns import derivatives
 from derive.models.model import find_symbol, with_equations
 from derive.results.equilibria import Equilibrium
@@ -31,13 +30,13 @@ class Shape:
     complete: bool
 
 
-def shape(model: Any, formula: sp.Expr | str, variable: Any) -> Shape:
+def shape(model: Source, formula: sp.Expr | str, variable: sp.Symbol | str) -> Shape:
     """The extrema, inflection points and curvature of a function of one state, such as a nullcline or a response."""
     model = load(model)
     variable = find_symbol(variable, model.states, "state")
     with answering("the derivatives"):
         first, second = derivatives(model, read_formula(model, formula), variable)
     found = [analyse(with_equations(model, {variable: rate})) for rate in (first, second)]
-    inside = [tuple(each for each in analysis.equilibria if not each.face) for analysis in found]
+    inside = [tuple(point for point in analysis.equilibria if not point.face) for analysis in found]
     complete = all(analysis.complete and not analysis.continua for analysis in found)
     return Shape(first, second, second / (1 + first**2) ** sp.Rational(3, 2), inside[0], inside[1], complete)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import sympy as sp
 
+from derive.algebra.regions import EVERYWHERE
 from derive.analysis.tools.questions import answering
 from derive.errors import InputError
-from derive.formats.loading import load
+from derive.formats.loading import Source, load
 from derive.local.field.general import summands
 from derive.local.system import System
 from derive.models.expressions import SWITCHES, parse_formula, supported
@@ -17,7 +17,12 @@ from derive.models.model import Model, find_symbol
 
 
 def substitute(
-    model: Any, values: Mapping[Any, Any], *, states: Iterable[sp.Symbol] | None = None, time: Any = 1, name: str = ""
+    model: Source,
+    values: Mapping[sp.Symbol | str, object],
+    *,
+    states: Iterable[sp.Symbol] | None = None,
+    time: object = 1,
+    name: str = "",
 ) -> Model:
     """The model with formulas in place of parameters or states, and with the new time `time * t`.
 
@@ -27,7 +32,7 @@ def substitute(
     known = (*model.states, *model.parameters)
     new = tuple(model.states if states is None else states)
 
-    def read(value: Any, subject: str) -> sp.Expr:
+    def read(value: object, subject: str) -> sp.Expr:
         return parse_formula(value, (*known, *new)) if isinstance(value, str) else supported(value, subject)
 
     put = {find_symbol(key, known, "symbol"): read(value, f"the value of {key}") for key, value in values.items()}
@@ -42,29 +47,35 @@ def substitute(
     rates = [
         sp.Add(*(w * term for w, rate in zip(row, old) for term in sp.Add.make_args(rate))) for row in inverse.tolist()
     ]
-    symbols = set().union(*(rate.free_symbols for rate in rates))
-    assume = [each for old in model.assume if (each := _stripped(old.xreplace(put))).free_symbols <= symbols]
-    raw = Model(name or model.name, dict(zip(new, rates)), assume)
-    if any(rate.has(*SWITCHES) for rate in rates):
-        return raw
+    assume = [_stripped(condition.xreplace(put)) for condition in model.assume]
+    raw = _with_what_applies(name or model.name, dict(zip(new, rates)), assume)
+    return raw if any(rate.has(*SWITCHES) for rate in rates) else _tidied(raw)
+
+
+def _with_what_applies(name: str, equations: dict[sp.Symbol, sp.Expr], assume: list[sp.Basic]) -> Model:
+    """An assumption on a parameter that has cancelled is dropped."""
+    symbols = sp.Tuple(*equations.values()).free_symbols
+    return Model(name, equations, [condition for condition in assume if condition.free_symbols <= symbols])
+
+
+def _tidied(raw: Model) -> Model:
     with answering("the new equations"):
         system = System(raw)
-        tidy = [
-            sp.Add(*(system.display.expr(system.read(term)) for term in summands(system.model.states, rate)))
-            for rate in rates
-        ]
-        assumed = [system.display.condition(system.read_condition(each), ((),)) for each in assume]
-    symbols = set().union(*(rate.free_symbols for rate in tidy))
-    return Model(raw.name, dict(zip(new, tidy)), [each for each in assumed if each.free_symbols <= symbols])
+        equations = {
+            state: sp.Add(*(system.display.expr(system.read(term)) for term in summands(raw.states, rate)))
+            for state, rate in raw.equations.items()
+        }
+        assume = [system.display.condition(system.read_condition(condition), EVERYWHERE) for condition in raw.assume]
+    return _with_what_applies(raw.name, equations, assume)
 
 
 def _scale_outside(rate: sp.Expr) -> sp.Expr:
     """`Min(K*u, K*v)` becomes `K*Min(u, v)`, so that the scale can cancel."""
 
     def factored(switch: sp.Expr) -> sp.Expr:
-        shared = set.intersection(*(set(sp.Mul.make_args(each)) for each in switch.args))
+        shared = set.intersection(*(set(sp.Mul.make_args(side)) for side in switch.args))
         scale = sp.Mul(*(factor for factor in shared if factor.is_positive))
-        return scale * switch.func(*(each / scale for each in switch.args))
+        return scale * switch.func(*(side / scale for side in switch.args))
 
     return rate.replace(lambda part: isinstance(part, sp.Min | sp.Max), factored)
 

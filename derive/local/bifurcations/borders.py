@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from derive.algebra.budget import Undecided
@@ -42,10 +41,11 @@ def equilibria_of_piece(system: System, piece: System, listed: list[Family]) -> 
             twins = [m for other in listed for m in other.members if _is_twin(system, family, member, other, m)]
             display = twins[0].display if twins else system.display
             name = twins[0].name if twins else f"an equilibrium of piece {piece.number}"
+            member.name, member.display = name, display
             yield PieceEquilibrium(
                 tuple(twin.name for twin in twins),
                 tuple(display.expr(value, branch.case.region) for value in branch.state(system)),
-                describe_root(system, family, replace(member, name=name, display=display)),
+                describe_root(system, family, member),
                 display.condition(member.occurring),
                 stated(system, real, given, f"Whether {name} is real", display),
             )

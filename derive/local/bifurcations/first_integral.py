@@ -27,7 +27,8 @@ def first_integral(piece: System, chart: Case) -> sp.Expr | None:
     for factor, multiplicity in piece.signs.factorise(g / f).factors:
         if factor.symbols >= {x, y}:
             return None
-        of_y /= factor**multiplicity if y in factor.symbols else 1
+        if y in factor.symbols:
+            of_y /= factor**multiplicity
     parts = _antiderivative(piece, g / f * of_y, x), _antiderivative(piece, -of_y, y)
     if parts[0] is None or parts[1] is None:
         return None

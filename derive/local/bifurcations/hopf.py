@@ -91,7 +91,8 @@ def _on_locus(
     cases, others = [plainest], covering[1:]
     if sheet.branch.face:  # On the boundary the derivatives may depend on a parameter case.
         cases = [case for case, _ in by_cases(plainest, partial(_attempt, system, sheet, jacobian))]
-        others = others if len(cases) == 1 else []
+    if len(cases) > 1:
+        others = []
     # A long closed form makes a longer coefficient than a chart that keeps the coordinates.
     is_long = plainness(system, sheet, covering[0]).length > _SHORT_LOCUS
     for case in cases:

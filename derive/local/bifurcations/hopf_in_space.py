@@ -83,8 +83,8 @@ def _analysed(
 ) -> Hopf:
     local = general.on(chart)
     eigenvalue = Rotating(system.field.zero, system.field.one, squared)
-    lifted = [[eigenvalue * 0 + entry for entry in row] for row in local.rows]
-    derivatives = higher_derivatives(sheet.branch, chart)
+    lifted = [list(map(eigenvalue.lifted, row)) for row in local.rows]
+    derivatives = {key: eigenvalue.lifted(value) for key, value in higher_derivatives(sheet.branch, chart).items()}
 
     def risk(entry: Rotating) -> tuple[bool, int]:
         return entry.real.is_zero and entry.part.is_zero, entry.size
@@ -93,11 +93,11 @@ def _analysed(
     # The theorem needs the other eigenvalues off the axis. Where one is zero, the locus has a point of codimension two.
     chart = chart.restrict(local.determinant, NONZERO)
     degree = len(coefficients) - 1
-    derivative = [chart.apply(value) * (degree - k) for k, value in enumerate(coefficients[:-1])]
+    derivative = [eigenvalue.lifted(chart.apply(value) * (degree - k)) for k, value in enumerate(coefficients[:-1])]
     slope = spectra.polynomial(derivative, eigenvalue)
     crossing = None
     for parameter in varied_parameters(system, sheet, chart):
-        moves = [chart.apply(along_family(sheet, value, parameter)) for value in coefficients]
+        moves = [eigenvalue.lifted(chart.apply(along_family(sheet, value, parameter))) for value in coefficients]
         if not (speed := -(spectra.polynomial(moves, eigenvalue) / slope).real).is_zero:
             crossing = parameter, speed
             break

@@ -24,7 +24,7 @@ from derive.local.bifurcations.loci import (
     varied_parameters,
 )
 from derive.local.bifurcations.partners import partners
-from derive.local.equilibria.elimination import Branch
+from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import Family
 from derive.local.examples.finding import examine, occurs, stated
 from derive.local.quantities import quantity

@@ -1,4 +1,7 @@
-"""An equation without a closed form: an interval that holds its roots, and how many there can be."""
+"""An equation without a closed form: an interval that holds its roots, and how many there can be.
+
+The bound is Rolle's, and the parity comes from the signs at the two ends.
+"""
 
 from __future__ import annotations
 
@@ -51,7 +54,7 @@ class Count:
     ends: tuple[Frac, ...] = ()
     odd: Region = ()
     even: Region = ()
-    slope: int = pl.ANY
+    slope: pl.Sign = pl.ANY
 
 
 def with_consequences(case: Case, equation: Frac, unknown: int) -> Case:
@@ -80,7 +83,7 @@ def bracket(case: Case, unknown: int) -> tuple[Bracket, list[Frac]]:
                 if case.sign(slope) in (POS, NEG):
                     candidates.append(-constant / slope)
     interval = replace(case, region=without(case.region, unknown))
-    bounds: dict[int, Frac | None] = {POS: None, NEG: None}
+    bounds: dict[pl.Sign, Frac | None] = {POS: None, NEG: None}
     for side, weak in ((POS, NONNEG), (NEG, NONPOS)):
         for candidate in candidates:
             best = bounds[side]
@@ -90,7 +93,8 @@ def bracket(case: Case, unknown: int) -> tuple[Bracket, list[Frac]]:
     if lower is not None and upper is not None:
         interval = interval.restrict(upper - lower, POS)
     for side, bound in bounds.items():
-        interval = interval if bound is None else interval.restrict(x - bound, side)
+        if bound is not None:
+            interval = interval.restrict(x - bound, side)
     closed = [bound for bound in bounds.values() if bound is not None and case.sign(x - bound) & ZERO]
     return Bracket(interval, unknown, lower, upper), closed
 
@@ -118,11 +122,12 @@ def count(where: Bracket, equation: Frac) -> Count:
     even = signs.where(first * second, POS)
     if monotone:  # A strictly monotone function that tends to zero at an end has no root inside.
         for value, is_limit in ends:
-            even = union(even, signs.where(value, ZERO)) if is_limit else even
+            if is_limit:
+                even = union(even, signs.where(value, ZERO))
     return Count(links, at_most, (first, second), signs.where(first * second, NEG), even, slope)
 
 
-def _slope_at_roots(case: Case, function: Frac, unknown: int) -> int:
+def _slope_at_roots(case: Case, function: Frac, unknown: int) -> pl.Sign:
     linear = [index for index in sorted(function.symbols - {unknown}) if is_linear_in(function, index)]
     for chart in islice(solved_for_any(case, function, linear), 2):
         if (sign := chart.sign(chart.apply(diff(function, unknown)))) in (POS, NEG):

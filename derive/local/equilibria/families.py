@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import sympy as sp
@@ -21,7 +21,8 @@ from derive.algebra.regions import EVERYWHERE, Clause, Region, conjunction, unio
 from derive.local.charts import charts_of
 from derive.local.equilibria import brackets, quadratics
 from derive.local.equilibria.brackets import Bracket, Count
-from derive.local.equilibria.elimination import Branch, Eliminator, Solutions, Step
+from derive.local.equilibria.branches import Branch, Solutions, Step
+from derive.local.equilibria.eliminator import Eliminator
 from derive.local.equilibria.quadratics import QuadraticRoot
 from derive.local.examples.finding import NO_EXAMPLE, Finding, case_in_words, examine
 from derive.local.system import System
@@ -38,7 +39,7 @@ class Member:
     side: Region = EVERYWHERE
     quadratic: QuadraticRoot | None = None
     name: str = ""
-    display: Display = None  # type: ignore[assignment]  # given with the name
+    display: Display = field(init=False)  # given with the name
     possible: Region = EVERYWHERE
     occurring: Region = EVERYWHERE
 
@@ -257,7 +258,10 @@ def without_closed_ends(system: System, solutions: Solutions, branch: Branch) ->
     (equation,), (unknown,) = branch.equations, branch.unknowns
     case = brackets.with_consequences(branch.case, equation, unknown)
     x = system.field[unknown]
-    for end in brackets.bracket(case, unknown)[1] if case.region else ():
+    if case.is_empty:
+        return replace(branch, case=case)
+    _, closed_ends = brackets.bracket(case, unknown)
+    for end in closed_ends:
         Eliminator(system, solutions).run(replace(branch, case=case, equations=(x - end, equation)))
         case = case.restrict(x - end, NONZERO)
     return replace(branch, case=case)

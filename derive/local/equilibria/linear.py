@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from flint import fmpq, fmpq_mat
@@ -12,7 +13,7 @@ from derive.algebra.polynomials import POS
 
 def linear_solution(equations: Sequence[Frac], unknowns: Sequence[int]) -> list[fmpq] | None:
     """None unless they are such, up to a factor that is a positive unknown, and have exactly one solution."""
-    rows = [_row(each, unknowns) for each in equations if not each.is_zero]
+    rows = [_row(equation, unknowns) for equation in equations if not equation.is_zero]
     if len(rows) != len(unknowns) or None in rows:
         return None
     try:
@@ -28,7 +29,8 @@ def _row(equation: Frac, unknowns: Sequence[int]) -> list[fmpq] | None:
     common = {k for k in unknowns if equation.field.signs[k] == POS and all(k in powers for powers, _ in terms)}
     row = [fmpq()] * (len(unknowns) + 1)
     for powers, coefficient in terms:
-        left = [index for index, power in powers.items() for _ in range(power - (index in common))]
+        reduced = {index: power - 1 if index in common else power for index, power in powers.items()}
+        left = list(Counter(reduced).elements())
         if len(left) > 1 or not set(left) <= set(unknowns):
             return None
         row[unknowns.index(left[0]) if left else -1] = coefficient

@@ -1,4 +1,4 @@
-"""The divergence of the field times a Dulac multiplier."""
+"""The divergence of the field times a multiplier. Where it keeps one sign there is no cycle (Bendixson-Dulac)."""
 
 from __future__ import annotations
 
@@ -23,7 +23,8 @@ def multipliers(system: System) -> Iterator[tuple[Origin, sp.Expr]]:
     """One over the positive states; one over the term that couples the states; and the user's."""
     standard = system.field.one
     for index in system.states:
-        standard /= system.field[index] if system.field.signs[index] == POS else 1
+        if system.field.signs[index] == POS:
+            standard /= system.field[index]
     yield "standard", system.display.expr(standard)
     natural = _natural(system)
     if natural is not None and natural != standard:

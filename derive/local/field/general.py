@@ -40,23 +40,30 @@ def joined(system: System, pieces: list[General]) -> General:
     """The whole model, from the results of its pieces."""
     if not system.is_switching:
         return pieces[0]
-    shared = [[each for each in piece.dulac if each.origin != "natural"] for piece in pieces]
-    limits = [
-        replace(each, when=sp.And(each.when, _where(system, piece.at(piece.own_region, face, system.everywhere))))
-        for piece, own in zip(system.pieces, pieces)
-        for each in own.extensions
-        for face in [tuple(system.field.index_of[state] for state in each.zeros)]
-    ]
-    return General(
-        tuple(_piecewise(system, values) for values in zip(*(piece.rates for piece in pieces))),
-        joined_taylor(system, [piece.taylor for piece in pieces]),
-        tuple(each for each in limits if each.when is not sp.false),
-        {},
-        tuple(joined_dulac(system, same) for same in zip(*shared) if len({each.multiplier for each in same}) == 1),
-        sp.ImmutableMatrix(
-            *pieces[0].jacobian.shape, [_piecewise(system, same) for same in zip(*(p.jacobian for p in pieces))]
-        ),
-    )
+    rates = tuple(_piecewise(system, values) for values in zip(*(piece.rates for piece in pieces)))
+    taylor = joined_taylor(system, [piece.taylor for piece in pieces])
+    limits = tuple(_joined_extensions(system, pieces))
+    divergences = tuple(_shared_divergences(system, pieces))
+    entries = [_piecewise(system, same) for same in zip(*(piece.jacobian for piece in pieces))]
+    return General(rates, taylor, limits, {}, divergences, sp.ImmutableMatrix(*pieces[0].jacobian.shape, entries))
+
+
+def _joined_extensions(system: System, pieces: list[General]) -> Iterator[Extension]:
+    """Each counts where its piece reaches that face."""
+    for piece, results in zip(system.pieces, pieces):
+        for extension in results.extensions:
+            face = tuple(system.field.index_of[state] for state in extension.zeros)
+            when = sp.And(extension.when, _where(system, piece.at(piece.own_region, face, system.everywhere)))
+            if when is not sp.false:
+                yield replace(extension, when=when)
+
+
+def _shared_divergences(system: System, pieces: list[General]) -> Iterator[Dulac]:
+    """For the multipliers that are the same on all pieces."""
+    by_piece = [[dulac for dulac in piece.dulac if dulac.origin != "natural"] for piece in pieces]
+    for same in zip(*by_piece):
+        if len({dulac.multiplier for dulac in same}) == 1:
+            yield joined_dulac(system, same)
 
 
 def joined_taylor(system: System, tables: Sequence[Taylor]) -> Taylor:
@@ -69,11 +76,11 @@ def joined_dulac(system: System, pieces: Sequence[Dulac]) -> Dulac:
     """Across a switch the theorem needs a continuous field, and one sign on both sides."""
     if not system.is_switching:
         return pieces[0]
-    value = _piecewise(system, [each.divergence.value for each in pieces])
-    signs = {each.divergence.sign for each in pieces}
+    value = _piecewise(system, [piece.divergence.value for piece in pieces])
+    signs = {piece.divergence.sign for piece in pieces}
     sign = signs.pop() if len(signs) == 1 else None
     covers = not complement(system.signs, union(*(piece.region for piece in system.pieces)), system.signs.assumed)
-    excludes = bool(sign and covers and system.is_continuous) and all(each.excludes_cycles for each in pieces)
+    excludes = bool(sign and covers and system.is_continuous) and all(piece.excludes_cycles for piece in pieces)
     return replace(pieces[0], divergence=Quantity(value, sign, value), excludes_cycles=excludes)
 
 
@@ -87,7 +94,8 @@ def _piecewise(system: System, values: Sequence[sp.Expr]) -> sp.Expr:
     if covers and len(set(values)) == 1:
         return values[0]
     conditions = [system.display.condition(region) for region in regions]
-    conditions[-1] = sp.true if covers else conditions[-1]
+    if covers:
+        conditions[-1] = sp.true
     return sp.Piecewise(*zip(values, conditions), evaluate=False)
 
 
@@ -138,12 +146,14 @@ def jacobian(system: System, taylor: Taylor) -> sp.ImmutableMatrix:
 def extensions(system: System) -> Iterator[Extension]:
     size = range(len(system.states))
     entries = [(i,) for i in size] + [(i, j) for i in size for j in size]
+    faces = list(reversed(system.faces[:-1]))
+    if len(size) > 3:  # With many states, the faces of one zero and the corner stand for the rest.
+        faces = [face for face in faces if len(face) == 1 or face == system.faces[0]]
     for entry in entries:
         rate = system.equations[entry[0]]
         terms = [system.read(term) for term in summands(system.model.states, rate)]
         by = [system.states[j] for j in entry[1:]]
-        # With many states, the faces of one zero and the corner stand for the rest.
-        for face in (f for f in reversed(system.faces[:-1]) if len(size) < 4 or len(f) == 1 or f == system.faces[0]):
+        for face in faces:
             zeros = dict.fromkeys(face, system.field.zero)
             parts = [diff(term, by[0]) if by else term for term in terms]
             plain = all(continuous_value(system.everywhere, part, zeros) is not None for part in parts)

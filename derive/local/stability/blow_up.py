@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import sympy as sp
 
@@ -24,16 +23,19 @@ from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import NeedsCase, by_cases
 from derive.algebra.limits import limit, sign_near
 from derive.algebra.logic import simplified
-from derive.algebra.polynomials import NEG, POS
+from derive.algebra.polynomials import NEG, POS, Sign
 from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.local.charts import charts_of
-from derive.local.equilibria.elimination import Branch, Eliminator, Solutions
+from derive.local.equilibria.branches import Branch, Solutions
+from derive.local.equilibria.eliminator import Eliminator
 from derive.local.equilibria.families import Family, families
 from derive.local.equilibria.roots import describe_root
+from derive.local.examples.finding import occurs, stated
 from derive.local.quantities import quantity
 from derive.local.switching import closure
 from derive.local.system import System
 from derive.results.equilibria import BlowUp, Direction, Sectors
+from derive.results.signs import Condition
 
 _SIGN_CASES = 64
 
@@ -52,15 +54,32 @@ class Circle:
 def circle(system: System, case: Case) -> Circle:
     """May raise `NeedsCase`."""
     field = system.field
-    exponents = [
-        each.exponent ** (1 if each.argument == field[system.states[0]] else -1)
-        for each in field.generators_within([case.apply(rate) for piece in system.pieces for rate in piece.rates])
-        if each.kind == "power" and each.argument in [field[state] for state in system.states]
-    ]
+    x, y = (field[state] for state in system.states)
+    exponents = []
+    for generator in field.generators_within([case.apply(rate) for piece in system.pieces for rate in piece.rates]):
+        if generator.kind == "power" and generator.argument in (x, y):
+            exponents.append(generator.exponent if generator.argument == x else 1 / generator.exponent)
     for weight in dict.fromkeys([field.one, *exponents]):
         if case.sign(weight) == POS and (found := _with_weight(system, case, weight)):
             return found
     raise Undecided("the growth rates per head have no continuous limit after one blow-up")
+
+
+@dataclass(frozen=True)
+class _AxisChart:
+    """Near one axis, the other state is `slope * radius**weight`. In `growth` the radius comes first."""
+
+    radius: int
+    put: Substitution
+    weight: Frac
+    growth: list[Frac]
+
+
+def _on_axis(system: System, case: Case, chart: _AxisChart) -> tuple[Frac, Frac] | None:
+    along, across = (boundary_value(case, chart.put(rate), (chart.radius, system.slope)) for rate in chart.growth)
+    if along is None or across is None:
+        return None
+    return along, across - chart.weight * along
 
 
 def _with_weight(system: System, case: Case, weight: Frac) -> Circle | None:
@@ -79,17 +98,14 @@ def _with_weight(system: System, case: Case, weight: Frac) -> Circle | None:
         arc = _near(case, _near(case, closure(field, piece.region), case.apply, None), from_x, x)
         if not case.within(arc).region:
             continue
-        for axis, (radius, put, ratio) in enumerate(((x, from_x, weight), (y, from_y, 1 / weight))):
-            side = _near(
-                case, _near(case, _near(case, piece.region, case.apply, None), put, radius), None, system.slope
-            )
+        charts = (_AxisChart(x, from_x, weight, growth), _AxisChart(y, from_y, 1 / weight, growth[::-1]))
+        for axis, chart in enumerate(charts):
+            side = _near(case, _near(case, piece.region, case.apply, None), chart.put, chart.radius)
+            side = _near(case, side, None, system.slope)
             if case.within(side).region:
-                own, other = (
-                    boundary_value(case, put(rate), (radius, system.slope)) for rate in growth[:: 1 - 2 * axis]
-                )
-                if own is None or other is None or side != EVERYWHERE:
+                if (rates := _on_axis(system, case, chart)) is None or side != EVERYWHERE:
                     return None
-                axes[axis] = own, other - ratio * own
+                axes[axis] = rates
         radial, other = (limit(case, from_x(rate), x) for rate in growth)
         if radial is None or other is None:
             return None
@@ -106,16 +122,14 @@ def _near(case: Case, region: Region, put: Substitution | None, small: int | Non
 
     def image(poly: Frac) -> Frac:
         moved = put(poly) if put else poly
-        return (
-            moved
-            if small is None or small not in moved.symbols
-            else sign_near(case, moved, small, case.field.zero, 1)[0]
-        )
+        if small is None or small not in moved.symbols:
+            return moved
+        return sign_near(case, moved, small, case.field.zero, 1)[0]
 
     return case.signs.mapped(region, image)
 
 
-def sectors(directions: Sequence[tuple[int, int]]) -> tuple[str, ...] | None:
+def sectors(directions: Sequence[tuple[Sign, Sign]]) -> tuple[str, ...] | None:
     """From the radial and angular signs of the directions in order; None on a border."""
     result: list[str] = []
     for first, second in zip(directions, directions[1:]):
@@ -124,7 +138,9 @@ def sectors(directions: Sequence[tuple[int, int]]) -> tuple[str, ...] | None:
         source, target = (first, second) if first[1] == POS else (second, first)
         kind = {(NEG, POS): "hyperbolic", (POS, NEG): "elliptic", (NEG, NEG): "attracting", (POS, POS): "repelling"}
         found = kind[source[0], target[0]]
-        result += [] if result[-1:] == [found] and found in ("attracting", "repelling") else [found]
+        continues_the_last = result[-1:] == [found] and found in ("attracting", "repelling")
+        if not continues_the_last:
+            result.append(found)
     return tuple(result)
 
 
@@ -155,7 +171,7 @@ def _described(system: System, case: Case, found: Circle, when: Region) -> BlowU
     special = [f for f in inner if system.fixed_parameters(f.branch.case) != system.fixed_parameters(case)]
     inner = [family for family in inner if family not in special]
     first, last = (_direction(system, case, rates, slope) for rates, slope in zip(found.axes, (sp.S.Zero, sp.oo)))
-    middle = [each for family in inner for each in _interior_directions(system, case, found, family)]
+    middle = [way for family in inner for way in _interior_directions(system, case, found, family)]
     result = BlowUp(
         display.condition(when), "", display.expr(found.weight), system.symbol(system.slope), (first, *middle, last)
     )
@@ -182,18 +198,17 @@ def _described(system: System, case: Case, found: Circle, when: Region) -> BlowU
 
 
 def _direction(
-    system: System, chart: Case, rates: tuple[Frac, Frac], slope: sp.Expr, display: Display | None = None, **more: Any
+    system: System, chart: Case, rates: tuple[Frac, Frac], slope: sp.Expr, display: Display | None = None
 ) -> Direction:
     signs, display = system.signs, display or system.display
     radial, angular = map(chart.apply, rates)
 
-    def both(sign: int) -> sp.Basic:
+    def both(sign: Sign, verb: str) -> Condition:
         region = conjunction(signs.where(radial, sign), signs.where(angular, sign))
-        return display.condition(simplified(signs, region, chart.region), chart.region)
+        return stated(system, region, chart.region, f"Whether a direction at the origin {verb} a sector", display)
 
-    return Direction(
-        slope, quantity(chart, display, radial), quantity(chart, display, angular), both(NEG), both(POS), **more
-    )
+    written = quantity(chart, display, radial), quantity(chart, display, angular)
+    return Direction(slope, *written, both(NEG, "attracts"), both(POS, "repels"))
 
 
 def _interior_directions(system: System, case: Case, found: Circle, family: Family) -> Iterator[Direction]:
@@ -204,7 +219,8 @@ def _interior_directions(system: System, case: Case, found: Circle, family: Fami
         slope = member.display.expr(branch.state(found.view)[0], branch.case.region)
         exists = member.display.condition(simplified(signs, member.exists, system.plain(case)), case.region)
         root = describe_root(found.view, family, member)
-        yield _direction(system, chart, found.arcs[branch.piece], slope, member.display, exists=exists, root=root)
+        direction = _direction(system, chart, found.arcs[branch.piece], slope, member.display)
+        yield replace(direction, exists=exists, root=root)
 
 
 def _arrangements(system: System, case: Case, found: Circle, inner: list[Family]) -> dict[tuple[str, ...], Region]:
@@ -219,16 +235,17 @@ def _arrangements(system: System, case: Case, found: Circle, inner: list[Family]
         except NeedsCase as need:
             waiting += [side for sign in (NEG, POS) if (side := part.restrict(need.deciding, sign)).region]
             continue
-        if kinds:
+        if kinds and occurs(system, [part], f"An origin with the sectors {', '.join(kinds)}"):
             result[kinds] = union(result.get(kinds, ()), part.region)
     return result
 
 
 def _sectors_in(system: System, part: Case, found: Circle, inner: list[Family]) -> tuple[str, ...] | None:
-    def sign(frac: Frac) -> int:
-        for factor, _ in part.signs.factorise(frac).factors if part.sign(frac) not in (POS, NEG) else ():
-            if part.sign(factor) not in (POS, NEG):
-                raise NeedsCase(factor)
+    def sign(frac: Frac) -> Sign:
+        if part.sign(frac) not in (POS, NEG):
+            for factor, _ in part.signs.factorise(frac).factors:
+                if part.sign(factor) not in (POS, NEG):
+                    raise NeedsCase(factor)
         return part.sign(frac)
 
     present = [

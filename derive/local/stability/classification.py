@@ -13,7 +13,7 @@ from derive.algebra.field import Frac
 from derive.algebra.logic import complement, simplified
 from derive.algebra.polynomials import NONZERO, ZERO
 from derive.algebra.regions import EVERYWHERE, Clause, Region, conjunction, union, without
-from derive.local.equilibria.elimination import Branch
+from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import Family, Member, examine_at
 from derive.local.equilibria.quadratics import QuadraticRoot
 from derive.local.equilibria.roots import describe_root
@@ -63,7 +63,7 @@ def describe(system: System, family: Family, member: Member, sheets: list[Sheet]
     found = _on_all_sheets(system, family, member, sheets, given)
     known = signs.both(given, sheets[0].charts[0].region) if len(sheets) == 1 and family.root else given
     is_regular = bool(sheets) and not system.is_switching and all(isinstance(s.jacobian, Jacobian) for s in sheets)
-    charts = [sheet.charts[0] for sheet in sheets] if is_regular else []
+    charts = [sheet.charts[0] for sheet in sheets if is_regular]
     possible, occurring = _sifted_types(system, family, member, found.types, known, charts)
     conditions = {kind: display.condition(region, known) for kind, region in occurring.items() if region}
     root = describe_root(system, family, member)

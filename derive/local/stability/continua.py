@@ -14,7 +14,7 @@ from derive.algebra.field import Frac, Undefined
 from derive.algebra.logic import simplified
 from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, NOWHERE, conjunction, union
-from derive.local.equilibria.elimination import Branch
+from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import is_closed_face
 from derive.local.examples.finding import stated
 from derive.local.quantities import quantity

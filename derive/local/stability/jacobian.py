@@ -12,7 +12,7 @@ from derive.algebra.cases import Case
 from derive.algebra.corners import boundary_value
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import NeedsCase
-from derive.local.equilibria.elimination import Branch
+from derive.local.equilibria.branches import Branch
 from derive.local.stability import spectra
 from derive.local.stability.lyapunov import taylor_orders
 from derive.local.stability.normal_forms import Table
@@ -111,12 +111,12 @@ def jacobian_at(system: System, face: tuple[int, ...], case: Case) -> Jacobian |
     return Jacobian(tuple(tuple(entries[k * size : (k + 1) * size]) for k in range(size)))
 
 
-def taylor_tables(branch: Branch, chart: Case, order: int) -> list[Table]:
+def taylor_tables(branch: Branch, chart: Case, order: int) -> list[Table[Frac]]:
     """For each rate of one or two, the Taylor coefficients at the equilibrium up to this order."""
     piece = branch.piece
     x, y = piece.states[0], piece.states[-1]
     orders = taylor_orders(order, len(piece.states))
-    tables: list[Table] = []
+    tables: list[Table[Frac]] = []
     for row in range(len(piece.states)):
         derivatives = [piece.derivative(row, *[x] * j, *[y] * k) for j, k in orders]
         if (values := values_at(chart, derivatives, branch.face)) is None:

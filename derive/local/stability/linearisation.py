@@ -12,7 +12,7 @@ from derive.algebra.isolation import by_cases
 from derive.algebra.polynomials import NEG, POS
 from derive.algebra.regions import EVERYWHERE, Region
 from derive.local.charts import charts_of
-from derive.local.equilibria.elimination import Branch
+from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import Family
 from derive.local.stability.balance import Balance
 from derive.local.stability.jacobian import Jacobian, jacobian_at

@@ -10,7 +10,8 @@ bracket below and `omega**2` the determinant,
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+
+from derive.local.stability.arithmetic import Number
 
 
 def taylor_orders(highest: int, states: int) -> list[tuple[int, int]]:
@@ -21,7 +22,7 @@ def taylor_orders(highest: int, states: int) -> list[tuple[int, int]]:
 ORDERS = tuple(taylor_orders(3, 2))
 
 
-def bracket(a: Mapping[tuple[int, int], Any], b: Mapping[tuple[int, int], Any]) -> Any:
+def bracket(a: Mapping[tuple[int, int], Number], b: Mapping[tuple[int, int], Number]) -> Number:
     a10, a01, a20, a11, a02, a30, a21, a12, _ = (a[order] for order in ORDERS)
     b10, _, b20, b11, b02, _, b21, b12, b03 = (b[order] for order in ORDERS)
     quadratic = (

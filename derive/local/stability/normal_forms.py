@@ -7,15 +7,18 @@ so they use nothing from outside themselves.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-Table: TypeAlias = Mapping[tuple[int, int], Any]
+from derive.local.stability.arithmetic import Number
+
+Table: TypeAlias = Mapping[tuple[int, int], Number]
+Tables: TypeAlias = Sequence[Table[Number]]
 
 
-def centre_manifold(tables: Sequence[Table], right: Sequence[Any], left: Sequence[Any]) -> tuple[Any, Any]:
+def centre_manifold(tables: Tables[Number], right: Sequence[Number], left: Sequence[Number]) -> tuple[Number, Number]:
     """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
     if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
+        return tables[0][2, 0], tables[0].get((3, 0), 0 * tables[0][2, 0])
     x, y = right
     second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
     third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
@@ -26,7 +29,7 @@ def centre_manifold(tables: Sequence[Table], right: Sequence[Any], left: Sequenc
     return quadratic, left[0] * (third[0] + bent[0]) + left[1] * (third[1] + bent[1])
 
 
-def bogdanov_takens(tables: Sequence[Table]) -> tuple[Any, Any]:
+def bogdanov_takens(tables: Tables[Number]) -> tuple[Number, Number]:
     """`u'' = a*u**2 + b*u*u'` at a double zero eigenvalue, where `u` is the first state to leading order."""
     f, g = tables
     slope = -f[1, 0] / f[0, 1]
@@ -35,11 +38,11 @@ def bogdanov_takens(tables: Sequence[Table]) -> tuple[Any, Any]:
     return f[0, 1] * (along[1] - slope * along[0]), across[1] - slope * across[0] + 2 * along[0]
 
 
-def with_states_swapped(tables: Sequence[Table]) -> list[Table]:
+def with_states_swapped(tables: Tables[Number]) -> list[Table[Number]]:
     return [{(k, j): value for (j, k), value in table.items()} for table in reversed(tables)]
 
 
-def focal_values(tables: Sequence[Table], count: int) -> list[Any]:
+def focal_values(tables: Tables[Number], count: int) -> list[Number]:
     """`omega*l1`, `omega*l2`, ... at a Hopf point; each is meaningful where those before it vanish.
 
     With `z` the linear part of `x'` and `H = z**2 + omega**2*x**2`, a function `V = H + ...` is built degree by
@@ -50,7 +53,7 @@ def focal_values(tables: Sequence[Table], count: int) -> list[Any]:
     squared = -(half_gap * half_gap + f[0, 1] * g[1, 0])
     zero, top = 0 * squared, 2 * count + 2
 
-    def times(first: list[Any], second: list[Any]) -> list[Any]:
+    def times(first: list[Number], second: list[Number]) -> list[Number]:
         """Homogeneous polynomials, as their coefficients by rising powers of z."""
         result = [zero] * (len(first) + len(second) - 1)
         for i, a in enumerate(first):
@@ -65,7 +68,9 @@ def focal_values(tables: Sequence[Table], count: int) -> list[Any]:
         h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
     x_rate, z_rate = {}, {}
     for n in range(2, top):
-        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
+        rows = []
+        for t in tables:
+            rows.append([sum((t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)), zero) for i in range(n + 1)])
         x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
     parts, values = {2: h_powers[1]}, []
     for n in range(3, top + 1):
@@ -79,9 +84,8 @@ def focal_values(tables: Sequence[Table], count: int) -> list[Any]:
             weights = [zero + 1]
             for k in range(2, n + 1, 2):
                 weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
-            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
-                w * c for w, c in zip(weights, h_powers[n // 2][::2])
-            )
+            of_known = sum((w * c for w, c in zip(weights, known[::2])), zero)
+            mean = of_known / sum((w * c for w, c in zip(weights, h_powers[n // 2][::2])), zero)
             known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
             values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
         # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].

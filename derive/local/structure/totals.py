@@ -50,7 +50,7 @@ def converging_totals(system: System) -> list[Total]:
     field = system.field
     found = []
     for decay in _linear_losses(system):
-        rows = []
+        rows: list[list[Frac]] = []
         for piece in system.pieces:
             shifted = [rate + decay * field[state] for rate, state in zip(piece.rates, system.states)]
             rows += _coefficient_rows([*shifted, -field.one])
@@ -65,7 +65,7 @@ def _linear_losses(system: System) -> list[Frac]:
     candidates = []
     for position, state in enumerate(system.model.states):
         if state in columns:
-            candidates += [-columns[state][position], -sum(columns[state])]
+            candidates += [-columns[state][position], -sp.Add(*columns[state])]
             candidates += [-flux.change[position] * flux.coefficient for flux in found if flux.shape == state]
     smooth = [candidate for candidate in candidates if not candidate.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs)]
     losses = dict.fromkeys(map(system.read, smooth))

@@ -15,7 +15,7 @@ from derive.algebra.budget import Undecided
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS
-from derive.local.equilibria.elimination import Branch
+from derive.local.equilibria.branches import Branch
 from derive.local.stability import spectra
 from derive.local.stability.jacobian import values_at
 from derive.local.structure.fluxes import Flux, fluxes

@@ -20,7 +20,7 @@ from derive.algebra.field import Undefined
 from derive.algebra.isolation import by_cases
 from derive.algebra.logic import simplified
 from derive.algebra.regions import EVERYWHERE, Region, conjunction, without
-from derive.local.equilibria.elimination import Branch
+from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import Family, Member
 from derive.local.equilibria.roots import describe_root
 from derive.local.quantities import quantity
