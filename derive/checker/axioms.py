@@ -26,6 +26,15 @@ def axiom(formulas: Formulas, show: Show, name: str, relation: str, arguments: S
             demand(order.as_integer(), "the order of a root is no whole number")
             show(base, POS, "that a root is defined")
             return formulas.power(formulas.power(base, one / order), order) - base, ZERO
+        case "combination", [a, first, b, second]:  # Multiples of two equations add up to a third.
+            for value in (first, second):
+                show(value, ZERO, "an equation")
+            return a * first + b * second, ZERO
+        case "bernoulli", [base, exponent]:  # A power is convex or concave, and has the tangent 1 + k*(u - 1) at 1.
+            demand(relation in (">=", "<="), "Bernoulli's inequality is not strict")
+            show(base, POS, "that a power is defined")
+            show(exponent * (exponent - one), SIGNS[relation], "the curvature of a power")
+            return formulas.power(base, exponent) - one - exponent * (base - one), SIGNS[relation]
         case "exp" | "log" | "power", [a, b, exponent]:  # These functions increase strictly.
             for value in {"exp": [], "log": [a, b], "power": [a, b, exponent]}[name]:
                 show(value, POS, "that a function increases")

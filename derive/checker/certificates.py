@@ -9,7 +9,7 @@ from typing import Any
 
 from derive.checker.conclusions import Accepted
 from derive.checker.context import Context, Equations
-from derive.checker.reasoning import Refutation, Sum
+from derive.checker.reasoning import Lemma
 from derive.checker.records import record
 from derive.checker.rejection import Rejected, demand
 from derive.checker.rules import rule_named
@@ -36,7 +36,7 @@ class Certificate:
     model: Equations
     pieces: list[list[str]]
     results: list[dict[str, Any]]
-    lemmas: list[Sum | Refutation]
+    lemmas: list[Lemma]
     generated: str = ""
 
 
@@ -76,7 +76,7 @@ def _checked(context: Context, result: Mapping[str, Any], earlier: Sequence[Acce
 
     context.use(heading.lemmas)
     context.start(heading.when, [earlier[k] for k in heading.uses])
-    demand(heading.rule == "smooth" or context.proved("smooth"), "the field is not shown to be smooth")
+    demand(heading.rule in ("smooth", "line") or context.proved("smooth"), "the field is not shown to be smooth")
     conclusion = rule.check(context, data)
     premises, lemmas = tuple(context.premises), frozenset(context.applied)
     return Accepted(heading.rule, tuple(heading.when), data, conclusion, premises, lemmas)

@@ -46,3 +46,10 @@ def placeholders(terms: Sequence[str]) -> str:
     if len(terms) < 2:
         return "{}" * len(terms)
     return ", ".join(["{}"] * (len(terms) - 1)) + " and {}"
+
+
+def alternatives(options: Sequence[str]) -> str:
+    """Such as "a, b or c"."""
+    if len(options) < 2:
+        return "".join(options)
+    return f"{', '.join(options[:-1])} or {options[-1]}"

@@ -17,7 +17,7 @@ from typing import Literal, TypeVar
 from derive.checker.conclusions import Accepted
 from derive.checker.quotients import Fact, Q
 from derive.checker.reading import names_in
-from derive.checker.reasoning import Reasoner, Refutation, Sum
+from derive.checker.reasoning import Lemma, Reasoner
 from derive.checker.rejection import demand
 from derive.checker.signs import POS, ZERO, Signs
 
@@ -53,9 +53,7 @@ class Piece:
 class Context(Reasoner):
     """`names` holds every symbol. `constants` are the parameters and groups, and `field_names` those and the states."""
 
-    def __init__(
-        self, model: Equations, pieces: list[list[str]], lemmas: Sequence[Refutation | Sum], subterms: int
-    ) -> None:
+    def __init__(self, model: Equations, pieces: list[list[str]], lemmas: Sequence[Lemma], subterms: int) -> None:
         super().__init__(_symbols(model), subterms, lemmas)
         self.model = model
         self.states = list(model.states)
@@ -103,6 +101,14 @@ class Context(Reasoner):
     def concluded(self, kind: str) -> list[Accepted]:
         """The premises of this kind, by whichever rule."""
         return [result for result in self.premises if result.conclusion.kind == kind]
+
+    def persists(self, state: str | None) -> bool:
+        """Whether a planar premise keeps all solutions in a bounded region, with this state above a positive level."""
+        return bool(self.proved("persistent", state=state) or self.proved("directional", state=state))
+
+    def has_no_return(self) -> bool:
+        """Whether a planar premise rules out cycles and loops, and every other return to an interior point."""
+        return bool(self.proved("dulac", region=[]) or self.proved("lienard") or self.proved("settling_total"))
 
     def require(self, rule: str, **data: object) -> None:
         demand(self.proved(rule, **data), f"a premise is missing: {rule}")

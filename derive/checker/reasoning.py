@@ -9,10 +9,12 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeAlias
 
-from flint import fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx
 
 from derive.checker.axioms import axiom
+from derive.checker.enclosures import Enclosures, intervals
 from derive.checker.formulas import Formulas
 from derive.checker.lemmas import Replay, Step, polynomial
 from derive.checker.quotients import Fact, Q
@@ -51,8 +53,19 @@ class Sum:
     terms: list[tuple[str, str]]
 
 
+@dataclass(frozen=True)
+class Subdivision:
+    """The `cuts` part the range of a positive symbol into intervals, on each of which some fact fails."""
+
+    symbol: str
+    cuts: list[tuple[int, int]]  # numerators and denominators
+
+
+Lemma: TypeAlias = Sum | Subdivision | Refutation
+
+
 class Reasoner(Formulas):
-    def __init__(self, symbols: Mapping[str, str], subterms: int, lemmas: Sequence[Refutation | Sum]) -> None:
+    def __init__(self, symbols: Mapping[str, str], subterms: int, lemmas: Sequence[Lemma]) -> None:
         super().__init__(symbols, subterms)
         self._lemmas = lemmas
         self._refuted: dict[int, list[Fact]] = {}
@@ -176,12 +189,19 @@ class Reasoner(Formulas):
         try:
             if isinstance(lemma, Sum):
                 return self._sum_applies(lemma, facts)
+            if isinstance(lemma, Subdivision):
+                return self._subdivision_applies(lemma, facts)
             for name, relation, *texts in lemma.axioms:
                 arguments = [self.formula(text, facts) for text in texts]
                 facts = [*facts, axiom(self, partial(self.show, facts), name, relation, arguments)]
         except Rejected:
             return False
         return all(is_within(self.implied(value, facts), allowed) for value, allowed in self._refuted[position])
+
+    def _subdivision_applies(self, lemma: Subdivision, facts: Sequence[Fact]) -> bool:
+        cuts = [fmpq(top, bottom) for top, bottom in lemma.cuts]
+        is_positive = self.signs[self.slot[lemma.symbol]] == POS and bool(cuts) and min(cuts) > 0
+        return is_positive and all(map(Enclosures(self, lemma.symbol, facts[::-1]).refutes, intervals(cuts)))
 
     def _sum_applies(self, lemma: Sum, facts: Sequence[Fact]) -> bool:
         """The last fact fails, because its value is a sum of terms that all have the other sign."""

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import sympy as sp
 
 from derive.errors import printable
 from derive.models.model import Model, declared_signs, is_positive_state
 from derive.results.equilibria import Continuum
-from derive.results.theorems import Theorem
 from derive.support.text import text
 
 LONGEST = 600  # characters in a formula
@@ -34,29 +33,6 @@ def continuity(continuous: bool | None) -> list[str]:
         return []
     how = "is discontinuous" if continuous is False else "is not proved continuous"
     return [f"Warning: the field {how}. Each piece is analysed alone; sliding motion is not covered."]
-
-
-def theorem(each: Theorem) -> Iterator[str]:
-    if each.status == "undecided":
-        rest = (
-            ""
-            if each.when is sp.true
-            else if_clause(each.when)
-            if len(text(each.when)) <= LONGEST // 4
-            else " elsewhere"
-        )
-        yield f"{each.kind}: undecided{rest}, because {each.reason}"
-        return
-    region = "" if each.region is None else f" {short(each.region)}"
-    yield f"{each.kind} (proved): {each.statement}{region}"
-    yield from (
-        [f"    that equilibrium is {coordinates(each.attractor)}"]
-        if each.attractor and any(x != 0 for x in each.attractor)
-        else []
-    )
-    yield from [f"    multiplier {short(each.multiplier)}"] if each.multiplier is not None else []
-    yield from [f"   {if_clause(each.when)}"] if each.when is not sp.true else []
-    yield from (f"    where {text(symbol)} is {words}" for symbol, words in each.symbols.items())
 
 
 def continuum(curve: Continuum) -> str:

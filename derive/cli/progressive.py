@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import replace
 
 import typer
 
@@ -13,21 +12,18 @@ import derive
 from derive.analysis.derivation import Derivation, NotDerived
 from derive.analysis.second_core import proving_aside
 from derive.cli import serialise, showing
-from derive.models.model import Model
+from derive.models.model import Model, with_multipliers
 
 INTERRUPTED = 130  # the usual exit status after Ctrl-C
 
 
 def shown(model: Model, multipliers: Sequence[str], *, with_theorems: bool, as_json: bool) -> Iterator[str]:
-    given = tuple(derive.dulac_divergence(model, multiplier) for multiplier in multipliers)
-    analysis = derive.analyse(model)
+    given = [derive.dulac_divergence(model, multiplier).multiplier for multiplier in multipliers]
+    analysis = derive.analyse(with_multipliers(model, given) if given else model)
     derivation = Derivation.of(analysis)
     waiting = deque(showing.sections(analysis, with_theorems))
     try:
-        with proving_aside(analysis) if with_theorems and not given else nullcontext():
-            if given:
-                analysis = replace(analysis, dulac=analysis.dulac + given)
-                waiting = deque(showing.sections(analysis, with_theorems))
+        with proving_aside(analysis) if with_theorems else nullcontext():
             if as_json:
                 yield serialise.analysis(analysis, with_theorems)
             else:

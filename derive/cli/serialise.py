@@ -41,7 +41,11 @@ def catalogue(models: Sequence[Model]) -> str:
 
 def analysis(result: Analysis, with_theorems: bool) -> str:
     theorems, lemmas = (result.theorems, result.lemmas) if with_theorems else ((), ())
-    return dumps({**_plain(result), "theorems": theorems, "lemmas": lemmas, "left_out": result.left_out})
+    plain = _plain(result)
+    for written, regime in zip(plain["regimes"], result.regimes):
+        written["fate"] = regime.fate if with_theorems else None
+    refuted = result.refuted if with_theorems else ()
+    return dumps({**plain, "theorems": theorems, "lemmas": lemmas, "refuted": refuted, "left_out": result.left_out})
 
 
 def interrupted(found: Mapping[str, object]) -> str:
@@ -60,6 +64,9 @@ def point(result: PointAnalysis, with_theorems: bool, search: CycleSearch | None
             **_plain(result),
             "theorems": theorems,
             "statements": statements,
+            "refuted": result.refuted if with_theorems else (),
+            "refutations": result.refutations if with_theorems else (),
+            "fate": result.fate if with_theorems else None,
             "sensitivities": result.sensitivities,
             "thresholds": result.thresholds,
             **found,

@@ -10,12 +10,13 @@ from functools import partial
 from derive.analysis.derivation import NotDerived
 from derive.cli.details import Details
 from derive.cli.formulas import Formulas
-from derive.cli.phrases import continuity, domain, theorem
+from derive.cli.phrases import continuity, domain
 from derive.cli.stage_line import stage_line
 from derive.cli.summary import census, summary_lines
+from derive.cli.theorems import refutations, theorem
 from derive.documents.outline import outline_of
 from derive.results.analysis import Analysis
-from derive.results.theorems import Theorem
+from derive.results.theorems import Refutation, Theorem
 from derive.support.precision import exclusive
 from derive.support.text import listed, printable, text
 
@@ -44,6 +45,7 @@ def sections(result: Analysis, with_theorems: bool) -> list[Callable[[], str]]:
     }
     if with_theorems:
         bodies["Global theorems"] = lambda: _theorems(result.theorems, formulas)
+        bodies["Refuted"] = lambda: _refuted(result.refuted, formulas)
         bodies["Further global results"] = lambda: _theorems(result.lemmas, formulas)
     bodies |= {
         "The singular origin (away from zero rates)": details.origin,
@@ -109,6 +111,10 @@ def _summary(result: Analysis, formulas: Formulas, with_theorems: bool) -> str:
 def _theorems(theorems: Sequence[Theorem], formulas: Formulas) -> Iterator[str]:
     for found in theorems:
         yield from theorem(replace(found, when=formulas.named(found.when)))
+
+
+def _refuted(refuted: Sequence[Refutation], formulas: Formulas) -> Iterator[str]:
+    return refutations([replace(found, when=formulas.named(found.when)) for found in refuted])
 
 
 def _unprinted(formulas: Formulas) -> Iterator[str]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from derive.cli.phrases import continuity, continuum, domain, numbers, theorem
+from derive.cli.phrases import continuity, continuum, domain, numbers
+from derive.cli.theorems import fate, refutations, theorem
 from derive.results.analysis import PLANAR_ONLY
 from derive.support.tables import table
 from derive.support.text import text
@@ -54,6 +55,10 @@ def point(result: PointAnalysis, with_theorems: bool = False) -> str:
         lines.append(f"{PLANAR_ONLY}.")
     elif with_theorems:
         lines += ["", "Global theorems", *(f"  {line}" for each in result.statements for line in theorem(each))]
+    if with_theorems:
+        if refuted := [f"  {line}" for line in refutations(result.refutations)]:
+            lines += ["", "Refuted", *refuted]
+        lines += ["", f"Fate: {fate(result.fate)}"]
     return "\n".join(lines)
 
 

@@ -272,3 +272,10 @@ def with_equations(model: Model, equations: dict[sp.Symbol, sp.Expr]) -> Model:
     parameters = (*(p for p in model.parameters if p in symbols), *others)
     other._keep(equations=equations, states=tuple(equations), parameters=parameters, groups={}, dulac=())
     return other
+
+
+def with_multipliers(model: Model, multipliers: Iterable[sp.Expr]) -> Model:
+    """The model with more Dulac multipliers to try."""
+    other = copy(model)
+    other._keep(dulac=tuple(dict.fromkeys([*model.dulac, *multipliers])))
+    return other

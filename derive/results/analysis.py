@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -14,7 +15,7 @@ from derive.results.bifurcations import Bifurcation, BorderCollision, Codimensio
 from derive.results.equilibria import BlowUp, Continuum, Equilibrium, Face, Regime
 from derive.results.field import Dulac, Extension, Piece, Turn
 from derive.results.sensitivities import Sensitivity
-from derive.results.theorems import Theorem, Theory
+from derive.results.theorems import Fate, Refutation, Theorem, Theory
 from derive.results.thresholds import Conserved, Restated, Threshold
 from derive.support.lazy import lazy
 from derive.support.typeset import Parts, Typeset
@@ -83,7 +84,17 @@ class Analysis(Typeset):
             if name not in self.__dataclass_fields__ or "_derive" not in vars(self):
                 raise AttributeError(f"an Analysis has no field {name!r}")
             object.__setattr__(self, name, self._derive(name))
+            if name == "regimes":
+                self._lend_fates()
             return getattr(self, name)
+
+    def _lend_fates(self) -> None:
+        """A regime is derived long before the global theorems, so it asks for them through its analysis."""
+        for position, regime in enumerate(self.regimes):
+            object.__setattr__(regime, "_prove_fate", partial(self._fate, position))
+
+    def _fate(self, regime: int) -> Fate:
+        return self._theory.fate(regime)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -110,6 +121,11 @@ class Analysis(Typeset):
     def lemmas(self) -> tuple[Theorem, ...]:
         """Further global results, such as the persistence of one state, or a part that is free of cycles."""
         return Parts(self._theory.lemmas)
+
+    @property
+    def refuted(self) -> tuple[Refutation, ...]:
+        """The kinds of theorem that are proved to be false, each with its condition and its reason."""
+        return Parts(self._theory.refuted)
 
     def equilibrium(self, name: str) -> Equilibrium:
         named = {point.name: point for point in self.equilibria}

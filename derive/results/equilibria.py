@@ -9,6 +9,7 @@ from typing import Literal
 import sympy as sp
 
 from derive.results.signs import Condition, Quantity
+from derive.results.theorems import Fate
 from derive.support.typeset import Typeset
 
 TYPES = ("saddle", "stable node", "stable focus", "unstable node", "unstable focus", "nonhyperbolic", "singular")
@@ -160,6 +161,12 @@ class Regime(Typeset):
     when: Condition
     equilibria: Mapping[str, str]
     example: Mapping[sp.Symbol, sp.Rational] = field(default_factory=dict)
+
+    @property
+    def fate(self) -> Fate:
+        """What becomes of every solution in this regime. The global theorems are searched for when it is asked for."""
+        prove = vars(self).get("_prove_fate")
+        return prove() if prove else Fate("undecided", "undecided, because the regime belongs to no analysis")
 
 
 @dataclass(frozen=True)

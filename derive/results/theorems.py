@@ -34,6 +34,31 @@ class Theorem(Typeset):
 
 
 @dataclass(frozen=True)
+class Refutation(Typeset):
+    """The theorem of this `kind` is proved to be false for the parameters that meet `when`, for the `reason`.
+
+    `symbols` is as for a `Theorem`. `result` is the position in the certificate of the result that excludes it.
+    """
+
+    kind: str
+    when: Condition
+    reason: str
+    symbols: Mapping[sp.Symbol, str] = field(default_factory=dict)
+    result: int | None = None
+
+
+@dataclass(frozen=True)
+class Fate(Typeset):
+    """What becomes of the solutions that start in the interior.
+
+    It is proved where each is shown to do one of a finite list of named things. Otherwise the statement says why not.
+    """
+
+    status: Literal["proved", "undecided"]
+    statement: str
+
+
+@dataclass(frozen=True)
 class SignArgument(Typeset):
     """Why `value` has the sign of the `relation`. Its opposite, after the `substitutions`, contradicts the hypotheses:
     an inequality in `terms` terms then evidently fails, and it is `failing` if short.
@@ -41,7 +66,7 @@ class SignArgument(Typeset):
 
     value: sp.Expr
     relation: str
-    method: Literal["evident", "hypotheses", "substitution", "cases"]
+    method: Literal["evident", "hypotheses", "substitution", "cases", "intervals"]
     lemma: int | None = None
     substitutions: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
     failing: sp.Basic | None = None
@@ -62,11 +87,15 @@ class Deduction(Typeset):
     workings: Mapping[str, Any]
     theorem: Theorem
     terms: tuple[sp.Basic, ...]
+    words: str = ""  # the conclusion, with `{}` for each of the terms
 
 
 @dataclass(frozen=True)
 class Theory(Typeset):
-    """The global results. `stars` and `bars` name each state's coordinate in the interior and on its axis."""
+    """The global results. `stars` and `bars` name each state's coordinate in the interior and on its axis.
+
+    `fates` has one entry for each regime. With an `obstacle`, the search could not start, for that reason.
+    """
 
     theorems: tuple[Theorem, ...]
     lemmas: tuple[Theorem, ...]
@@ -75,3 +104,11 @@ class Theory(Typeset):
     pieces: tuple[Condition, ...] = ()
     stars: Mapping[sp.Symbol, sp.Symbol] = field(default_factory=dict)
     bars: Mapping[sp.Symbol, sp.Symbol] = field(default_factory=dict)
+    refuted: tuple[Refutation, ...] = ()
+    fates: tuple[Fate, ...] = ()
+    obstacle: str = ""
+
+    def fate(self, regime: int) -> Fate:
+        if regime < len(self.fates):
+            return self.fates[regime]
+        return Fate("undecided", f"undecided, because {self.obstacle or 'no method applies'}")

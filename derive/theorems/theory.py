@@ -9,16 +9,20 @@ import sympy as sp
 
 from derive.algebra.budget import Undecided, guarded
 from derive.algebra.field import Undefined, with_few_slots
+from derive.checker.certificates import check
+from derive.checker.conclusions import Accepted
+from derive.checker.rejection import Rejected
 from derive.local.system import expected_slots, require_modest_size
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.theorems import Theorem, Theory
 from derive.theorems import certificate, statements
 from derive.theorems.driver import find, stages
+from derive.theorems.fates import regime_fates
 from derive.theorems.plane.phase_line import phase_lines
-from derive.theorems.proving.argument import first
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
+from derive.theorems.refutations import refutations
 from derive.theorems.stating import stated
 from derive.theorems.workings import deductions
 
@@ -44,36 +48,49 @@ def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool) -> T
         with guarded():
             search = Search(setting, analysis)
     except (Undecided, Undefined) as failure:
-        reason = str(failure) or "the equations are not defined throughout the interior"
-        gaps = [
-            Theorem(kind, "undecided", sp.true, statements.KINDS[kind], reason)
-            for kind in statements.questions(setting)
-        ]
-        return Theory(tuple(gaps), (), certificate.empty(setting))
+        return _without_search(setting, str(failure) or "the equations are not defined throughout the interior")
     findings = find(search, with_lemmas)
-    found = findings.essential()
-    certified = certificate.checked(search, found)
-    results, written = certified.results, certified.document
-    checked = [stated(setting, result, k, written["pieces"]) for k, result in enumerate(certified.accepted)]
-    remarks = [*findings.stopped[:1], *["the checker did not accept a proof that was found"] * (results != found)]
-    proved = [theorem for theorem in checked if theorem.kind]
-    theorems = [each for each in proved if each.kind in statements.KINDS]
-    theorems.sort(key=lambda each: list(statements.KINDS).index(each.kind))
-    theorems += statements.undecided(findings, results, "".join(f"; {each}" for each in remarks))
-    lemmas = [each for each in proved if each.kind not in statements.KINDS]
+    certified = certificate.checked(search, findings.essential())
+    pieces = certified.document["pieces"]
+    checked = [stated(setting, result, k, pieces) for k, result in enumerate(certified.accepted)]
+    refuted = refutations(setting.model, list(zip(certified.accepted, checked)))
+
+    theorems = [theorem for kind in statements.KINDS for theorem in checked if theorem.kind == kind]
+    remarks = findings.stopped[:1]
+    if certified.rejections:
+        remarks.append("the checker did not accept a proof that was found")
+    theorems += statements.undecided(findings, [*theorems, *refuted], "".join(f"; {remark}" for remark in remarks))
+    lemmas = [theorem for theorem in checked if theorem.kind and theorem.kind not in statements.KINDS]
     lemmas += findings.open_lemmas
-    if analysis and len(setting.states) == 1 and with_lemmas:
-        is_bounded = any(each.kind == "bounded" and each.when is sp.true for each in proved)
-        with suppress(Undecided), guarded():
-            lemmas += first([lambda: list(phase_lines(analysis, is_bounded))]) or []
+
+    is_whole = analysis is not None and with_lemmas
+    if analysis and is_whole and len(setting.states) == 1:
+        with suppress(Undecided, Undefined), guarded():
+            lemmas += list(phase_lines(analysis, findings.always("bounded")))
     return Theory(
-        tuple(theorems),
-        tuple(lemmas),
-        written,
-        deductions(setting, certified, checked) if with_lemmas else (),
-        tuple(sp.And(*search.described(piece)) for piece in search.pieces),
-        *(
-            {setting.symbol(x): setting.symbol(marks[x]) for x in setting.states}
-            for marks in (setting.star, setting.bar)
-        ),
+        theorems=tuple(theorems),
+        lemmas=tuple(lemmas),
+        certificate=certified.document,
+        deductions=deductions(setting, certified, checked) if with_lemmas else (),
+        pieces=tuple(sp.And(*search.described(piece)) for piece in search.pieces),
+        stars={setting.symbol(x): setting.symbol(star) for x, star in setting.star.items()},
+        bars={setting.symbol(x): setting.symbol(bar) for x, bar in setting.bar.items()},
+        refuted=tuple(refuted),
+        fates=regime_fates(search, analysis, checked) if analysis and is_whole else (),
     )
+
+
+def _without_search(setting: Setting, reason: str) -> Theory:
+    """For a field that is not shown to be smooth. With one state it still has no cycle."""
+    document = certificate.empty(setting)
+    accepted: list[Accepted] = []
+    if len(setting.states) == 1:
+        with suppress(Rejected):
+            claimed = {**document, "results": [{"rule": "line", "when": [], "uses": [], "lemmas": []}]}
+            accepted, document = list(check(claimed)), claimed
+    proved = [stated(setting, result, k, []) for k, result in enumerate(accepted)]
+    refuted = refutations(setting.model, list(zip(accepted, proved)))
+    settled = {theorem.kind for theorem in proved} | {refutation.kind for refutation in refuted}
+    kinds = [kind for kind in statements.questions(setting) if kind not in settled]
+    gaps = [Theorem(kind, "undecided", sp.true, statements.KINDS[kind], reason) for kind in kinds]
+    return Theory((*proved, *gaps), (), document, refuted=tuple(refuted), obstacle=reason)

@@ -32,7 +32,8 @@ def deductions(setting: Setting, certified: Certified, theorems: Sequence[Theore
         uses = tuple(certified.results.index(used) for used in result.uses)
         workings = _shown(setting, {**result.shown, "level": LEVEL}, certified.positions)
         terms = tuple(map(read, accepted.conclusion.terms))
-        found.append(Deduction(accepted.rule, tuple(map(read, accepted.when)), uses, workings, theorem, terms))
+        when = tuple(map(read, accepted.when))
+        found.append(Deduction(accepted.rule, when, uses, workings, theorem, terms, accepted.conclusion.words))
     return tuple(found)
 
 
@@ -62,7 +63,9 @@ def _argument(setting: Setting, claim: Claim, positions: Mapping[Lemma, int]) ->
     is_monotone = bool(lemma.axioms)
     if _is_by_inspection(setting, claim.value) and not is_monotone:
         return SignArgument(value, sign, "evident")
-    if not is_by_substitution(lemma.steps) or len(solved) > _SHOWN_SUBSTITUTIONS:
+    if lemma.cuts:
+        return SignArgument(value, sign, "intervals", number, terms=len(lemma.cuts) + 1)
+    if lemma.squared or not is_by_substitution(lemma.steps) or len(solved) > _SHOWN_SUBSTITUTIONS:
         return SignArgument(value, sign, "cases", number, is_monotone=is_monotone)
     if not solved:
         return SignArgument(value, sign, "hypotheses", number, is_monotone=is_monotone)

@@ -11,13 +11,13 @@ import sympy as sp
 from derive.analysis.point.enclosing import equilibria_at
 from derive.analysis.point.level import chosen, level_at
 from derive.analysis.point.sensitivities import PointSensitivity, sensitivity_at
-from derive.analysis.point.theorems import theorems_at
+from derive.analysis.point.theorems import PointTheory, theorems_at
 from derive.analysis.point.thresholds import thresholds_at
 from derive.analysis.structure import level_of_model
 from derive.formats.loading import Source, load
 from derive.models.model import is_positive_state
 from derive.results.point import PointEquilibria, PointLevel
-from derive.results.theorems import Theorem
+from derive.results.theorems import Fate, Refutation, Theorem
 from derive.support.lazy import lazy
 from derive.support.precision import exclusive
 from derive.theorems.statements import KINDS
@@ -38,9 +38,28 @@ class PointAnalysis(PointEquilibria):
 
     @lazy
     @exclusive()
+    def _theory(self) -> PointTheory:
+        return theorems_at(self)
+
+    @property
     def statements(self) -> tuple[Theorem, ...]:
         """The global results at this point, proved or undecided. They are searched for when first asked for."""
-        return theorems_at(self)
+        return self._theory.statements
+
+    @property
+    def refutations(self) -> tuple[Refutation, ...]:
+        """One for each kind of theorem that is proved to be false here, with its reason."""
+        return self._theory.refutations
+
+    @property
+    def refuted(self) -> tuple[str, ...]:
+        """The kinds of theorem that are proved to be false here."""
+        return tuple(refutation.kind for refutation in self.refutations)
+
+    @property
+    def fate(self) -> Fate:
+        """What becomes of the solutions that start in the interior."""
+        return self._theory.fate
 
     @lazy
     @exclusive()

@@ -187,6 +187,7 @@ def _global(analysis: Analysis, theory: Theory, layout: Layout) -> Context:
         "hypotheses": sp.Tuple(*(condition for result in theory.deductions for condition in result.when)),
         "position": deductions.position,
         "premises": deductions.premises,
+        "conclusion": lambda result: result.words.format(*map(layout.inline, result.terms)),
         "environment": deductions.environment,
         "total": lambda signs: sp.Add(*(sign.value for sign in signs), evaluate=len(signs) < 2),
         "bounds": lambda region: [bound.args for bound in sorted(sp.And.make_args(region), key=str)],

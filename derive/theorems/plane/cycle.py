@@ -18,7 +18,10 @@ class Cycle(SignAtEquilibria):
 
 def search(findings: Findings) -> Iterator[Result]:
     search = findings.search
-    is_acyclic = any(not result.when and not result.evidence.subject for result in findings.named("dulac"))
+    is_acyclic = any(
+        not result.when and not result.evidence.subject
+        for result in findings.named("dulac", "energy", "settling_total")
+    )
     if len(search.setting.states) == 2 and not is_acyclic:
         traces = [search.setting.divergence(piece) for piece in search.pieces]
         for unique in findings.of(OneEquilibrium):

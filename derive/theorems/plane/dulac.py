@@ -50,7 +50,6 @@ class Dulac(Evidence):
     region: When
     cases: list[Case]
     claims: list[list[Claim]] = shown()
-    multiplier: sp.Expr = shown()
     is_mapped: bool | None = shown(default=None)  # for hypotheses on coefficients: whether the ranges were mapped
 
     @property
@@ -74,14 +73,24 @@ def search_fitted(findings: Findings) -> Iterator[Result | None]:
         yield findings.tool(Divergences).by_fitting(trapping(findings))
 
 
-def acyclic(findings: Findings) -> list[Result[Dulac]]:
-    """The results that serve the whole interior."""
-    return [result for result in findings.of(Dulac) if not result.evidence.region]
+def acyclic(findings: Findings) -> list[Result]:
+    """The results that rule out cycles and loops in the whole interior, though it may hold equilibria."""
+    return [
+        *(result for result in findings.of(Dulac) if not result.evidence.region),
+        *findings.named("lienard", "settling_total"),
+    ]
+
+
+def is_sharp(findings: Findings) -> bool:
+    """Whether a centred multiplier has been found, which serves wherever the equilibrium does not repel."""
+    return any(result.evidence.centred for result in findings.of(Dulac))
 
 
 def is_wanted(findings: Findings) -> bool:
     """Whether the question of cycles is still open for some parameters."""
-    is_settled = findings.always("no_equilibrium", "cycle") or any(not result.when for result in acyclic(findings))
+    is_settled = findings.always("no_equilibrium", "cycle", "energy") or any(
+        not result.when for result in acyclic(findings)
+    )
     return len(findings.search.setting.states) == 2 and not is_settled
 
 
@@ -129,7 +138,7 @@ class Divergences:
     def by_fitting(self, trapped: Sequence[Result]) -> Result | None:
         """For parameters that are numbers."""
         fenced = [*self.fenced, *trapped]
-        options = fitted(self.search, self._multipliers.bases, fence_facts(self.search, fenced))
+        options = fitted(self.search, self._multipliers.bases, fence_facts(self._setting, fenced))
         multipliers = map(self._multipliers.common, options)
         return first(partial(self.prove, fenced, multiplier, NEG, effort=THOROUGH) for multiplier in multipliers)
 
@@ -143,7 +152,7 @@ class Divergences:
         effort: int = USUAL,
     ) -> Result[Dulac]:
         argument = self.search.argue(*fenced, when=when)
-        known = argument.given + list(map(self._setting.fact, region)) + fence_facts(self.search, fenced)
+        known = argument.given + list(map(self._setting.fact, region)) + fence_facts(self._setting, fenced)
         return self._signed(argument, multiplier, sign, known, None, region, effort)
 
     def centred(self) -> list[Result]:
@@ -154,7 +163,9 @@ class Divergences:
         def around(argument: Argument, fenced: list[Result], centre: Chart) -> Result:
             if self._setting.inside([*centre.facts, (centre.at(trace), POS)]).any():
                 raise Unproved
-            known = centre.facts + [(centre.put(value), allowed) for value, allowed in fence_facts(search, fenced)]
+            known = centre.facts + [
+                (centre.put(value), allowed) for value, allowed in fence_facts(self._setting, fenced)
+            ]
             options = dict.fromkeys(self._multipliers.centred(centre))
             short = (option for option in options if sum(power.size for power, _ in option.powers) <= _CENTRED_SIZE)
             signed = partial(self._signed, argument, sign=NEG, known=known, centre=centre)
@@ -206,8 +217,7 @@ class Divergences:
                 terms = self._grouped(argument, facts, self._terms(multiplier, k), sign)
                 claims.append(argument.show_sum(facts, terms, sign, effort))
         case = Case(centre.steps if centre else [], powers, spared, RELATIONS[sign])
-        whole = sp.Mul(*(self._on_pieces(bases) ** exponent for exponent, *bases in powers))
-        return argument.result(Dulac(centre is not None, region, [case], claims, whole))
+        return argument.result(Dulac(centre is not None, region, [case], claims))
 
     def _grouped(self, argument: Argument, facts: list[Fact], terms: list[Frac], sign: int) -> list[Frac]:
         """The terms, if each has the sign. Otherwise only the fractions that have it stand apart."""
@@ -227,7 +237,3 @@ class Divergences:
             for piece, base in zip(self.search.pieces, powers[-1][1:]):
                 argument.show(argument.on(piece), argument.formula(base, argument.on(piece)), POS)
         return powers
-
-    def _on_pieces(self, values: Sequence[sp.Expr]) -> sp.Expr:
-        conditions = [sp.And(*self.search.described(piece)) for piece in self.search.pieces[:-1]] + [sp.true]
-        return values[0] if len(set(values)) == 1 else sp.Piecewise(*zip(values, conditions), evaluate=False)

@@ -9,10 +9,11 @@ from itertools import product
 
 from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import ANY, NEG, NONNEG, NONZERO, POS
-from derive.theorems.plane.dulac import Divergences, acyclic, is_wanted
+from derive.algebra.polynomials import ANY, NEG, NONZERO, POS
+from derive.theorems.plane.dulac import Divergences, is_sharp, is_wanted
 from derive.theorems.plane.fence import fence_facts
 from derive.theorems.plane.tools.multipliers import Multiplier
+from derive.theorems.plane.tools.sufficient import short_options, ways_to_be_positive
 from derive.theorems.proving.argument import Unproved, attempt, first
 from derive.theorems.proving.conditions import Conditions
 from derive.theorems.proving.findings import Findings
@@ -21,7 +22,6 @@ from derive.theorems.proving.setting import Fact, Piece
 
 _ATOMS = 3
 _ATTEMPTS = 6
-_LENGTH = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class _Option:
 
 def search(findings: Findings) -> Iterator[Result]:
     conditions = findings.search.conditions
-    if conditions and is_wanted(findings) and not acyclic(findings):
+    if conditions and is_wanted(findings) and not is_sharp(findings):
         covered = [result.when for result in findings.named("no_equilibrium")]
         yield from _conditional(findings.tool(Divergences), conditions, covered)
 
@@ -84,13 +84,8 @@ def _wanted(
         for factor, power in setting.signs.factorise(value).factors:
             if setting.evident(factor) == POS:
                 value /= factor**power
-        ways = [[(coefficient, NONNEG) for coefficient in setting.coefficients(value)]]
-        moving = [x for x in value.variables if setting.field.has_states(setting.field[x])]
-        if len(moving) == 1 and len(parts := value.coefficients(moving[0])) == 3:
-            ways.append([(parts[2], POS), (4 * parts[0] * parts[2] - parts[1] ** 2, POS)])
-        options = [earlier + more for earlier in options for more in ways]
-    options = [[fact for fact in dict.fromkeys(way) if setting.evident(fact[0]) & ~fact[1]] for way in options]
-    return [way for way in options if way and sum(setting.display.length(value) for value, _ in way) <= _LENGTH]
+        options = [earlier + more for earlier in options for more in ways_to_be_positive(setting, value)]
+    return [option for option in short_options(setting, options) if option]
 
 
 def _on_half_lines(dulac: Divergences, value: Frac, piece: Piece) -> Frac:
@@ -98,7 +93,7 @@ def _on_half_lines(dulac: Divergences, value: Frac, piece: Piece) -> Frac:
     setting = dulac.search.setting
     for state in setting.positive:
         x, lower, upper = setting.field[state], setting.field.zero, None
-        for gap, allowed in (*fence_facts(dulac.search, dulac.fenced), *piece.closed):
+        for gap, allowed in (*fence_facts(setting, dulac.fenced), *piece.closed):
             if setting.states_of(gap) == {state} and (root := setting.root(gap, state)):
                 rises = setting.evident(gap.coefficients(state)[1]) == POS
                 lower, upper = (root, upper) if rises == bool(allowed & POS) else (lower, root)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from derive.algebra.calculus import diff
 from derive.algebra.polynomials import NEG, POS, sign_product
-from derive.theorems.plane.dulac import Divergences, acyclic, is_wanted
+from derive.theorems.plane.dulac import Divergences, is_sharp, is_wanted
 from derive.theorems.plane.fence import without_and_with
 from derive.theorems.plane.tools.multipliers import Multiplier
 from derive.theorems.proving.argument import Unproved, attempt, first
@@ -25,8 +25,7 @@ _STRIPS = 5
 
 
 def search(findings: Findings) -> Iterator[Result]:
-    is_sharp = any(result.evidence.centred for result in acyclic(findings))
-    if findings.search.conditions and findings.with_lemmas and is_wanted(findings) and not is_sharp:
+    if findings.search.conditions and findings.with_lemmas and is_wanted(findings) and not is_sharp(findings):
         yield from _strips(findings.tool(Divergences))
 
 

@@ -16,7 +16,7 @@ from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.notation import relation
 from derive.theorems.proving.results import Evidence, Result
 from derive.theorems.proving.search import Search
-from derive.theorems.proving.setting import Fact
+from derive.theorems.proving.setting import Fact, Setting
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def _fences(search: Search) -> list[Result]:
         fence = relation(setting.symbol(state), NEG, setting.expr(bound))
         value = setting.field[state] - argument.formula(fence.rhs, argument.given)
         for piece in search.pieces:
-            argument.show([*argument.on(piece), *fence_facts(search, found), (piece.rates[state], ZERO)], value, NEG)
+            argument.show([*argument.on(piece), *fence_facts(setting, found), (piece.rates[state], ZERO)], value, NEG)
         return argument.result(Fence(fence))
 
     for state in setting.states:
@@ -61,7 +61,7 @@ def _ceilings(search: Search, state: int) -> Iterator[Frac]:
                 yield root
 
 
-def fence_facts(search: Search, results: Sequence[Result]) -> list[Fact]:
+def fence_facts(setting: Setting, results: Sequence[Result]) -> list[Fact]:
     """What these fences and trapping regions say."""
     conditions = []
     for result in results:
@@ -69,7 +69,7 @@ def fence_facts(search: Search, results: Sequence[Result]) -> list[Fact]:
             conditions.append(result.evidence.fence)
         elif isinstance(result.evidence, Bounded):
             conditions += [relation(barrier.function, NONPOS, 1) for barrier in result.evidence.barriers]
-    return list(map(search.setting.fact, conditions))
+    return list(map(setting.fact, conditions))
 
 
 def without_and_with(fenced: list[Result]) -> list[list[Result]]:

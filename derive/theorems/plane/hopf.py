@@ -45,7 +45,6 @@ class Criticality(Evidence):
     sign: str
     witnesses: list[dict[sp.Symbol, sp.Expr]]
     claim: Claim = shown()
-    conditions: When = shown()  # of the piece, without its edge
 
     @property
     def subject(self) -> object:
@@ -116,9 +115,8 @@ def _signed(search: Search, k: int, sign: int, when: When) -> Result:
         claim = argument.show(facts, value, sign, effort)
         off_switches = [(centre.at(value), allowed & ~ZERO or allowed) for value, allowed in piece.closed]
         witness = argument.first(_witnesses(argument, centre, facts + off_switches))
-        inside = search.described(piece, is_open=True)
         witnesses = [witness] if witness else []
-        return argument.result(Criticality(k, centre.steps, RELATIONS[sign], witnesses, claim, inside))
+        return argument.result(Criticality(k, centre.steps, RELATIONS[sign], witnesses, claim))
 
     zeros = [setting.divergence(piece)]
     rounds = ((QUICK, 6), (THOROUGH, 2))

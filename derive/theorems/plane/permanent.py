@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import product
 
 from derive.theorems.plane.bounded import trapping
-from derive.theorems.plane.persistent import persisting
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result
 
@@ -18,9 +17,14 @@ class Permanent(Evidence):
 
 
 def search(findings: Findings) -> Iterator[Result | None]:
-    positive = findings.search.setting.positive
+    setting = findings.search.setting
+    for damped in findings.named("damped"):
+        yield findings.combined(Permanent(), damped)
     for region in trapping(findings):
-        options = [[result for result in persisting(findings, x) if region in result.uses] for x in positive]
+        staying = [result for result in findings.named("persistent", "directional") if region in result.uses]
+        options = [
+            [result for result in staying if result.evidence.subject == setting.symbol(x)] for x in setting.positive
+        ]
         for results in product(*options):
             if _belong_together(results):
                 yield findings.combined(Permanent(), region, *results)

@@ -16,6 +16,7 @@ from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import POS, ZERO
 from derive.theorems.plane.bounded import trapping
+from derive.theorems.plane.directional import directional
 from derive.theorems.plane.origin import repelling_origin
 from derive.theorems.plane.tools.floors import Floor, tidied
 from derive.theorems.proving.argument import Argument, Face, attempt, first
@@ -47,20 +48,29 @@ class Persistent(Evidence):
 
 
 def search(findings: Findings) -> Iterator[Result]:
-    """A state is tried alone; then given that the origin repels, or that the other state persists."""
+    """A state is tried alone; then given that the origin repels, or that the other state persists in some way."""
     search, positive = findings.search, findings.search.setting.positive
     for region in trapping(findings):
         alone = {x: _persistence(search, x, (region,)) for x in positive}
         for results in alone.values():
             yield from results
-        if all(alone.values()) or len(positive) < 2:
+        if len(positive) < 2 or all(_is_whole(results, region) for results in alone.values()):
             continue
-        if not any(alone.values()):
-            for origin, x in product(attempt(repelling_origin, search) or (), positive):
+        for origin in attempt(repelling_origin, search) or ():
+            for x in positive:
                 yield from _persistence(search, x, (region, origin))
         for x, y in permutations(positive):
-            for premise in alone[x]:
-                yield from _persistence(search, y, (region, premise))
+            if not _is_whole(alone[x], region):
+                for premise in attempt(directional, search, x, region) or ():
+                    yield from _persistence(search, y, (region, premise))
+            if not alone[y]:
+                for premise in alone[x]:
+                    yield from _persistence(search, y, (region, premise))
+
+
+def _is_whole(results: list[Result], region: Result) -> bool:
+    """Whether one of them asks nothing more than the region does."""
+    return any(result.when == region.when for result in results)
 
 
 def persisting(findings: Findings, state: int) -> list[Result[Persistent]]:

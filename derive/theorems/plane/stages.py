@@ -6,20 +6,28 @@ from derive.theorems.plane import (
     attractor,
     bounded,
     collapse,
+    consequence,
     cycle,
+    damped,
+    depletion,
     dulac,
     dulac_conditions,
     dulac_strips,
+    energy,
     extinction,
     fence,
     hopf,
     invariant,
+    lienard,
+    limits,
     line,
     no_equilibrium,
     one_cycle,
     one_equilibrium,
+    one_state,
     permanent,
     persistent,
+    settling_total,
     survivor,
 )
 from derive.theorems.proving.findings import Stage
@@ -27,7 +35,9 @@ from derive.theorems.proving.findings import Stage
 STAGES: tuple[Stage, ...] = (
     # Where solutions stay
     invariant.search,
+    depletion.search,
     bounded.search,
+    damped.search,
     persistent.search,
     permanent.search,
     # Without an interior equilibrium
@@ -38,15 +48,22 @@ STAGES: tuple[Stage, ...] = (
     # With one, and with or without cycles
     one_equilibrium.search,
     line.search,
+    energy.search,
     fence.search,
     dulac.search_plain,
+    settling_total.search,
     cycle.search,
     one_cycle.search,
     dulac.search_centred,
-    dulac.search_fitted,
     dulac_conditions.search,
+    lienard.search,
+    dulac.search_fitted,
     dulac_strips.search,
+    # What becomes of every solution
     attractor.search,
+    consequence.search,
+    one_state.search,
+    limits.search,
     # Near a Hopf point
     hopf.search,
 )

@@ -142,12 +142,17 @@ class Argument:
         allowed: int,
         effort: int = USUAL,
         hints: Sequence[Frac] = (),
+        strict: Frac | None = None,
     ) -> list[Claim]:
-        """The sign of a sum, term by term. If that fails, the sum is taken whole."""
+        """The sign of a sum, term by term. If that fails, the sum is taken whole.
+
+        A strict sign needs one `strict` term. Unless that is given, a quick look must find it.
+        """
         terms = [term for term in terms if not term.is_zero]
         total = sum(terms, self.setting.field.zero)
         if len(terms) > 1 and not self.setting.inside([*facts, (total, ANY & ~allowed)]).any():
-            strict = next((t for t in terms if self.has(facts, t, allowed)), None) if not allowed & ZERO else None
+            if not allowed & ZERO and not any(term is strict for term in terms):
+                strict = next((term for term in terms if self.has(facts, term, allowed)), None)
             signs = [allowed if term is strict else allowed | ZERO for term in terms]
             written = [self.setting.expr(term) for term in terms]
             is_exact = sum(map(self.setting.read, written), self.setting.field.zero) == total

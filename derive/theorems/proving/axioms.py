@@ -41,7 +41,7 @@ class Comparison:
             fn.power(each, self.exponent) if self.function == "power" else getattr(fn, self.function)(each)
             for each in (self.first, self.second)
         )
-        texts = (_literal(setting, each) for each in (self.first, self.second, self.exponent))
+        texts = (literal(setting, each) for each in (self.first, self.second, self.exponent))
         return Axiom((self.function, RELATIONS[sign], *texts), (a - b, sign))
 
 
@@ -50,8 +50,23 @@ def roots(setting: Setting, facts: Sequence[Fact]) -> Iterator[Axiom]:
         if each.kind == "power" and each.exponent.is_number and each.exponent.value.p == 1:
             order = int(each.exponent.value.q)
             if setting.evident(each.argument) == POS and (order <= _ROOT_ORDER or not each.symbols):
-                entry = ("root", "==", _literal(setting, each.argument), str(order))
+                entry = ("root", "==", literal(setting, each.argument), str(order))
                 yield Axiom(entry, (setting.field[each.index] ** order - each.argument, ZERO))
+
+
+def combinations_of_equations(setting: Setting, facts: Sequence[Fact]) -> Iterator[tuple[Axiom, list[Frac]]]:
+    """Two polynomial equations with their leading terms cancelled, where that leaves a shorter one."""
+    equations = [value for value, allowed in facts if allowed == ZERO and value.den.is_one()]
+    for first, second in combinations(equations, 2):
+        a, b = (
+            Frac(value.field, value.field.monomial(value.num_terms[0][0]) * value.num_terms[0][1])
+            for value in (first, second)
+        )
+        of_first, of_second = (b / a).numerator, -(b / a).denominator
+        combined = of_first * first + of_second * second
+        if 0 < len(combined.num) < min(len(first.num), len(second.num)):
+            texts = (literal(setting, value) for value in (of_first, first, of_second, second))
+            yield Axiom(("combination", "==", *texts), (combined, ZERO)), [first, second]
 
 
 def tangents(setting: Setting, facts: Sequence[Fact]) -> Iterator[Axiom]:
@@ -60,9 +75,9 @@ def tangents(setting: Setting, facts: Sequence[Fact]) -> Iterator[Axiom]:
         itself, u = setting.field[each.index], each.argument
         for side in (1, -1):
             if each.kind == "exp":
-                yield Axiom(("tangent", ">=", _literal(setting, u * side)), (itself**side - 1 - u * side, NONNEG))
+                yield Axiom(("tangent", ">=", literal(setting, u * side)), (itself**side - 1 - u * side, NONNEG))
             elif each.kind == "log" and setting.evident(u) == POS:
-                yield Axiom(("logarithm", ">=", _literal(setting, u**side)), (u**side - 1 - itself * side, NONNEG))
+                yield Axiom(("logarithm", ">=", literal(setting, u**side)), (u**side - 1 - itself * side, NONNEG))
 
 
 def comparisons(setting: Setting, facts: Sequence[Fact]) -> list[Comparison]:
@@ -104,7 +119,7 @@ def _pairs(setting: Setting, facts: Sequence[Fact]) -> Iterator[Comparison]:
             yield Comparison(each.kind, each.argument, other, each.exponent)
 
 
-def _literal(setting: Setting, value: Frac) -> str:
+def literal(setting: Setting, value: Frac) -> str:
     """Term by term, since SymPy would merge the powers of a root."""
 
     def factor(index: int, power: int) -> str:

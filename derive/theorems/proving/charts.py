@@ -35,8 +35,8 @@ class Chart:
 
     def put(self, value: Frac) -> Frac:
         """A formula at any point, once the solved symbols have their values."""
-        for each in self._solved:
-            value = each(value)
+        for substitution in self._solved:
+            value = substitution(value)
         return value
 
     def at(self, value: Frac) -> Frac:
@@ -56,17 +56,35 @@ def in_some_chart(
     return needed(argument.first(lambda plan=plan: prove(chart(argument, piece, plan, zeros)) for plan in found))
 
 
-def valid_plans(argument: Argument, piece: Piece, zeros: Sequence[Frac] = ()) -> Iterator[Plan]:
-    """Those that are proved to cover all equilibria, and last of all the plan that solves nothing."""
+def in_freest_chart(argument: Argument, piece: Piece, prove: Callable[[Chart], T]) -> T:
+    """For a hard sign: in the chart whose solved symbols leave the shortest conditions, though its values are longer."""
+    setting = argument.setting
+
+    def burden(plan: Plan) -> int:
+        factors = (factor for _, value in plan for factor, _ in setting.signs.factorise(value).factors)
+        return sum(len(factor.num) for factor in factors if setting.evident(factor) != POS)
+
+    plans = list(islice(valid_plans(argument, piece), _CHOICES))
+    solving = [plan for plan in plans if len(plan) == len(plans[0])]
+    return prove(chart(argument, piece, min(solving, key=burden)))
+
+
+def valid_plans(
+    argument: Argument, piece: Piece, zeros: Sequence[Frac] = (), unknowns: frozenset[int] | None = None
+) -> Iterator[Plan]:
+    """Those that are proved to cover all equilibria, and last of all the plan that solves nothing.
+
+    With `unknowns`, they solve for no other symbol.
+    """
     scratch = argument.scratch()
-    options = (*_ranked(argument.setting, piece, tuple(zeros))[:_TRIED], ())
+    options = (*_ranked(argument.setting, piece, tuple(zeros), unknowns)[:_TRIED], ())
     return (plan for plan in options if first([partial(chart, scratch, piece, plan, zeros)]))
 
 
 def chart(argument: Argument, piece: Piece, plan: Plan, zeros: Sequence[Frac] = ()) -> Chart:
     setting, stars = argument.setting, starred(argument.setting)
-    own = [*piece.closed, *((value, ZERO) for value in (*piece.rates.values(), *zeros))]
-    facts = argument.about(*setting.star.values()) + [(stars(value), allowed) for value, allowed in own]
+    at_rest = [*piece.closed, *((value, ZERO) for value in (*piece.rates.values(), *zeros))]
+    facts = argument.about(*setting.star.values()) + [(stars(value), allowed) for value, allowed in at_rest]
     steps, solved = [], []
     for index, value in plan:
         steps.append((setting.symbol(index), setting.expr(value)))
@@ -78,34 +96,36 @@ def chart(argument: Argument, piece: Piece, plan: Plan, zeros: Sequence[Frac] = 
 
 
 @lru_cache(maxsize=16)
-def _ranked(setting: Setting, piece: Piece, zeros: tuple[Frac, ...]) -> list[Plan]:
+def _ranked(setting: Setting, piece: Piece, zeros: tuple[Frac, ...], unknowns: frozenset[int] | None) -> list[Plan]:
     """The plainest first: those that solve most equations, and leave the fewest signs to carry along."""
-    equations = [starred(setting)(each) for each in (*piece.rates.values(), *zeros)]
+    equations = [starred(setting)(value) for value in (*piece.rates.values(), *zeros)]
     found = {
         frozenset(index for index, _ in plan): (cost, plan)
-        for cost, plan in sorted(_plans(setting, equations), key=lambda each: -each[0])
+        for cost, plan in sorted(_plans(setting, equations, unknowns), key=lambda option: -option[0])
     }
-    return [plan for _, plan in sorted(found.values(), key=lambda each: each[0])]
+    return [plan for _, plan in sorted(found.values(), key=lambda option: option[0])]
 
 
-def _plans(setting: Setting, equations: list[Frac]) -> Iterator[tuple[int, Plan]]:
+def _plans(setting: Setting, equations: list[Frac], unknowns: frozenset[int] | None) -> Iterator[tuple[int, Plan]]:
     options = []
     for position, equation in enumerate(equations):
         factors = [f for f, _ in setting.signs.factorise(equation.numerator).factors if setting.evident(f) != POS]
-        for index in sorted(factors[0].symbols) if len(factors) == 1 else ():
-            if is_linear_in(factors[0], index):
+        if len(factors) != 1:
+            continue
+        for index in sorted(factors[0].symbols):
+            if (unknowns is None or index in unknowns) and is_linear_in(factors[0], index):
                 constant, slope = factors[0].coefficients(index)
                 value = -constant / slope
                 is_carried = bool(setting.evident(value) & ~setting.field.signs[index])
-                is_nested = any(index in each.symbols for each in setting.field.generators_within(equations))
+                is_nested = any(index in generator.symbols for generator in setting.field.generators_within(equations))
                 is_risky = is_nested or setting.evident(slope) not in (POS, NEG)
                 cost = 12 * is_carried + 24 * is_risky + setting.display.length(value)
                 options.append((cost, position, index, value))
     if not options:
         yield 1000 * len(equations), ()
-    for cost, position, index, value in sorted(options, key=lambda each: each[:3])[:_CHOICES]:
+    for cost, position, index, value in sorted(options, key=lambda option: option[:3])[:_CHOICES]:
         try:
             rest = list(map(Substitution({index: value}), equations[:position] + equations[position + 1 :]))
-            yield from ((cost + more, ((index, value), *plan)) for more, plan in _plans(setting, rest))
+            yield from ((cost + more, ((index, value), *plan)) for more, plan in _plans(setting, rest, unknowns))
         except (Undecided, Undefined):
             yield 1000 * len(equations), ()

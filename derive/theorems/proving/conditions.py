@@ -14,12 +14,13 @@ from derive.algebra.polynomials import ANY, NONPOS, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.local.system import System
 from derive.results.analysis import Analysis
-from derive.results.equilibria import Equilibrium
+from derive.results.equilibria import Equilibrium, Regime
 from derive.theorems.proving.notation import elementary, relation
-from derive.theorems.proving.results import When
+from derive.theorems.proving.results import When, hypotheses_of
 from derive.theorems.proving.setting import Piece, Setting
 
 _CLAUSES = 4
+_REGIME_CLAUSES = 8
 
 
 class Conditions:
@@ -49,6 +50,14 @@ class Conditions:
         given = self._signs.both(self._signs.assumed, given)
         short = sorted(simplified(self._signs, region, given), key=len)[:_CLAUSES] if given else []
         return [tuple(elementary(self._system.display.relation(*atom, given)) for atom in each) for each in short]
+
+    def of_regime(self, regime: Regime) -> list[When]:
+        """Alternatives, one of which holds throughout the regime. Its conditions on roots are left out."""
+        known = {*self.analysis.model.parameters, *self.analysis.model.groups}
+        clauses = [hypotheses_of(clause) for clause in sp.Or.make_args(sp.to_dnf(regime.when))]
+        if len(clauses) > _REGIME_CLAUSES:
+            return [()]
+        return [tuple(elementary(part) for part in when if part.free_symbols <= known) for when in clauses]
 
     def existence(self, equilibria: Sequence[Equilibrium] | None = None) -> Region:
         """Holds wherever one of the equilibria exists; by default, one in the interior."""

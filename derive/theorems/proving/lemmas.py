@@ -8,17 +8,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
-from flint import fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx
 
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac, Undefined
-from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Poly
+from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Poly, Sign
 from derive.algebra.proving.prover import Prover
-from derive.algebra.proving.steps import Cancel, Cases, Contradiction, Rootless, Solve, Square, Step, renumbered
+from derive.algebra.proving.steps import Cancel, Cases, Contradiction, Proof, Rootless, Solve, Square, Step, renumbered
 from derive.theorems.proving import axioms
 from derive.theorems.proving.notation import RELATIONS
 from derive.theorems.proving.setting import Fact, Setting
+from derive.theorems.proving.subdivision import cuts_that_refute
 
 QUICK, USUAL, THOROUGH = 12, 60, 250
 
@@ -28,13 +29,15 @@ _GLANCE = 3
 
 @dataclass(frozen=True, eq=False)
 class Lemma:
-    """Either `steps` that refute the `given` polynomials in `variables`, or `terms` of one sign."""
+    """`steps` that refute the `given` polynomials in `variables`; `terms` of one sign; or `cuts` of one variable."""
 
     variables: tuple[int, ...] = ()
     given: tuple[tuple[Poly, int], ...] = ()
     steps: tuple[Step, ...] = ()
     axioms: tuple[tuple[Any, ...], ...] = ()
     terms: tuple[tuple[sp.Expr, int], ...] = ()
+    cuts: tuple[fmpq, ...] = ()
+    squared: frozenset[int] = frozenset()  # the variables that stand for their squares
 
 
 @dataclass(frozen=True)
@@ -70,30 +73,60 @@ class Lemmas:
         tried, answer = self._answers.get(key, (0, None))
         if answer is None and tried < effort + len(hints):
             hopeless = not key or self.setting.inside(key).any()
-            answer = None if hopeless else self._with_axioms(key, effort, hints)
+            answer = None if hopeless else self._searched(key, effort, hints)
             self._answers[key] = THOROUGH + 9 if hopeless else effort + len(hints), answer
         return answer
 
-    def _with_axioms(self, facts: tuple[Fact, ...], effort: int, hints: Sequence[Frac]) -> tuple[Lemma, ...] | None:
-        if found := self._polynomial(facts, effort, hints):
+    def _searched(self, facts: tuple[Fact, ...], effort: int, hints: Sequence[Frac]) -> tuple[Lemma, ...] | None:
+        symbol = self._lone_symbol(facts)
+        if found := self._polynomial(facts, effort if symbol is None else min(effort, QUICK), hints):
             return (found[0],)
         if self.steps_left <= 0:
             return None
+        if symbol is not None:
+            if cuts := cuts_that_refute(self.setting, facts, symbol):
+                return (Lemma(variables=(symbol,), cuts=tuple(cuts)),)
+            if found := self._polynomial(facts, effort, hints):
+                return (found[0],)
+        return self._with_axioms(facts, effort, hints)
+
+    def _lone_symbol(self, facts: tuple[Fact, ...]) -> int | None:
+        """The positive symbol, if the last fact holds no other, and some fact holds a function of it."""
+        symbols = facts[-1][0].symbols
+        if len(symbols) != 1 or self._field.signs[min(symbols)] != POS:
+            return None
+        related = [value for value, _ in facts if value.symbols <= symbols]
+        return min(symbols) if self._field.generators_within(related) else None
+
+    def _with_axioms(self, facts: tuple[Fact, ...], effort: int, hints: Sequence[Frac]) -> tuple[Lemma, ...] | None:
         known: list[_Known] = []
         with suppress(Undefined, Undecided):
             known += map(_Known, axioms.roots(self.setting, facts))
+            for axiom, equations in axioms.combinations_of_equations(self.setting, facts):
+                restated = (self._polynomial(((value, ZERO), (value, NONZERO)), QUICK) for value in equations)
+                known.append(_Known(axiom, tuple(found[0] for found in restated if found)))
             for comparison in axioms.comparisons(self.setting, facts):
                 known += self._ordered(comparison, known, facts)
+        if known and (found := self._given(known, facts, effort, hints)):
+            return found
         # The tangents are long, and can distract the search.
-        for added in (known, more) if (more := [*known, *map(_Known, axioms.tangents(self.setting, facts))]) else ():
-            if found := self._polynomial((*(each.axiom.fact for each in added), *facts), effort, hints):
-                needed = {position for position in found[1] if position < len(added)}
-                for position in reversed(range(len(added))):
-                    needed |= added[position].used if position in needed else set()
-                kept = [added[position] for position in sorted(needed)]
-                lemma = replace(found[0], axioms=tuple(each.axiom.entry for each in kept))
-                return (*(earlier for each in kept for earlier in each.lemmas), lemma)
-        return None
+        tangents = list(map(_Known, axioms.tangents(self.setting, facts)))
+        return self._given([*known, *tangents], facts, effort, hints) if tangents else None
+
+    def _given(
+        self, added: list[_Known], facts: tuple[Fact, ...], effort: int, hints: Sequence[Frac]
+    ) -> tuple[Lemma, ...] | None:
+        """A lemma with those of the added axioms that it needs, after the lemmas that these need."""
+        found = self._polynomial((*(known.axiom.fact for known in added), *facts), effort, hints)
+        if found is None:
+            return None
+        needed = {position for position in found[1] if position < len(added)}
+        for position in reversed(range(len(added))):
+            if position in needed:
+                needed |= added[position].used
+        kept = [added[position] for position in sorted(needed)]
+        lemma = replace(found[0], axioms=tuple(known.axiom.entry for known in kept))
+        return (*(earlier for known in kept for earlier in known.lemmas), lemma)
 
     def _ordered(self, comparison: axioms.Comparison, known: list[_Known], facts: tuple[Fact, ...]) -> list[_Known]:
         """The order of two values, if that of their arguments can be shown."""
@@ -115,15 +148,26 @@ class Lemmas:
         polys = [self._cleared(*fact) for fact in facts]
         used = sorted({k for poly in (*(p for p, _ in polys), *(h.num for h in hints)) for k in pl.degrees(poly)})
         small = [(pl.compressed(poly, used), allowed) for poly, allowed in polys]
-        prover = Prover(effort if self.steps_left > 0 else _GLANCE)
-        proof = prover.prove(small, [self._field.signs[k] for k in used], [pl.compressed(h.num, used) for h in hints])
-        self.steps_left -= prover.spent
+        signs = [self._field.signs[k] for k in used]
+        proof = self._proof(small, signs, effort, [pl.compressed(hint.num, used) for hint in hints])
+        even = [] if proof or hints else _only_squared([poly for poly, _ in small])
+        if even:
+            small = [(poly.deflate([2 if k in even else 1 for k in range(len(used))]), sign) for poly, sign in small]
+            signs = [NONNEG if k in even and sign != POS else sign for k, sign in enumerate(signs)]
+            proof = self._proof(small, signs, effort, [])
         if proof:
             kept = sorted(proof.used)
             steps = renumbered(proof.steps, {name: position for position, name in enumerate(kept)})
-            answer = Lemma(tuple(used), tuple(small[name] for name in kept), steps), proof.used
+            given = tuple(small[name] for name in kept)
+            answer = Lemma(tuple(used), given, steps, squared=frozenset(used[k] for k in even)), proof.used
         self._plain[facts] = effort + len(hints), answer
         return answer
+
+    def _proof(self, facts: list[tuple[Poly, Sign]], signs: list[Sign], effort: int, hints: list[Poly]) -> Proof | None:
+        prover = Prover(effort if self.steps_left > 0 else _GLANCE)
+        proof = prover.prove(facts, signs, hints)
+        self.steps_left -= prover.spent
+        return proof
 
     def _cleared(self, value: Frac, allowed: int) -> tuple[Poly, int]:
         """A polynomial with the same sign."""
@@ -140,7 +184,13 @@ class Lemmas:
         setting = self.setting
         if lemma.terms:
             return {"terms": [[setting.write(term), RELATIONS[sign]] for term, sign in lemma.terms]}
+        if lemma.cuts:
+            symbol = setting.write(setting.symbol(lemma.variables[0]))
+            return {"symbol": symbol, "cuts": [[int(cut.p), int(cut.q)] for cut in lemma.cuts]}
         meanings = [setting.write(setting.display.variable(index)) for index in lemma.variables]
+        meanings = [
+            f"({text})**2" if index in lemma.squared else text for index, text in zip(lemma.variables, meanings)
+        ]
         names = [text if text.isidentifier() else f"term{k}" for k, text in enumerate(meanings)]
         writer = StepWriter(names)
         given = [[writer.text(poly), RELATIONS[allowed]] for poly, allowed in lemma.given]
@@ -148,6 +198,16 @@ class Lemmas:
         variables = {names[k]: meanings[k] for k in sorted(writer.mentioned)}
         added = {"axioms": lemma.axioms} if lemma.axioms else {}
         return {"variables": variables, **added, "given": given, "steps": steps}
+
+
+def _only_squared(polys: Sequence[Poly]) -> list[int]:
+    """The variables that occur, and only in even powers."""
+    degrees = [max(column) for column in zip(*(poly.degrees() for poly in polys))]
+    even = [k for k, degree in enumerate(degrees) if degree > 0 and degree % 2 == 0]
+    for poly in polys:
+        if even:
+            even = [k for k in even if all(powers[k] % 2 == 0 for powers in poly.monoms())]
+    return even
 
 
 class StepWriter:

@@ -24,6 +24,10 @@ def relation(left: Any, allowed: int, right: Any = 0) -> sp.Rel:
     return sp.Rel(left, right, RELATIONS[allowed], evaluate=False)
 
 
+def negated(condition: sp.Rel) -> sp.Rel:
+    return relation(condition.lhs, ANY & ~SIGNS[condition.rel_op], condition.rhs)
+
+
 def elementary(expr: sp.Basic) -> sp.Basic:
     expr = expr.replace(lambda part: isinstance(part, INVERSE_HYPERBOLIC), as_logarithm)
     return expr.replace(lambda part: isinstance(part, HyperbolicFunction), lambda part: part.rewrite(sp.exp))

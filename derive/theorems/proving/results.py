@@ -80,3 +80,13 @@ def entries(record: Any, with_shown: bool) -> dict[str, Any]:
 
     wanted = [entry.name for entry in fields(record) if with_shown or not entry.metadata.get("shown")]
     return {name.removesuffix("_"): plain(getattr(record, name)) for name in wanted}
+
+
+def without_stronger(clauses: list[When]) -> list[When]:
+    """The alternatives, less those that have all the conditions of another."""
+    distinct = list({frozenset(when): when for when in clauses}.values())
+    return [when for when in distinct if not any(set(other) < set(when) for other in distinct)]
+
+
+def hypotheses_of(when: sp.Basic) -> When:
+    return () if when is sp.true else tuple(sorted(sp.And.make_args(when), key=sp.default_sort_key))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias, TypeVar
@@ -15,7 +15,8 @@ from derive.results.analysis import Analysis
 from derive.theorems.proving.argument import Argument, Unproved, attempt
 from derive.theorems.proving.conditions import Conditions
 from derive.theorems.proving.lemmas import QUICK, Lemmas
-from derive.theorems.proving.results import Evidence, Result, When
+from derive.theorems.proving.notation import negated
+from derive.theorems.proving.results import Evidence, Result, When, without_stronger
 from derive.theorems.proving.setting import Fact, Piece, Setting
 
 _PIECES = 8
@@ -76,6 +77,22 @@ class Search:
         probe = attempt(lambda: self.argue(when=hypotheses))
         missing = [self.setting.fact(condition) for condition in conditions if condition not in hypotheses]
         return probe is not None and all(probe.has(probe.given, *fact) for fact in missing)
+
+    def covers(self, hypotheses: When, clauses: Sequence[When]) -> bool:
+        """Whether a quick look shows that one of the clauses holds wherever the hypotheses do."""
+        if any(set(when) <= set(hypotheses) for when in clauses):
+            return True
+        known = [self.setting.fact(condition) for condition in (*self.setting.assumptions, *hypotheses)]
+        return self._excludes(known, sorted(without_stronger(list(clauses)), key=len))
+
+    def _excludes(self, known: list[Fact], clauses: list[When]) -> bool:
+        """Whether the facts contradict each way in which all the clauses can fail."""
+        if self.lemmas.refuting(known, QUICK) is not None:
+            return True
+        if not clauses:
+            return False
+        failures = (self.setting.fact(negated(condition)) for condition in clauses[0])
+        return all(self._excludes([*known, failure], clauses[1:]) for failure in failures)
 
     def described(self, piece: Piece, given: When = (), is_open: bool = False) -> When:
         """The conditions of a piece, without those that follow from the others and from `given`."""

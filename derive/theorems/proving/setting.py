@@ -51,7 +51,7 @@ class Setting:
     """With `values`, the parameters are those numbers."""
 
     def __init__(self, model: Model, values: Mapping[sp.Symbol, sp.Rational] | None = None) -> None:
-        self.model, self.is_symbolic = model, values is None
+        self.model, self.is_symbolic, self.values = model, values is None, dict(values or {})
         self.field = field = Field(is_literal=True, symbols=len(model.states) + len(model.parameters))
         self.signs = Signs(field)
         field.known_sign = lambda poly: pl.evident_sign(poly, field.signs)  # The checker knows no more.
@@ -70,7 +70,7 @@ class Setting:
         names = identifiers([*model.states, *own, *self.groups])
         self.star, self.bar = (self._marked(mark, names) for mark in ("star", "bar"))
         self.write = Writer(names)
-        self._typed = [rate.xreplace(dict(values or {})) for rate in model.equations.values()]
+        self._typed = [rate.xreplace(self.values) for rate in model.equations.values()]
         self.equations = tuple(map(elementary, self._typed))
         stated = [part for each in model.assume if values is None for part in sp.And.make_args(each)]
         self.assumptions = [elementary(each) for each in stated if isinstance(each, sp.Rel)]

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from derive.checker.conclusions import Conclusion
 from derive.checker.context import Context
+from derive.checker.rejection import demand
 
 
 @dataclass(frozen=True)
@@ -18,9 +19,10 @@ class Data:
 
 
 def check(context: Context, data: Data) -> Conclusion:
-    context.require("bounded", attracts=True)
+    if not context.proved("damped"):
+        context.require("bounded", attracts=True)
     for state in context.positive:
-        context.require("persistent", state=state)
+        demand(context.persists(state), "a premise is missing: persistent")
     if not context.positive:
         return Conclusion("", "all solutions end up in one compact set")
     return Conclusion("permanent", "the model is permanent: all solutions end up in one compact part of the interior")

@@ -22,5 +22,5 @@ class Data:
 
 def check(context: Context, data: Data) -> Conclusion:
     context.require("one_equilibrium")
-    demand(context.proved("line") or context.proved("dulac", region=[]), "a premise is missing: dulac")
+    demand(context.proved("line") or context.has_no_return(), "a premise is missing: dulac")
     return Conclusion("global_stability", "the interior equilibrium attracts the whole interior")

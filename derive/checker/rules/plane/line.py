@@ -1,4 +1,8 @@
-"""A model with one state has no cycle: solutions are unique, so each is constant or strictly monotone."""
+"""A model with one state has no cycle, even where its rate is not smooth.
+
+A periodic solution that is not constant would pass some point rising, and pass it again with a rate that is not
+positive. But the rate depends on the point alone.
+"""
 
 from __future__ import annotations
 

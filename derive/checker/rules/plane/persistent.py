@@ -39,7 +39,7 @@ def check(context: Context, data: Data) -> Conclusion:
     x = data.state
     demand(x in context.positive, "only a positive state can persist")
     y = next((state for state in context.states if state != x), None)
-    avoids_corner = context.proved("origin") or context.proved("persistent", state=y)
+    avoids_corner = context.proved("origin") or context.persists(y)
     also = [y] if y in context.positive and not avoids_corner else []
     show_floor(context, x, data.floors, also)
 

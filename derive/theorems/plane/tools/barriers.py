@@ -102,6 +102,9 @@ class Barriers:
             for second in self._limited(y, 1 / lower.level, -1):
                 for third in self._sheltered(sums, y, second.level):
                     yield [lower, second, third]
+        for upper in self._saturated(x):
+            for second in self._limited(y, upper.level, 1):
+                yield [upper, second]
 
     def _growth(self, state: int, terms: Sequence[Frac]) -> list[Frac]:
         """What terms of a rate add to the derivative of the state's size."""
@@ -216,9 +219,14 @@ class Barriers:
             return
         for term in self._shared[state]:
             for factor, _ in setting.signs.factorise(term).factors:
-                is_turning = len(factor.num) > 1 and setting.states_of(factor) == {state}
-                if is_turning and (level := attempt(self._bounds.beyond_roots, factor, state)):
+                if state not in factor.symbols or setting.evident(factor) == POS:
+                    continue
+                if level := attempt(self._alone_beyond, factor, state):
                     yield Candidate(x, level, setting.expr(-loss) * LEVEL, {state: self._field.one})
+
+    def _alone_beyond(self, factor: Frac, state: int) -> Frac:
+        others = {x: self._field.zero for x in self._setting.states if x != state}
+        return self._bounds.beyond_roots(Substitution(others)(factor), state)
 
     def _supplied(self, state: int) -> Candidate:
         """The reciprocal of a state that has a constant supply and a linear loss."""

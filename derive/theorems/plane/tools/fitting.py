@@ -60,7 +60,12 @@ def _cloud(search: Search, known: Sequence[Fact]) -> Floats:
 
 def _inside(search: Search, facts: Sequence[Fact], points: Floats) -> np.ndarray:
     evaluator = Evaluator(search.setting.field, dict(zip(search.setting.states, points)), points.shape[1])
-    inside = np.ones(points.shape[1], dtype=bool)
+    return meeting(evaluator, facts, points.shape[1])
+
+
+def meeting(evaluator: Evaluator, facts: Sequence[Fact], size: int) -> np.ndarray:
+    """Which of the evaluator's points meet the inequalities strictly."""
+    inside = np.ones(size, dtype=bool)
     with np.errstate(all="ignore"):
         for value, allowed in facts:
             values = evaluator.value(value)
@@ -72,15 +77,15 @@ def _rows(search: Search, bases: Sequence[Frac], points: Floats) -> tuple[Floats
     """For each point, what each exponent adds to the divergence and what it is without them, scaled to size 1."""
     setting, rows, places = search.setting, [], []
     for piece in search.pieces:
-        own = points[:, _inside(search, piece.closed, points)]
-        evaluator = Evaluator(setting.field, dict(zip(setting.states, own)), own.shape[1])
+        within = points[:, _inside(search, piece.closed, points)]
+        evaluator = Evaluator(setting.field, dict(zip(setting.states, within)), within.shape[1])
         parts = [*(setting.along(base, piece) / base for base in bases), setting.divergence(piece)]
         with np.errstate(all="ignore"):
             values = np.array([evaluator.value(part) for part in parts])
             values /= np.abs(values).sum(axis=0)
         is_finite = np.isfinite(values).all(axis=0)
         rows.append(values[:, is_finite])
-        places.append(own[:, is_finite])
+        places.append(within[:, is_finite])
     return np.hstack(rows).T, np.hstack(places)
 
 
@@ -91,7 +96,9 @@ def _solved(search: Search, bases: Sequence[Frac], points: Floats, known: Sequen
     rows, places = _rows(search, bases, points)
     count, random = len(bases), np.random.RandomState(1)
     active, margin = rows[:: max(1, len(rows) // _ROWS)], 0.0
-    for _ in range(_ROUNDS if len(rows) else 0):
+    if not len(rows):
+        return None
+    for _ in range(_ROUNDS):
         columns = np.hstack([active[:, :-1], np.ones((len(active), 1))])
         widest = linprog(
             [0] * count + [-1],
@@ -111,6 +118,6 @@ def _solved(search: Search, bases: Sequence[Frac], points: Floats, known: Sequen
         excess = rows @ [*exponents, 1] + 0.4 * margin
         if excess.max() <= 0:
             scale = 10 ** ceil(log10(3 / margin))
-            return [fmpq(round(float(each) * scale), scale) for each in exponents]
+            return [fmpq(round(float(exponent) * scale), scale) for exponent in exponents]
         active = np.vstack([active, rows[np.argsort(excess)[-_ROWS // 3 :]]])
     return None

@@ -4,14 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
-from derive.algebra import polynomials as pl
+import sympy as sp
+
+from derive.algebra import functions as fn
 from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, POS
-from derive.theorems.proving.argument import needed
+from derive.theorems.plane.tools.linear import Row, identity, solution
+from derive.theorems.proving.argument import Unproved, attempt, needed
 from derive.theorems.proving.charts import Chart
+from derive.theorems.proving.notation import elementary
 from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Setting
+
+Powers: TypeAlias = Sequence[tuple[Frac, Frac]]  # exponents and their bases
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,7 @@ class Multipliers:
         is_power_of_state = len(factor.num) == 1 and self._field.variables[factor.variables[0]].argument in self.bases
         return self._field.has_states(factor) and self._setting.evident(factor) == POS and not is_power_of_state
 
-    def common(self, powers: Sequence[tuple[Frac, Frac]]) -> Multiplier:
+    def common(self, powers: Powers) -> Multiplier:
         return Multiplier(tuple((k, (base,) * len(self._search.pieces)) for k, base in powers if not k.is_zero))
 
     def plain(self) -> Iterator[Multiplier]:
@@ -45,16 +53,27 @@ class Multipliers:
         yield self.common([(minus, self._field[x]) for x in setting.positive])
         for state in reversed(setting.states):
             yield from self._natural(state)
-        if len(self._search.pieces) == 1:
-            for direction in self._directions():
-                if (found := self._solved(self.bases, [], self._cancelling(direction))) is not None:
-                    yield found
+        yield from self._constant_along(self.bases, [])
         for x in setting.positive:
             yield self.common([(minus, self._field[x])])
         yield self.common([])
-        for given in setting.model.dulac if setting.is_symbolic else ():
-            if given.free_symbols <= {*setting.model.states, *setting.model.parameters, *setting.groups}:
-                yield self.common([(self._field.one, setting.read(given))])
+        for given in setting.model.dulac:
+            yield from attempt(self._given, given) or ()
+        exponentials = [fn.exp(self._field[x]) for x in setting.states]
+        yield from self._constant_along([*self.bases, *exponentials], [])
+
+    def _constant_along(self, bases: Sequence[Frac], fixed: Powers) -> Iterator[Multiplier]:
+        """Those whose exponents make the divergence constant in some direction."""
+        if len(self._search.pieces) == 1:
+            for direction in self._directions():
+                found = self._solved(bases, fixed, self._cancelling(direction, bases, fixed))
+                if found is not None:
+                    yield found
+
+    def _given(self, multiplier: sp.Expr) -> list[Multiplier]:
+        """A user's multiplier. Its free constants, if it has any, are solved for."""
+        bases, fixed = given_powers(self._setting, multiplier)
+        return list(self._constant_along(bases, fixed)) if bases else [self.common(fixed)]
 
     def _responses(self, consumer: int) -> list[Frac] | None:
         """For each piece, the rate per consumer at which the other state is used up."""
@@ -94,8 +113,14 @@ class Multipliers:
                 ) is not None:
                     yield replace(found, scale=scale)
         for direction in self._directions():
-            rows = self._cancelling(direction) + self._stationary(chart, self._parts(self.bases, []), field.one)
+            rows = self._cancelling(direction, self.bases, [])
+            rows += self._stationary(chart, self._parts(self.bases, []), field.one)
             if (found := self._solved(self.bases, [], [list(map(chart.put, row)) for row in rows])) is not None:
+                yield found
+        for given in setting.model.dulac:
+            bases, fixed = attempt(given_powers, setting, given) or ([], [])
+            rows = self._stationary(chart, self._parts(bases, fixed), field.one)
+            if bases and (found := self._solved(bases, fixed, rows)) is not None:
                 yield found
 
     def _directions(self) -> list[dict[int, Frac]]:
@@ -103,46 +128,40 @@ class Multipliers:
         states = self._setting.states
         return [*({x: self._field.one} for x in reversed(states)), {x: self._field[x] for x in states}]
 
-    def _parts(self, bases: Sequence[Frac], fixed: Sequence[tuple[Frac, Frac]]) -> list[Frac]:
+    def _parts(self, bases: Sequence[Frac], fixed: Powers) -> list[Frac]:
         """The divergence over the multiplier is the last of these, plus the others times the exponents."""
         setting, (piece,) = self._setting, self._search.pieces
         constant = sum((k * setting.along(base, piece) / base for k, base in fixed), setting.divergence(piece))
         return [*(setting.along(base, piece) / base for base in bases), constant]
 
-    def _cancelling(self, direction: dict[int, Frac]) -> list[list[Frac]]:
+    def _cancelling(self, direction: dict[int, Frac], bases: Sequence[Frac], fixed: Powers) -> list[Row]:
         """Linear equations for the exponents that make the divergence constant in a direction."""
-        field, parts = self._field, self._parts(self.bases, [])
-        slopes = [sum((diff(part, x) * step for x, step in direction.items()), field.zero) for part in parts]
-        common = field.unit
-        for slope in slopes:
-            common = common * (slope.den / common.gcd(slope.den))
-        tops = [slope * Frac(field, common) for slope in slopes]
-        moving = sorted({k for top in tops for k in top.variables if field.has_states(field[k])})
-        columns = [pl.grouped(top.num, moving) for top in tops]
-        shapes = dict.fromkeys(shape for column in columns for shape in column)
-        return [
-            [Frac(field, column[shape]) if shape in column else field.zero for column in columns] for shape in shapes
-        ]
+        zero, parts = self._field.zero, self._parts(bases, fixed)
+        return identity([sum((diff(part, x) * step for x, step in direction.items()), zero) for part in parts])
 
-    def _stationary(self, chart: Chart, parts: Sequence[Frac], scale: Frac) -> list[list[Frac]]:
+    def _stationary(self, chart: Chart, parts: Sequence[Frac], scale: Frac) -> list[Row]:
         return [[chart.at(diff(part / scale, x)) for part in parts] for x in self._setting.states]
 
-    def _solved(
-        self, bases: Sequence[Frac], fixed: Sequence[tuple[Frac, Frac]], rows: list[list[Frac]]
-    ) -> Multiplier | None:
-        """Gauss-Jordan elimination. An exponent that is left free is -1 for a state, and otherwise 0."""
-        pivots: dict[int, list[Frac]] = {}
-        for row in sorted(rows, key=lambda row: sum(entry.size for entry in row)):
-            for column, pivot in pivots.items():
-                row = [a - row[column] * b for a, b in zip(row, pivot)]
-            lead = next((k for k in reversed(range(len(bases))) if not row[k].is_zero), None)
-            if lead is None:
-                if not row[-1].is_zero:
-                    return None
-                continue
-            row = [entry / row[lead] for entry in row]
-            pivots = {k: [a - pivot[lead] * b for a, b in zip(pivot, row)] for k, pivot in pivots.items()} | {lead: row}
+    def _solved(self, bases: Sequence[Frac], fixed: Powers, rows: list[Row]) -> Multiplier | None:
+        """An exponent that is left free is -1 for a state, and otherwise 0."""
         states = [self._field[x] for x in self._setting.positive]
-        free = {k: self._field.number(-1 if base in states else 0) for k, base in enumerate(bases) if k not in pivots}
-        solved = {k: -sum((row[j] * value for j, value in free.items()), row[-1]) for k, row in pivots.items()}
-        return self.common([*fixed, *(({**free, **solved}[k], base) for k, base in enumerate(bases))])
+        exponents = solution(rows, [self._field.number(-1 if base in states else 0) for base in bases])
+        return None if exponents is None else self.common([*fixed, *zip(exponents, bases)])
+
+
+def given_powers(setting: Setting, multiplier: sp.Expr) -> tuple[list[Frac], list[tuple[Frac, Frac]]]:
+    """The base of each free constant, which must be a linear part of an exponent; and the other powers."""
+    multiplier = elementary(multiplier.xreplace(setting.model.groups).xreplace(setting.values))
+    free = sorted(multiplier.free_symbols - {*setting.model.states, *setting.model.parameters}, key=str)
+    bases, fixed = dict.fromkeys(free, sp.S.One), []
+    for factor in sp.Mul.make_args(multiplier):
+        base, exponent = factor.as_base_exp()
+        if not factor.has(*setting.model.states):
+            continue
+        if base.has(*free) or any(exponent.diff(constant).has(*free) for constant in free):
+            raise Unproved
+        for constant in free:
+            bases[constant] *= base ** exponent.diff(constant)
+        fixed.append((setting.field.one, setting.read(base ** exponent.xreplace(dict.fromkeys(free, 0)))))
+    moving = [setting.read(base) for base in bases.values() if base != 1]
+    return moving, [(exponent, base) for exponent, base in fixed if base != setting.field.one]

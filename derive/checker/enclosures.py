@@ -1,0 +1,187 @@
+"""Signs of formulas in one positive symbol, over whole intervals, by ball arithmetic.
+
+On a compact interval a polynomial in the symbol and its subterms is enclosed directly, and by the mean value theorem.
+Towards 0 the symbol is `t`, and towards infinity it is `1/t`, with `0 < t <= end`. A value there is a finite sum of
+powers of `t`. Each coefficient is a number, or a ball that holds a bounded function of `t`. The lowest power, with the
+others folded into its coefficient, gives the sign.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from math import factorial
+from typing import Any, TypeAlias
+
+from flint import arb, ctx, fmpq
+
+from derive.checker.formulas import Formulas
+from derive.checker.quotients import Fact, Q
+from derive.checker.signs import ANY, NEG, NONZERO, POS, Poly, Signs, times
+
+Expansion: TypeAlias = dict[fmpq, Any]  # exponent -> a rational number, or a ball
+Interval: TypeAlias = tuple[fmpq | None, fmpq | None]  # None stands for 0 on the left, and infinity on the right
+
+_BITS = 64
+_TAYLOR_TERMS = 7
+_KEPT_TERMS = 12
+_ZERO, _ONE = fmpq(0), fmpq(1)
+
+
+class Unbounded(ArithmeticError):
+    """No enclosure was found."""
+
+
+def intervals(cuts: Sequence[fmpq]) -> list[Interval]:
+    """Positive cuts, in any order, part the positive numbers."""
+    return list(pairwise([None, *sorted(cuts), None]))
+
+
+class Enclosures:
+    """Only the facts that hold no other symbol than this one count."""
+
+    def __init__(self, formulas: Formulas, symbol: str, facts: Sequence[Fact]) -> None:
+        self._formulas, self._symbol, self._slot = formulas, symbol, formulas.slot[symbol]
+        self._facts = [fact for fact in facts if formulas.symbols(fact[0]) <= {symbol}]
+        self._slopes: dict[int, Q] = {}
+
+    def refutes(self, interval: Interval) -> bool:
+        """Whether some fact fails throughout the interval."""
+        for value, allowed in self._facts:
+            try:
+                with ctx.workprec(_BITS):
+                    sign = times(self._sign(value.top, interval), self._sign(value.bottom, interval) & NONZERO)
+            except Unbounded:
+                continue
+            if not sign & allowed:
+                return True
+        return False
+
+    def _sign(self, poly: Poly, interval: Interval) -> Signs:
+        low, high = interval
+        if self._formulas.is_positive(poly):
+            return POS
+        if low is None or high is None:
+            end = _End(self._formulas, self._slot, high if low is None else 1 / low, is_zero=low is None)
+            return _sign(end.leading(end.polynomial(poly))[1])
+        whole, middle = arb(low).union(arb(high)), arb((low + high) / 2)
+        at_middle, throughout = self._evaluator(middle), self._evaluator(whole)
+        if (sign := _sign(throughout(Q(poly)))) != ANY:
+            return sign
+        if id(poly) not in self._slopes:
+            self._slopes[id(poly)] = self._formulas.diff(Q(poly), self._symbol)
+        return _sign(at_middle(Q(poly)) + throughout(self._slopes[id(poly)]) * (whole - middle))
+
+    def _evaluator(self, ball: arb) -> Callable[[Q], arb]:
+        known = {self._slot: ball}
+
+        def variable(slot: int) -> arb:
+            if slot not in known:
+                function, argument, exponent = self._formulas.subterms[slot]
+                inner = value(argument)
+                if function != "exp" and not inner > 0:
+                    raise Unbounded
+                known[slot] = inner ** value(exponent) if function == "power" else getattr(inner, function)()
+            return known[slot]
+
+        def polynomial(poly: Poly) -> arb:
+            total = arb(0)
+            for powers, number in poly.terms():
+                term = arb(number)
+                for slot, power in enumerate(powers):
+                    if power:
+                        term *= variable(slot) ** int(power)
+                total += term
+            return total
+
+        def value(quotient: Q) -> arb:
+            return polynomial(quotient.top) / polynomial(quotient.bottom)
+
+        return value
+
+
+def _sign(ball: arb) -> Signs:
+    return POS if ball > 0 else NEG if ball < 0 else ANY
+
+
+class _End:
+    """Expansions in `t`, for `0 < t <= end`."""
+
+    def __init__(self, formulas: Formulas, slot: int, end: fmpq, is_zero: bool) -> None:
+        self._formulas, self._slot, self._end = formulas, slot, arb(end)
+        self._direction = _ONE if is_zero else -_ONE
+
+    def polynomial(self, poly: Poly) -> Expansion:
+        total: Expansion = {}
+        for powers, number in poly.terms():
+            term = {_ZERO: number}
+            for slot, power in enumerate(powers):
+                if power:
+                    term = self._product(term, self._variable(slot, fmpq(power)))
+            total = _sum(total, term)
+        return total
+
+    def leading(self, value: Expansion) -> tuple[fmpq, arb]:
+        """The value is `t` to this power, times something in this ball."""
+        lowest = min(value, default=_ZERO)
+        ball = arb(0)
+        for exponent, coefficient in value.items():
+            ball += coefficient * (arb(1) if exponent == lowest else arb(0).union(self._end ** (exponent - lowest)))
+        return lowest, ball
+
+    def _variable(self, slot: int, power: fmpq) -> Expansion:
+        if slot == self._slot:
+            return {self._direction * power: _ONE}
+        function, argument, exponent = self._formulas.subterms[slot]
+        inner = self._product(self.polynomial(argument.top), self._power(self.polynomial(argument.bottom), -_ONE))
+        if function == "exp":
+            return self._exp({k: coefficient * power for k, coefficient in inner.items()})
+        if function == "power" and not exponent.slots:
+            return self._power(inner, exponent.top.leading_coefficient() * power)
+        lowest, ball = self.leading(inner)
+        if function != "log" or lowest != 0 or not ball > 0:
+            raise Unbounded
+        return {_ZERO: ball.log() ** int(power.p)}
+
+    def _power(self, base: Expansion, exponent: fmpq) -> Expansion:
+        """`(c + rest)**k = c**k + k*middle**(k - 1)*rest`, where the middle lies between `c` and `c + rest`."""
+        lowest, ball = self.leading(base)
+        if not ball > 0:
+            raise Unbounded
+        first = base[lowest]
+        slope = exponent * ball.union(arb(first)) ** (exponent - 1)
+        result = {k - lowest + lowest * exponent: slope * coefficient for k, coefficient in base.items()}
+        result[lowest * exponent] = _ONE if isinstance(first, fmpq) and first == 1 else arb(first) ** exponent
+        return result
+
+    def _exp(self, argument: Expansion) -> Expansion:
+        """By Taylor's theorem if the argument tends to 0."""
+        lowest, ball = self.leading(argument)
+        if lowest < 0:
+            raise Unbounded
+        if lowest == 0:
+            return {_ZERO: ball.exp()}
+        remainder = (ball * arb(0).union(self._end**lowest)).exp()
+        total, power = {_ZERO: _ONE}, argument
+        for order in range(1, _TAYLOR_TERMS + 1):
+            scale = fmpq(1, factorial(order)) * (remainder if order == _TAYLOR_TERMS else _ONE)
+            total = _sum(total, {k: coefficient * scale for k, coefficient in power.items()})
+            power = self._product(power, argument)
+        return total
+
+    def _product(self, first: Expansion, second: Expansion) -> Expansion:
+        total: Expansion = {}
+        for exponent, coefficient in first.items():
+            total = _sum(total, {exponent + k: coefficient * other for k, other in second.items()})
+        tail = sorted(total)[_KEPT_TERMS:]
+        if tail:
+            exponent, ball = self.leading({k: total.pop(k) for k in tail})
+            total[exponent] = ball
+        return total
+
+
+def _sum(first: Expansion, second: Expansion) -> Expansion:
+    total = {**first, **{k: first.get(k, _ZERO) + coefficient for k, coefficient in second.items()}}
+    return {
+        k: coefficient for k, coefficient in total.items() if not (isinstance(coefficient, fmpq) and coefficient == 0)
+    }

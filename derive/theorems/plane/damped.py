@@ -1,0 +1,74 @@
+"""Boundedness of a Lienard system `x'' + f(x)*x' + g(x) = 0` whose damping and force act inwards far out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from derive.algebra.field import Frac
+from derive.algebra.isolation import is_polynomial_in
+from derive.algebra.polynomials import NONNEG, POS
+from derive.theorems.plane.bounded import trapping
+from derive.theorems.plane.tools.forms import Shape, shapes
+from derive.theorems.plane.tools.upper_bounds import coefficients
+from derive.theorems.proving.argument import Unproved, attempt
+from derive.theorems.proving.findings import Findings
+from derive.theorems.proving.lemmas import THOROUGH
+from derive.theorems.proving.notation import RELATIONS
+from derive.theorems.proving.results import Evidence, Result, shown
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import positive_part
+
+
+@dataclass(frozen=True)
+class Damped(Evidence):
+    """Where `state**2 > reach`, both the `damping` and the state times the `force` are at least the `margin`."""
+
+    rule = "damped"
+    state: sp.Symbol
+    side: str
+    reach: sp.Expr
+    margin: sp.Expr
+    damping: Frac = shown()
+    force: Frac = shown()
+
+
+def search(findings: Findings) -> Iterator[Result | None]:
+    setting = findings.search.setting
+    if setting.positive or trapping(findings):
+        return
+    for shape in findings.tool(shapes):
+        is_plain = shape.weight == setting.field.one and shape.time == setting.field.one
+        if is_plain and (found := attempt(_prove, findings.search, shape)):
+            yield found
+            return
+
+
+def _prove(search: Search, shape: Shape) -> Result:
+    setting, argument, (strip,) = search.setting, search.argue(), shape.strips
+    state, given = shape.coordinates.x, argument.given
+    x = setting.field[state]
+    argument.show(given, strip.response, shape.side)
+    values = [-strip.lift, x * strip.gain]
+    leading = [coefficients(value, state)[-1] for value in values if is_polynomial_in(value, state)]
+    if len(leading) < 2 or any(setting.field.has_states(value.denominator) for value in values):
+        raise Unproved
+    margin = leading[0] * leading[1] / (leading[0] + leading[1])  # below both
+    argument.show(given, argument.formula(setting.expr(margin), given), POS)
+    reach = sum((_reach(value - margin, state) for value in values), setting.field.one)
+    argument.formula(setting.expr(reach), given)
+    for value in values:
+        argument.show([*given, (x**2 - reach, POS)], value - margin, NONNEG, THOROUGH)
+    written = (setting.symbol(state), RELATIONS[shape.side], setting.expr(reach), setting.expr(margin))
+    return argument.result(Damped(*written, values[0], strip.gain))
+
+
+def _reach(polynomial: Frac, state: int) -> Frac:
+    """With 1 added, a level of the state's square beyond which the leading term outweighs all others."""
+    *lower, leading = coefficients(polynomial, state)
+    ratios = [part / leading for part in lower]
+    if all(ratio.is_zero for ratio in ratios[1::2]):
+        return sum((positive_part(-ratio) for ratio in ratios), polynomial.field.zero)
+    return len(ratios) * sum((ratio**2 for ratio in ratios), polynomial.field.zero)
