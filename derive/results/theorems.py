@@ -52,10 +52,12 @@ class Fate(Typeset):
     """What becomes of the solutions that start in the interior.
 
     It is proved where each is shown to do one of a finite list of named things. Otherwise the statement says why not.
+    `results` are the positions in the certificate of the theorems that prove it.
     """
 
     status: Literal["proved", "undecided"]
     statement: str
+    results: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -83,13 +83,16 @@ class _Within:
         sinks = [name for name, kind in self._regime.equilibria.items() if kind == "stable"]
         options = sharpest(theorems)
         for theorem in options:
-            if self._is_covered([other for other in options if other.statement == theorem.statement]):
-                return proved_fate(theorem, sinks)
+            alike = [other for other in options if other.statement == theorem.statement]
+            if self._is_covered(alike):
+                return replace(proved_fate(theorem, sinks), results=self._positions(alike))
         for count, kind in enumerate(FATE_KINDS, 1):  # Different theorems may share the regime.
             sharing = [theorem for theorem in options if theorem.kind in FATE_KINDS[:count] and self._meets(theorem)]
             if kind in {theorem.kind for theorem in sharing} and self._is_covered(sharing):
                 statements = dict.fromkeys(theorem.statement for theorem in sharing)
-                return Fate("proved", f"depending on the parameters, {'; or '.join(statements)}")
+                return Fate(
+                    "proved", f"depending on the parameters, {'; or '.join(statements)}", self._positions(sharing)
+                )
         proved = [theorem for theorem in theorems if theorem.status == "proved"]
         kinds = {
             kind for kind in ("cycle_exists", "no_cycles") if self._is_covered([t for t in proved if t.kind == kind])
@@ -98,6 +101,14 @@ class _Within:
         if partly := next((theorem for theorem in options if self._meets(theorem)), None):
             return replace(fate, statement=f"{fate.statement}; in a part of this regime, {partly.statement}")
         return fate
+
+    def _positions(self, covering: list[Theorem]) -> tuple[int, ...]:
+        """Of those that are needed to cover the regime."""
+        for theorem in reversed(list(covering)):
+            others = [other for other in covering if other is not theorem]
+            if others and self._is_covered(others):
+                covering = others
+        return tuple(theorem.result for theorem in covering if theorem.result is not None)
 
     def _is_covered(self, theorems: Sequence[Theorem]) -> bool:
         return all(self._search.covers(clause, self._open_parts(clause, theorems)) for clause in self._clauses)

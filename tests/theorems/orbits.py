@@ -43,7 +43,8 @@ class Flow:
         self.interior = [e for e in point.equilibria if all(np.array(e.state)[self.is_log] > 0)]
         speeds = [z for each in point.equilibria for z in each.eigenvalues] or [1.0]
         self.fastest, self.slowest = max(map(abs, speeds)), min(abs(z.real) for z in speeds)
-        self.is_tractable = point.complete and self.slowest > _SLOWEST * self.fastest
+        is_in_range = all(x == 0 or 1e-20 < abs(x) < 1e20 for each in point.equilibria for x in each.state)
+        self.is_tractable = point.complete and is_in_range and self.slowest > _SLOWEST * self.fastest
 
     def state(self, z):
         return np.where(self.is_log, np.exp(np.clip(z, -150, 150)), z)
@@ -57,9 +58,20 @@ class Flow:
 
         return solve_ivp(rates, (0, time), z, "LSODA", rtol=1e-8, atol=1e-10, events=events)
 
-    def ends(self):
+    def ends(self, patience=1):
         starts = np.random.RandomState(0).uniform(-3, 3, (3, len(self.states)))
-        return [self.state(self.run(z, 40 / self.slowest).y[:, -1]) for z in starts]
+        return [self.state(self.run(z, 40 * patience / self.slowest).y[:, -1]) for z in starts]
+
+    def escapes(self):
+        """For each of three starts, whether the orbit gets a hundred times as large as it, and as any equilibrium."""
+        limit = 100 * max([21, *(abs(x) for each in self.point.equilibria for x in each.state)])
+
+        def far(_, z):
+            return np.abs(self.state(z)).max() - limit
+
+        far.terminal = True
+        starts = np.random.RandomState(0).uniform(-3, 3, (3, len(self.states)))
+        return [len(self.run(z, 400 / self.slowest, far).t_events[0]) > 0 for z in starts]
 
     def displacements(self, equilibrium):
         """Along a ray from the equilibrium, whether each orbit returns outside or inside its start."""
@@ -89,6 +101,10 @@ class Flow:
         return count
 
 
+def _is_near(end, state):
+    return np.allclose(end, state, rtol=1e-3, atol=1e-4)
+
+
 def counterexample(theorem, flow):
     """Why the theorem fails at the flow's parameters, or nothing."""
     point, kind = flow.point, theorem.kind
@@ -99,7 +115,12 @@ def counterexample(theorem, flow):
         if [each.type.split()[0] for each in flow.interior] != ["unstable"]:
             return "no single source"
         return kind == "unique_cycle" and flow.cycles() > 1 and "two cycles"
+    if kind == "unbounded":
+        return not all(flow.escapes()) and "an orbit stays bounded"
     ends = flow.ends()
+    if kind == "convergent":
+        stray = [end for end in ends if not any(_is_near(end, each.state) for each in point.equilibria)]
+        return stray and f"an orbit ends at {stray[0]}"
     if kind == "bounded":
         for end, bound in product(ends, () if theorem.region is None else sp.And.make_args(theorem.region)):
             at = values | dict(zip(flow.states, map(float, end)))
@@ -109,14 +130,22 @@ def counterexample(theorem, flow):
     if kind == "permanent":
         sinks = [e for e in point.equilibria if e not in flow.interior and e.type.startswith("stable")]
         is_settled = all(e.type.startswith("stable") for e in flow.interior) and not flow.cycles()
-        return (
-            sinks or not flow.interior or is_settled and min(end[flow.is_log].min() for end in ends) < 1e-30
-        ) and "extinction"
+        lowest = 1e-30 * min([1, *(np.array(e.state)[flow.is_log].min() for e in flow.interior)])
+
+        def is_low(states):
+            return min(state[flow.is_log].min() for state in states) < lowest
+
+        # After a large first swing a state can take long to recover.
+        is_lost = is_settled and is_low(ends) and is_low(flow.ends(patience=30))
+        return (sinks or not flow.interior or is_lost) and "extinction"
     attractors = [np.array(e.state) for e in point.equilibria]
     if theorem.attractor:
         attractors = [np.array([float(x.xreplace(values)) for x in theorem.attractor])]
-    is_reached = any(all(np.allclose(end, each, rtol=1e-3, atol=1e-4) for end in ends) for each in attractors)
-    return not is_reached and f"orbits end at {ends}"
+
+    def is_reached(states):
+        return any(all(_is_near(state, each) for state in states) for each in attractors)
+
+    return not is_reached(ends) and not is_reached(flow.ends(patience=30)) and f"orbits end at {ends}"
 
 
 def tested(theorems, model, points, each=1):

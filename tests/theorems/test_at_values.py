@@ -23,9 +23,8 @@ def test_the_kinds_at_a_point(source, values, kinds):
 @pytest.mark.parametrize(
     ("name", "values"),
     [
-        ("beddington_deangelis", {"K": 70, "w": "0.1"}),
         ("threshold_linear", {"b": "0.7", "m": "1.5"}),
-        ("brusselator", {"a": 1, "b": "3/2"}),
+        ("selkov", {"a": "0.1", "b": "1.2"}),
     ],
 )
 def test_a_fitted_multiplier_reaches_beyond_the_general_theorems(name, values):

@@ -48,7 +48,7 @@ def formula(name, text):
 )
 def test_a_known_condition_is_covered(name, kind, printed, is_exact):
     source, condition, seen = named(name), formula(name, printed), set()
-    whens = [each.when for each in proved(name, kind)]
+    whens = [each.when for each in proved(name, kind) if not each.symbols]
     for point in islice(oracle.parameter_points(source, 0), 300):
         values = oracle.with_groups(source, point)
         expected, found = oracle.holds(condition, values), any(oracle.holds(when, values) for when in whens)
@@ -128,7 +128,7 @@ def test_the_phase_line(name):
         ({"x": "x*(1 - x) - h"}, "stay off the axes"),
         ({"x": "x*(1 - x) - Piecewise((0, x < T), (h, True))"}, "not proved continuous"),
         ({"x": "1/(x - 1) - x"}, "not proved smooth"),
-        ({"x": "x**2"}, "no trapping region"),
+        ({"x": "x*(x - 1)"}, "no trapping region"),
     ],
 )
 def test_what_is_not_proved_says_why(equations, reason):

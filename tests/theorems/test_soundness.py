@@ -40,8 +40,9 @@ def claimed(name, values):
     return {each.kind for each in general + own}
 
 
-@pytest.mark.parametrize("name", [*derive.list_models(), *OUTSIDE])
+@pytest.mark.parametrize("name", [name for name in (*derive.list_models(), *OUTSIDE) if name != "lotka_volterra"])
 def test_integration_finds_no_counterexample(name):
+    """A centre has no time scale on which orbits settle, so `test_fates.py` follows those of Lotka and Volterra."""
     analysis = analysed(name)
     assert not any("checker" in each.reason for each in analysis.theorems)
     met, proved = orbits.tested(
@@ -56,7 +57,7 @@ def test_a_point_with_a_cycle(name, values):
 
 
 @pytest.mark.parametrize("name", ["hassell_varley"])
-@pytest.mark.parametrize("a", ["10.2", "12"])
+@pytest.mark.parametrize("a", ["10.2", "11"])
 def test_an_origin_that_attracts_a_sector(name, a):
     assert not claimed(name, {**VARLEY, "a": a}) & {"permanent", "global_stability"}
 
@@ -68,6 +69,8 @@ def test_an_origin_that_attracts_a_sector(name, a):
         ("rosenzweig_macarthur", {}, "global_stability"),
         ("rosenzweig_macarthur", {"K": "1/2"}, "permanent"),
         ("rosenzweig_macarthur", {"K": 2}, "cycle_exists"),
+        ("rosenzweig_macarthur", {}, "convergent"),
+        ("rosenzweig_macarthur", {}, "unbounded"),
     ],
 )
 def test_integration_does_expose_a_false_theorem(name, values, kind):

@@ -57,7 +57,7 @@ def in_some_chart(
 
 
 def in_freest_chart(argument: Argument, piece: Piece, prove: Callable[[Chart], T]) -> T:
-    """For a hard sign: in the chart whose solved symbols leave the shortest conditions, though its values are longer."""
+    """For a hard sign: in the chart whose solved symbols leave the shortest conditions."""
     setting = argument.setting
 
     def burden(plan: Plan) -> int:

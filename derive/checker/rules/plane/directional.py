@@ -48,8 +48,8 @@ def check(context: Context, data: Data) -> Conclusion:
     on_a_line = [context.put(value, y, context.one) for value in (big_a, big_b)]
     context.show([*facts, (on_a_line[0], NONPOS)], on_a_line[0] - on_a_line[1], POS, "that a direction turns")
     for zero in (x, y):
-        if face := limits(context, piece, data.leading, [zero]):
-            at_a, at_b = face.values
+        if axis := limits(context, piece, data.leading, [zero]):
+            at_a, at_b = axis.values
             wanted = at_a if zero == y else at_a - at_b
-            context.show([*face.facts, (at_a, NONPOS)], wanted, POS, "that an axis repels or turns")
+            context.show([*axis.facts, (at_a, NONPOS)], wanted, POS, "that an axis repels or turns")
     return Conclusion("persistent", "{} persists: all solutions end up with it above one positive level", (x,))
