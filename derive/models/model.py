@@ -267,8 +267,7 @@ def with_equations(model: Model, equations: dict[sp.Symbol, sp.Expr]) -> Model:
     formulas = [*equations.values(), *model.assume]
     symbols = (set(model.parameters) | symbols_in(formulas)) - set(equations)
     others = sorted(symbols - set(model.parameters), key=str)
-    other = Model.__new__(Model)
-    other._keep(**{field.name: getattr(model, field.name) for field in fields(Model)})
+    other = _copied(model)
     parameters = (*(p for p in model.parameters if p in symbols), *others)
     other._keep(equations=equations, states=tuple(equations), parameters=parameters, groups={}, dulac=())
     return other
@@ -276,6 +275,12 @@ def with_equations(model: Model, equations: dict[sp.Symbol, sp.Expr]) -> Model:
 
 def with_multipliers(model: Model, multipliers: Iterable[sp.Expr]) -> Model:
     """The model with more Dulac multipliers to try."""
-    other = copy(model)
+    other = _copied(model)
     other._keep(dulac=tuple(dict.fromkeys([*model.dulac, *multipliers])))
+    return other
+
+
+def _copied(model: Model) -> Model:
+    other = Model.__new__(Model)
+    other._keep(**{field.name: getattr(model, field.name) for field in fields(Model)})
     return other

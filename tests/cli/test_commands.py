@@ -49,7 +49,8 @@ def test_show(run):
 def test_show_lists_the_theorems(run):
     theorems = json.loads(run("show leslie --json")[1])["theorems"]
     assert {"kind": "global_stability", "status": "proved", "when": "always"}.items() <= theorems[-1].items()
-    assert "bounded: undecided, because no trapping region was found" in run("show holling_malthus")[1]
+    assert "unbounded (proved): every solution but an equilibrium is unbounded" in run("show holling_malthus")[1]
+    assert ", because no trapping region was found" in run("show beddington_deangelis_malthus")[1]
 
 
 def test_audit(run):

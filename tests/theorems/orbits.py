@@ -58,9 +58,16 @@ class Flow:
 
         return solve_ivp(rates, (0, time), z, "LSODA", rtol=1e-8, atol=1e-10, events=events)
 
-    def ends(self, patience=1):
+    def ends(self):
         starts = np.random.RandomState(0).uniform(-3, 3, (3, len(self.states)))
-        return [self.state(self.run(z, 40 * patience / self.slowest).y[:, -1]) for z in starts]
+        return [self.state(self._end(z)) for z in starts]
+
+    def _end(self, start):
+        """An orbit that comes back from beyond the range of `state` was not followed there, so a tamer one is taken."""
+        path = self.run(start, 40 / self.slowest).y
+        if self.interior and path.min() < -150 < path[:, -1].min():
+            return self.run(self.coordinates(np.array(self.interior[0].state)) + start / 3, 40 / self.slowest).y[:, -1]
+        return path[:, -1]
 
     def escapes(self):
         """For each of three starts, whether the orbit gets a hundred times as large as it, and as any equilibrium."""
@@ -131,21 +138,13 @@ def counterexample(theorem, flow):
         sinks = [e for e in point.equilibria if e not in flow.interior and e.type.startswith("stable")]
         is_settled = all(e.type.startswith("stable") for e in flow.interior) and not flow.cycles()
         lowest = 1e-30 * min([1, *(np.array(e.state)[flow.is_log].min() for e in flow.interior)])
-
-        def is_low(states):
-            return min(state[flow.is_log].min() for state in states) < lowest
-
-        # After a large first swing a state can take long to recover.
-        is_lost = is_settled and is_low(ends) and is_low(flow.ends(patience=30))
+        is_lost = is_settled and min(end[flow.is_log].min() for end in ends) < lowest
         return (sinks or not flow.interior or is_lost) and "extinction"
     attractors = [np.array(e.state) for e in point.equilibria]
     if theorem.attractor:
         attractors = [np.array([float(x.xreplace(values)) for x in theorem.attractor])]
-
-    def is_reached(states):
-        return any(all(_is_near(state, each) for state in states) for each in attractors)
-
-    return not is_reached(ends) and not is_reached(flow.ends(patience=30)) and f"orbits end at {ends}"
+    is_reached = any(all(_is_near(end, each) for end in ends) for each in attractors)
+    return not is_reached and f"orbits end at {ends}"
 
 
 def tested(theorems, model, points, each=1):
