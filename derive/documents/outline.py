@@ -19,7 +19,7 @@ from derive.results.analysis import Analysis
 from derive.results.equilibria import Regime
 from derive.results.signs import Condition
 from derive.results.theorems import Theorem, Theory
-from derive.theorems.statements import settles
+from derive.theorems.refutations import excludes
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _row(number: int, regime: Regime, theorems: Sequence[Theorem], logic: _Logic
     whole = {found.kind for found in findings if found.when is sp.true}
 
     def is_open(kind: str) -> bool:
-        return kind not in whole and not any(settles(proved, kind) for proved in whole)
+        return kind not in whole and not any(excludes(proved, kind) for proved in whole)
 
     # A part of the regime in which a theorem would contradict what is known there is empty, and is not mentioned.
     has_one_sink = not regime.equilibria or _may_have_one_sink(regime)

@@ -23,6 +23,11 @@ _EXCLUDED_BY_KIND = {
 }
 
 
+def excludes(proved: str, kind: str) -> bool:
+    """Whether a theorem of the first kind shows that of the second to be false."""
+    return kind in _EXCLUDED_BY_KIND.get(proved, ())
+
+
 def refutations(model: Model, checked: Sequence[tuple[Accepted, Theorem]]) -> list[Refutation]:
     """Of those that refute one kind, none has all the hypotheses of another."""
     found: dict[str, dict[When, Refutation]] = {kind: {} for kind in KINDS}
