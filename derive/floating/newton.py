@@ -113,7 +113,7 @@ class Search:
         x = seeds[:, rows, points]
         overshoots = np.zeros(x.shape)
         setbacks, last = np.zeros(len(rows)), np.full(len(rows), np.inf)
-        has_continuum = False
+        not_isolated = np.full(seeds.shape, np.nan)
         for count in range(_STEPS):
             if not len(rows):
                 break
@@ -122,6 +122,9 @@ class Search:
             step, matrices, noise, is_at_rest = self._step(x, values, damping)
             is_small = np.abs(step) <= np.where(is_at_rest, _ISOLATED, 1e-10) * np.abs(x) + 1e-14 * ~self._is_positive
             is_done = is_small.all(axis=0) & (is_at_rest | (damping == 0))
+            is_singular = is_at_rest & ~is_done
+            if is_singular.any():
+                not_isolated[:, rows[is_singular], points[is_singular]] = x[:, is_singular]
             is_through_zero = self._is_positive & (step >= x) & (x > 0)
             overshoots = (overshoots + 1) * is_through_zero
             x = self._rates.within_one_period(np.where(is_through_zero, x / 4**overshoots, x - step), values)
@@ -129,17 +132,26 @@ class Search:
                 found = x[:, is_done]
                 uncertain = _uncertainty(matrices[is_done], noise[:, is_done])[: len(x)]
                 found[np.abs(found) < 1e-20 * ~self._is_positive] = 0.0
-                is_isolated = (uncertain <= _ISOLATED * (np.abs(found) + 1e-6 * np.abs(found).max(axis=0))).all(axis=0)
-                has_continuum |= not is_isolated.all()
+                sizes = np.abs(found) + 1e-6 * np.abs(found).max(axis=0) + 1e-10 * ~self._is_positive
+                is_isolated = (uncertain <= _ISOLATED * sizes).all(axis=0)
                 states[:, rows[is_done], points[is_done]] = np.where(is_isolated, found, np.nan)
+                not_isolated[:, rows[is_done], points[is_done]] = np.where(is_isolated, np.nan, found)
                 radius[:, rows[is_done], points[is_done]] = uncertain
             length = np.abs(step).max(axis=0)
             setbacks += length > last
             goes_on = ~is_done & np.isfinite(length) & (overshoots.max(axis=0) < _OVERSHOOTS) & (setbacks <= patience)
             setbacks, last = setbacks[goes_on], length[goes_on]
-            has_continuum |= bool((is_at_rest & ~np.isfinite(step).all(axis=0)).any())
             x, overshoots, rows, points = x[:, goes_on], overshoots[:, goes_on], rows[goes_on], points[goes_on]
-        return distinct(self._on_invariant_faces(Roots(states, radius, has_continuum), p), self._rates.is_positive)
+        roots = Roots(states, radius, self._is_continuum(not_isolated, p))
+        return distinct(self._on_invariant_faces(roots, p), self._rates.is_positive)
+
+    def _is_continuum(self, ends: Floats, p: Parameters) -> bool:
+        """Starts that end on a multiple root stay close together, and on a continuum they spread out."""
+        if not np.isfinite(ends).any():
+            return False
+        ends = self._on_invariant_faces(Roots(ends, ends), p).states
+        places = np.round(np.arcsinh(100 * ends.sum(axis=0)), 1)
+        return any(len(set(column[np.isfinite(column)].tolist())) > 3 for column in places.T)
 
     def _step(self, x: Floats, p: Parameters, damping: Floats) -> tuple[Floats, Floats, Floats, Mask]:
         """Newton's step; its matrices; the rounding of the rates; and whether the rates are as small as that."""

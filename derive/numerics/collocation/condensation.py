@@ -12,37 +12,41 @@ from functools import cache
 import numpy as np
 
 from derive.algebra.samples import Floats
-from derive.numerics.collocation.loop import AT_END, DEGREE, SLOPES
+from derive.numerics.collocation.loop import GAUSS, Scheme
 
 _DENSE = 110  # unknowns, up to which one dense system is faster than another halving
 
 
 @cache
-def _derivative_blocks(size: int) -> tuple[Floats, Floats]:
-    return np.kron(SLOPES[1:, 1:], np.eye(size)), -np.kron(SLOPES[1:, :1], np.eye(size))
+def _derivative_blocks(scheme: Scheme, size: int) -> tuple[Floats, Floats]:
+    return np.kron(scheme.slopes[1:, 1:], np.eye(size)), -np.kron(scheme.slopes[1:, :1], np.eye(size))
 
 
-def interval_maps(jacobians: Floats, durations: Floats, forcing: Floats | None = None) -> tuple[Floats, Floats]:
+def _local_matrices(jacobians: Floats, durations: Floats, scheme: Scheme) -> Floats:
+    size, count = len(jacobians), len(durations)
+    matrices = np.empty((count, scheme.degree * size, scheme.degree * size))
+    matrices[:] = _derivative_blocks(scheme, size)[0]
+    diagonal = np.einsum("ijajb->abij", matrices.reshape(count, scheme.degree, size, scheme.degree, size))
+    diagonal -= jacobians[..., 1:] * durations[:, None]
+    return matrices
+
+
+def interval_maps(jacobians: Floats, durations: Floats, forcing: Floats | None = None, scheme: Scheme = GAUSS) -> tuple[Floats, Floats]:
     """Solves `v' = J v + F w` on each interval, for any start `v(0)` and any weights `w`.
 
     `jacobians` has the axes `(rate, state, interval, node)`, and `forcing` `(rate, weight, interval, node)`. The
-    results map `(v(0), w)` to `v`: at the Gauss points, with the axes `(interval, point, state, column)`,
+    results map `(v(0), w)` to `v`: at the scheme's points, with the axes `(interval, point, state, column)`,
     and at the end.
     """
     size, count = len(jacobians), len(durations)
-    inner, start = _derivative_blocks(size)
-    matrices = np.empty((count, DEGREE * size, DEGREE * size))
-    matrices[:] = inner
-    diagonal = np.einsum("ijajb->abij", matrices.reshape(count, DEGREE, size, DEGREE, size))
-    diagonal -= jacobians[..., 1:] * durations[:, None]
-    right = np.empty((count, DEGREE * size, size + (0 if forcing is None else forcing.shape[1])))
-    right[..., :size] = start
+    right = np.empty((count, scheme.degree * size, size + (0 if forcing is None else forcing.shape[1])))
+    right[..., :size] = _derivative_blocks(scheme, size)[1]
     if forcing is not None:
         right[..., size:] = (forcing[..., 1:] * durations[:, None]).transpose(2, 3, 0, 1).reshape(*right.shape[:2], -1)
-    inside = np.asarray(np.linalg.solve(matrices, right), dtype=float)
-    ends = (AT_END[1:] @ inside.reshape(count, DEGREE, -1)).reshape(count, size, -1)
-    ends[..., :size] += AT_END[0] * np.eye(size)
-    return inside.reshape(count, DEGREE, size, -1), ends
+    inside = np.asarray(np.linalg.solve(_local_matrices(jacobians, durations, scheme), right), dtype=float)
+    ends = (scheme.at_end[1:] @ inside.reshape(count, scheme.degree, -1)).reshape(count, size, -1)
+    ends[..., :size] += scheme.at_end[0] * np.eye(size)
+    return inside.reshape(count, scheme.degree, size, -1), ends
 
 
 def solve_cyclic(maps: Floats, rows: Floats, corner: Floats, right: Floats) -> tuple[Floats, Floats]:
@@ -103,3 +107,35 @@ def _solve_dense(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> 
     whole_right[unknowns:] = right
     solution = np.asarray(np.linalg.solve(matrix, whole_right), dtype=float)
     return solution[:unknowns].reshape(count, size, -1), solution[unknowns:]
+
+
+def determinant_sign(jacobians: Floats, durations: Floats, maps: Floats, rows: Floats, corner: Floats) -> float:
+    """Of all the equations of `interval_maps` and `solve_cyclic` together. It does not depend on the mesh."""
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
+    count, size = maps.shape[:2]
+    unknowns = count * size
+    points, weights = np.arange(unknowns).reshape(count, size), unknowns + np.arange(len(corner))
+    blocks = [
+        (maps[..., :size], points[:, :, None], points[:, None, :]),
+        (np.full(points.shape, -1.0), points, np.roll(points, -1, axis=0)),
+        (maps[..., size:], points[:, :, None], weights),
+        (rows, weights[:, None], points[:, None, :]),
+        (corner, weights[:, None], weights),
+    ]
+    values, *places = np.hstack([np.reshape(np.broadcast_arrays(*block), (3, -1)) for block in blocks])
+    try:
+        factors = splu(csc_array((values, np.array(places, dtype=np.int32))))
+    except RuntimeError:  # It is singular.
+        return 0.0
+    local = np.linalg.slogdet(_local_matrices(jacobians, durations, GAUSS))[0].prod()
+    return float(local * np.sign(factors.U.diagonal()).prod() * _parity(factors.perm_r) * _parity(factors.perm_c))
+
+
+def _parity(permutation: np.ndarray) -> int:
+    places, sign = permutation.tolist(), 1
+    for k in range(len(places)):
+        while (target := places[k]) != k:
+            places[k], places[target], sign = places[target], target, -sign
+    return sign

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,10 @@ class Solution:
     responses: Responses
     normals: list[Motion]
     effort: float
+
+    @cached_property
+    def orientation(self) -> float:
+        return self.equations.orientation(self.normals)
 
     @property
     def problem(self) -> Problem:

@@ -8,15 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from derive.algebra.samples import Floats
-from derive.numerics.collocation.condensation import interval_maps, solve_cyclic
+from derive.numerics.collocation.condensation import determinant_sign, interval_maps, solve_cyclic
 from derive.numerics.collocation.floquet import Multipliers, across_flow, product_spectrum
-from derive.numerics.collocation.loop import AT_END, DEGREE, TO_ENDS, Loop, Motion, rolled
+from derive.numerics.collocation.loop import DEGREE, GAUSS, RADAU, TO_ENDS, Loop, Motion, Resampling, node_times, rolled
 from derive.numerics.collocation.metric import Metric
 from derive.numerics.collocation.problem import Problem
 
 _ERROR_PER_DEFECT = 0.02  # the largest integral of the nodes' polynomial, over its value at the ends
 _RESOLVED = 4.0  # Up to this product of duration and eigenvalue, an interval's map has six digits.
-_MOST_PIECES = 2500
+_MOST_PIECES = 4000  # times the number of states
+_MILD = 60.0  # Up to this integral of the fastest rate, the orbit's own mesh does for the multipliers.
 
 
 class Equations:
@@ -45,7 +46,7 @@ class Equations:
         forcing[:, -1] = self.rates - loop.velocity
         inside, ends = interval_maps(self.jacobians, loop.durations, forcing)
         starts = loop.nodes[..., 0]
-        ends[..., -1] += (loop.rise @ AT_END + (starts - rolled(starts, -1))).T
+        ends[..., -1] += (loop.rise @ GAUSS.at_end + (starts - rolled(starts, -1))).T
         return inside, ends
 
     def solved(self, normals: list[Motion]) -> Responses:
@@ -89,47 +90,65 @@ class Equations:
     @cached_property
     def multipliers(self) -> Multipliers:
         """Within the face, and good enough to tell what happens at the unit circle."""
-        return self._multipliers(is_exact=False)
-
-    def _multipliers(self, is_exact: bool) -> Multipliers:
-        size, scales = len(self.rates), self.metric.scales
+        size = len(self.rates)
         if size == 2:
             return Multipliers.of([self.loop.integral(self.jacobians[0, 0] + self.jacobians[1, 1])])
-        maps = self._maps[1][..., :size] * scales / scales[:, None]
-        return product_spectrum(across_flow(maps, self.rates[..., 0].T / scales), is_exact)
+        if np.abs(self.jacobians[..., 1:].diagonal()).max(axis=(1, 2)) @ self.loop.durations < _MILD:
+            return self._across_flow(self._maps[1][..., :size], self.rates[..., 0], is_exact=False)
+        return self._resolved_multipliers(is_exact=False)
 
-    @cached_property
-    def _transverse(self) -> Floats:
+    def _across_flow(self, maps: Floats, flow: Floats, is_exact: bool) -> Multipliers:
+        scales = self.metric.scales
+        return product_spectrum(across_flow(maps * scales / scales[:, None], flow.T / scales), is_exact)
+
+    def _resolved_multipliers(self, is_exact: bool) -> Multipliers:
+        size = len(self.rates)
+        mesh = self._resolving(self.jacobians, is_exact)
+        values = self.problem.chart.linearised.over(self.loop.at(node_times(mesh, RADAU)), self.p)
+        jacobians = values[size : size + size**2].reshape(size, size, *values.shape[1:])
+        maps = interval_maps(jacobians, np.diff(mesh), scheme=RADAU)[1]
+        # Off the slow manifold by rounding, the rates point along a fast mode; the polynomials' slopes do not.
+        return self._across_flow(maps, Resampling(self.loop, mesh[:-1]).of(self.loop.velocity), is_exact)
+
+    def _resolving(self, jacobians: Floats, is_exact: bool) -> Floats:
+        """A mesh that resolves the modes that grow or turn; and if `is_exact`, within reason, those that decay."""
+        spectra = np.linalg.eigvals(np.nan_to_num(jacobians[..., 2::5].T)) * self.loop.durations[:, None] / _RESOLVED
+        pieces = np.where(spectra.real > -2, np.abs(spectra), 0).max(axis=(0, 2))
+        most = _MOST_PIECES / len(jacobians)
+        if is_exact:
+            decay = 1.5 * np.abs(spectra).max(axis=(0, 2))
+            pieces = np.maximum(pieces, decay * min(1.0, most / decay.sum())) if decay.any() else pieces
+        return self.loop.divided(np.floor(pieces * min(1.0, 2 * most / (pieces.sum() + 1))) + 1)
+
+    def transverse_jacobians(self, points: Floats, block: Sequence[int]) -> Floats:
+        """Of some absent states among themselves. `block` holds positions in the face."""
         count = len(self.problem.chart.face)
-        values = self.problem.chart.transverse.over(self.loop.nodes, self.p)
-        return values.reshape(count, count, *values.shape[1:])
-
-    def transverse_maps(self, block: Sequence[int]) -> tuple[Floats, Floats]:
-        """As from `interval_maps`, for some absent states while they are rare. `block` holds positions in the face."""
-        return interval_maps(self._transverse[np.ix_(block, block)], self.loop.durations)
+        values = self.problem.chart.transverse.over(points, self.p)
+        return values.reshape(count, count, *values.shape[1:])[np.ix_(block, block)]
 
     def transverse_multipliers(self, block: Sequence[int], is_exact: bool = False) -> Multipliers:
-        if not np.isfinite(self._transverse[np.ix_(block, block)][..., 1:]).all():
+        """How these states grow while they are rare."""
+        jacobians = self.transverse_jacobians(self.loop.nodes, block)
+        if not np.isfinite(jacobians).all():
             return Multipliers.of([np.nan] * len(block))
         if len(block) == 1:
-            return Multipliers.of([self.loop.integral(self._transverse[block[0], block[0]])])
-        return product_spectrum(self.transverse_maps(block)[1], is_exact)
+            return Multipliers.of([self.loop.integral(jacobians[0, 0])])
+        mesh = self._resolving(jacobians, is_exact)
+        jacobians = self.transverse_jacobians(self.loop.at(node_times(mesh, RADAU)), block)
+        return product_spectrum(interval_maps(jacobians, np.diff(mesh), scheme=RADAU)[1], is_exact)
 
     def all_multipliers(self) -> Multipliers:
-        """Each to several digits however small it is, on a mesh that resolves the fast modes too."""
+        """Each to several digits, however small it is."""
+        within = self.multipliers if len(self.rates) == 2 else self._resolved_multipliers(is_exact=True)
         face = range(len(self.problem.chart.face))
-        if len(self.rates) == 2 and len(face) < 2:
-            fine = self
-        else:
-            blocks = [self.jacobians, self._transverse] if face else [self.jacobians]
-            rates = [np.linalg.eigvals(np.nan_to_num(block[..., 1::3].T)) for block in blocks]
-            pieces = np.abs(np.concatenate(rates, axis=2)).max(axis=(0, 2)) * self.loop.durations / _RESOLVED
-            pieces *= min(1.0, _MOST_PIECES / len(self.rates) * 3 / (pieces.sum() + 1))
-            fine = Equations(self.problem, self.loop.on(self.loop.divided(np.floor(pieces) + 1), [])[0])
-        logarithms = list(fine._multipliers(is_exact=True).logarithms)
-        if face:
-            logarithms.extend(fine.transverse_multipliers(face, is_exact=True).logarithms)
-        return Multipliers.of(logarithms)
+        if not face:
+            return within
+        return Multipliers.of([*within.logarithms, *self.transverse_multipliers(face, is_exact=True).logarithms])
+
+    def orientation(self, normals: list[Motion]) -> float:
+        """A sign that stays the same along a branch, as long as no other branch crosses it."""
+        rows, corner = self.metric.conditions(normals)
+        return determinant_sign(self.jacobians, self.loop.durations, self._maps[1][..., :-1], rows, corner)
 
 
 class Responses:

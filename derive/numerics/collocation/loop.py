@@ -15,24 +15,37 @@ from numpy.polynomial import legendre, polynomial
 
 from derive.algebra.samples import Floats
 
-DEGREE = 7
+DEGREE = 8  # With an even degree, no fast mode changes its sign across an interval.
+
+
+
+class Scheme:
+    """Collocation on the unit interval. Its `nodes` are 0 and then the given points, which run from -1 to 1."""
+
+    def __init__(self, points: Floats) -> None:
+        self.degree = len(points)
+        self.nodes = np.append(0.0, (points + 1) / 2)
+        self.to_powers = np.linalg.inv(np.vander(2 * self.nodes - 1, increasing=True))
+        self.slopes = self.basis_slopes(self.nodes)
+        self.at_end = self.basis(np.ones(1))[0]
+
+    def basis(self, places: Floats) -> Floats:
+        """Lagrange's polynomials of the nodes, with a row for each place."""
+        return np.vander(2 * places - 1, self.degree + 1, increasing=True) @ self.to_powers
+
+    def basis_slopes(self, places: Floats) -> Floats:
+        return 2 * np.vander(2 * places - 1, self.degree, increasing=True) @ polynomial.polyder(self.to_powers)
+
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = legendre.leggauss(DEGREE)
-NODES = np.append(0.0, (_GAUSS_POINTS + 1) / 2)
-WEIGHTS = np.append(0.0, _GAUSS_WEIGHTS / 2)
-_TO_POWERS = np.linalg.inv(np.vander(2 * NODES - 1, increasing=True))  # of a variable from -1 to 1
-
-
-def basis(places: Floats) -> Floats:
-    """Lagrange's polynomials of the nodes, with a row for each place in the unit interval."""
-    return np.vander(2 * places - 1, DEGREE + 1, increasing=True) @ _TO_POWERS
-
-
-SLOPES = 2 * np.vander(2 * NODES - 1, DEGREE, increasing=True) @ polynomial.polyder(_TO_POWERS)
-AT_END = basis(np.ones(1))[0]
+GAUSS = Scheme(_GAUSS_POINTS)
+# Gauss's points leave a mode that decays very fast undamped, and Radau's damp it. An odd number keeps its sign.
+RADAU = Scheme(legendre.legroots([0, 0, 0, 0, 0, 0, -1, 1]))
 TO_ENDS = np.vander([-1.0, 1.0], DEGREE) @ np.linalg.inv(np.vander(_GAUSS_POINTS))  # from the Gauss points alone
+
+_WEIGHTS = np.append(0.0, _GAUSS_WEIGHTS / 2)
 _SAMPLES = 12
-_AT_SAMPLES = basis(np.arange(_SAMPLES) / _SAMPLES)
+_AT_SAMPLES = GAUSS.basis(np.arange(_SAMPLES) / _SAMPLES)
 
 
 @dataclass(frozen=True)
@@ -91,7 +104,7 @@ class Loop:
 
     @cached_property
     def velocity(self) -> Floats:
-        return self.rise @ SLOPES.T / self.durations[:, None]
+        return self.rise @ GAUSS.slopes.T / self.durations[:, None]
 
     @cached_property
     def amplitude(self) -> Floats:
@@ -108,7 +121,7 @@ class Loop:
 
     def integral(self, values: Floats) -> float:
         """Over the period, of a function with these values at the nodes."""
-        return float(values @ WEIGHTS @ self.durations)
+        return float(values @ _WEIGHTS @ self.durations)
 
     def at(self, times: Floats) -> Floats:
         return Resampling(self, times).of(self.nodes)
@@ -144,9 +157,9 @@ class Loop:
         best = int((sign * self.samples[state]).argmax())
         candidates = [self.samples[:, best]]
         for interval in {(best - 1) // _SAMPLES, best // _SAMPLES}:
-            roots = polynomial.polyroots(polynomial.polyder(_TO_POWERS @ self.rise[state, interval]))
+            roots = polynomial.polyroots(polynomial.polyder(GAUSS.to_powers @ self.rise[state, interval]))
             places = (roots.real[(roots.imag == 0) & (np.abs(roots) <= 1)] + 1) / 2
-            candidates.extend(basis(places) @ self.nodes[:, interval].T)
+            candidates.extend(GAUSS.basis(places) @ self.nodes[:, interval].T)
         return max(candidates, key=lambda point: sign * point[state])
 
     def on(self, mesh: Floats, motions: list[Motion]) -> tuple[Loop, list[Motion]]:
@@ -164,8 +177,8 @@ class Loop:
         return np.interp(np.linspace(0, marks[-1], int(np.ceil(marks[-1] - 1e-9)) + 1), marks, self.mesh)
 
 
-def node_times(mesh: Floats) -> Floats:
-    return mesh[:-1, None] + np.outer(np.diff(mesh), NODES)
+def node_times(mesh: Floats, scheme: Scheme = GAUSS) -> Floats:
+    return mesh[:-1, None] + np.outer(np.diff(mesh), scheme.nodes)
 
 
 class Resampling:
@@ -175,7 +188,7 @@ class Resampling:
         times = times % loop.mesh[-1]
         self.intervals = np.searchsorted(loop.mesh[1:-1], times, side="right")
         places = (times - loop.mesh[self.intervals]) / loop.durations[self.intervals]
-        self._weights = basis(places.ravel()).reshape(*times.shape, -1)
+        self._weights = GAUSS.basis(places.ravel()).reshape(*times.shape, -1)
 
     def of(self, nodes: Floats) -> Floats:
         chosen = nodes[:, self.intervals]

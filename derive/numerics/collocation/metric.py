@@ -9,11 +9,12 @@ could make up for a drift of the whole loop, so that is measured apart.
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from derive.algebra.samples import Floats
-from derive.numerics.collocation.loop import NODES, Loop, Motion, rolled
+from derive.numerics.collocation.loop import GAUSS, Loop, Motion, rolled
 from derive.numerics.collocation.problem import Problem
 
 SHARE_WEIGHT = 4.0  # A window is so many times as long as a loop is wide.
@@ -27,11 +28,11 @@ class Metric:
     """At one loop. Each state is measured in its amplitude or its unit, whichever is larger; so `size` is at most 1."""
 
     def __init__(self, problem: Problem, loop: Loop) -> None:
-        self._loop = loop
+        self._loop, self._flow = loop, loop.velocity[..., 0]
         self.scales = np.maximum(loop.amplitude, problem.units)
         self.size = float((loop.amplitude / self.scales).max())
         self._weights = self.scales[:, None] ** -2
-        self.speeds = np.abs(loop.velocity[..., 0] / self.scales[:, None]).max(axis=0)  # at the mesh points
+        self.speeds = np.abs(self._flow / self.scales[:, None]).max(axis=0)  # at the mesh points
         sharpness = self.speeds.max() * loop.period / (math.pi * self.size + 1e-300)  # 1 for a sine wave
         self._stiffness = (_STIFFNESS + (_SHARP / max(sharpness, 1.0)) ** 5) * self.size**2
         self._drift_weights = (loop.durations + rolled(loop.durations)) / (2 * loop.period)
@@ -69,12 +70,12 @@ class Metric:
         size, count = self._loop.nodes.shape[:2]
         rows, corner = np.zeros((count, 1 + len(normals), size)), np.zeros((1 + len(normals), 1 + len(normals)))
         fastest = self.speeds.argmax()
-        across = self._loop.velocity[:, fastest, 0] / self.scales
+        across = self._flow[:, fastest] / self.scales
         across /= self.scales * math.sqrt(across @ across)
         rows[:, 0] = -self._drift_weights[:, None] * across
         rows[fastest, 0] += across
         for k, normal in enumerate(normals, 1):
-            shape = _shape(normal) / count
+            shape = self._across_sliding(normal) / count
             by_drift = (normal.drift - shape.sum(axis=1))[:, None] * self._drift_weights
             rows[:, k] = ((shape + by_drift) * self._weights).T
             corner[k, 0] = _PERIOD_WEIGHT**2 * self.period_change(normal)
@@ -82,39 +83,61 @@ class Metric:
         return rows, corner
 
     def shortened(self, nodes: Floats, period_change: float, shares: Floats) -> Motion:
-        """The shortest motion that equals this one on a fixed mesh. The shifts solve a cyclic tridiagonal system."""
-        velocity, durations = self._loop.velocity, self._loop.durations
-        weighted = velocity[..., 0] * self._weights
-        drift = nodes[..., 0] @ self._drift_weights
-        masses = (weighted * velocity[..., 0]).sum(axis=0)
-        pulls = (weighted * (drift[:, None] - nodes[..., 0])).sum(axis=0)
-        shifts = np.array(_ring_of_springs(masses.tolist(), (self._stiffness / durations**2).tolist(), pulls.tolist()))
+        """The shortest motion that equals this one on a fixed mesh."""
+        durations, drift = self._loop.durations, nodes[..., 0] @ self._drift_weights
+        shifts = self._shifts(nodes[..., 0] - drift[:, None], 0.0)
         growth = rolled(shifts, -1) - shifts
-        at_nodes = shifts[:, None] + growth[:, None] * NODES
-        return Motion(nodes + velocity * at_nodes, period_change + growth / durations, shares, drift)
+        at_nodes = shifts[:, None] + growth[:, None] * GAUSS.nodes
+        return Motion(nodes + self._loop.velocity * at_nodes, period_change + growth / durations, shares, drift)
+
+    def _across_sliding(self, normal: Motion) -> Floats:
+        """A normal's shape, at right angles to every sliding of this loop's mesh.
+
+        On a fixed mesh a motion is mostly sliding, of which a normal from a nearby loop would let too much through.
+        """
+        shape = _shape(normal)
+        if not shape.any():
+            return shape
+        tension = self._stiffness * (normal.stretch - self.period_change(normal)) / self._loop.durations
+        return shape + self._flow * self._shifts(shape, tension - rolled(tension))
+
+    def _shifts(self, shape: Floats, pulls: Floats | float) -> Floats:
+        """Of the mesh points in time. They solve a cyclic tridiagonal system."""
+        return np.array(self._ring.rest((pulls - (self._flow * self._weights * shape).sum(axis=0)).tolist()))
+
+    @cached_property
+    def _ring(self) -> _Ring:
+        masses = (self._flow**2 * self._weights).sum(axis=0)
+        return _Ring(masses.tolist(), (self._stiffness / self._loop.durations**2).tolist())
 
 
 def _shape(motion: Motion) -> Floats:
     return motion.nodes[..., 0] - motion.drift[:, None]
 
 
-def _ring_of_springs(masses: list[float], springs: list[float], pulls: list[float]) -> list[float]:
+class _Ring:
     """Minimises the sum of `masses[k]*x[k]**2 + springs[k]*(x[k + 1] - x[k])**2 - 2*pulls[k]*x[k]` around a ring.
 
     Each point in turn is eliminated between the next one and the last one. Only positive terms are added.
     """
-    last = len(masses) - 1
-    to_last, rules = springs[last], []
-    for k in range(last):
-        total = masses[k] + springs[k] + to_last
-        ahead, across = springs[k] / total, to_last / total
-        rules.append((pulls[k] / total, ahead, across))
-        masses[k + 1] += ahead * masses[k]
-        masses[last] += across * masses[k]
-        pulls[k + 1] += ahead * pulls[k]
-        pulls[last] += across * pulls[k]
-        to_last *= ahead
-    x = [pulls[last] / masses[last]]
-    for alone, ahead, across in reversed(rules):
-        x.append(alone + ahead * x[-1] + across * x[0])
-    return x[::-1]
+
+    def __init__(self, masses: list[float], springs: list[float]) -> None:
+        self._rules = []
+        to_last = springs[-1]
+        for k in range(len(masses) - 1):
+            total = masses[k] + springs[k] + to_last
+            ahead, across = springs[k] / total, to_last / total
+            self._rules.append((total, ahead, across))
+            masses[k + 1] += ahead * masses[k]
+            masses[-1] += across * masses[k]
+            to_last *= ahead
+        self._last_mass = masses[-1]
+
+    def rest(self, pulls: list[float]) -> list[float]:
+        for k, (_, ahead, across) in enumerate(self._rules):
+            pulls[k + 1] += ahead * pulls[k]
+            pulls[-1] += across * pulls[k]
+        x = [pulls.pop() / self._last_mass]
+        for pull, (total, ahead, across) in zip(reversed(pulls), reversed(self._rules)):
+            x.append(pull / total + ahead * x[-1] + across * x[0])
+        return x[::-1]

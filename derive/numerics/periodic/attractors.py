@@ -17,7 +17,8 @@ import numpy as np
 
 from derive.algebra.samples import Floats
 from derive.floating.tape import Program
-from derive.numerics.collocation.corrector import STARTING, Solution, solved
+from derive.numerics.collocation.corrector import MOST_INTERVALS, STARTING, Solution, solved
+from derive.numerics.collocation.equations import Equations
 from derive.numerics.collocation.loop import Loop
 from derive.numerics.collocation.problem import Problem
 from derive.numerics.equilibria.listing import Equilibria
@@ -59,6 +60,15 @@ class Stretch:
     def extremes(self) -> Floats:
         return np.array([self.points.min(axis=1), self.points.max(axis=1)]).T
 
+    def approaches(self, target: Floats) -> bool:
+        """Whether the greatest distance from these points shrinks from each quarter to the next."""
+        scales = np.ptp(self.points, axis=1)[:, None] + 1e-9
+        points = self.points[:, :: max(1, len(self.times) // 1200)] / scales
+        target = target[:, :: max(1, target.shape[1] // 600)] / scales
+        squares = sum((row[:, None] - other) ** 2 for row, other in zip(points, target))
+        farthest = np.array([quarter.max() for quarter in np.array_split(np.min(squares, axis=1), 4)])
+        return bool((np.diff(farthest) < 0).all() and farthest[-1] < 0.9 * farthest[0])
+
     def later_half(self) -> Stretch:
         middle = len(self.times) // 2
         return Stretch(self.times[middle:], self.points[:, middle:], self.work // 2)
@@ -99,6 +109,7 @@ class Explorer:
         is_here = found.exists & ((found.states == 0)[list(self._chart.face)].all(axis=0))
         is_here &= (found.states[self._chart.free][self._chart.is_log] > 0).all(axis=0)
         self._equilibria = [(z, *self._spectrum(z)) for z in self._chart.coordinates(found.states[:, is_here]).T]
+        self._spectra = [values for _, values, _ in self._equilibria]
         self._sinks = [z for z, values, _ in self._equilibria if values.real.max() < 0]
         self._centre = np.where(self._chart.is_log, np.log(problem.typical[self._chart.free]), 0.0)
         if self._equilibria:
@@ -139,25 +150,27 @@ class Explorer:
 
     def _settle(self, z: Floats) -> Fate:
         """Integrates in stretches that grow longer, until the effort is spent."""
-        sizes = np.abs(self._spectrum(z)[0])
-        span = 40 / np.exp(np.log(sizes[sizes > 0]).mean()) if sizes.any() else 40.0
-        work, points, tried = 0, 200, np.inf
+        span = 60 / max(np.abs(values).max() for values in (self._spectrum(z)[0], *self._spectra, np.array([1e-6])))
+        work, points, tried = 0, 100, np.inf
         for _ in range(_STRETCHES):
             stretch = integrated(self._rates, z, np.linspace(0, span, points), self._problem.units)
             if not stretch:
                 return Fate.FAILURE
-            work, z, late = work + stretch.work, stretch.points[:, -1], stretch.later_half()
-            if fate := self._departure(late, work):
+            work, z = work + stretch.work, stretch.points[:, -1]
+            if fate := self._departure(stretch.later_half(), work):
                 return fate
             for period, miss in _returns(stretch):
                 if miss < tried / 3:
                     tried = miss
                     if self._closes(z, period):
                         return Fate.CYCLE
+            if work > self._effort.evaluations / 3 and self._is_familiar(stretch):
+                return Fate.WANDERING
             if work > self._effort.evaluations:
                 break
             if stretch.work < self._effort.evaluations / 5:
-                span, points, tried = 2 * span, max(200, stretch.work), 2 * tried
+                growth = 4 if stretch.work < 300 else 2
+                span, points, tried = growth * span, max(100, growth * stretch.work // 2), 2 * tried
         assert stretch
         return self._last_look(stretch)
 
@@ -171,20 +184,22 @@ class Explorer:
         return Fate.REST if is_at_sink or (np.ptp(extremes, axis=1) < 1e-6 * units).all() else None
 
     def _last_look(self, stretch: Stretch) -> Fate:
-        """A state may be dying out slowly, or the orbit spiralling slowly into a sink."""
-        quarters = np.array_split(stretch.points, 4, axis=1)
-        tops = np.array([quarter.max(axis=1) for quarter in quarters])
-        bottoms = np.array([quarter.min(axis=1) for quarter in quarters])
-        is_falling = (np.diff(tops, axis=0) < 0).all(axis=0) & (np.diff(bottoms, axis=0) < 0).all(axis=0)
-        if (self._chart.is_log & (is_falling & (tops[-1] < self._centre - 3) | (bottoms[-1] < -_FAR_GONE))).any():
+        """A state may be dying out slowly, or the orbit spiralling slowly into a sink or onto a cycle."""
+        extremes = np.array([[part.min(axis=1), part.max(axis=1)] for part in np.array_split(stretch.points, 4, axis=1)])
+        is_falling = (np.diff(extremes, axis=0) < 0).all(axis=(0, 1)) & (extremes[-1, 1] < self._centre - 3)
+        if (self._chart.is_log & (is_falling | (extremes[-1, 0] < -_FAR_GONE))).any():
             return Fate.BOUNDARY
-        is_shrinking = (np.diff(tops - bottoms, axis=0) < 0).all()
-        if is_shrinking and any(((bottoms[-1] <= sink) & (sink <= tops[-1])).all() for sink in self._sinks):
+        if any(stretch.approaches(sink[:, None]) for sink in self._sinks):
             return Fate.REST
-        room = 0.3 * np.ptp(stretch.points, axis=1)[:, None]
-        if not any((np.abs(other.extremes - stretch.extremes) <= room).all() for other in self.findings.wanderings):
+        if any(stretch.approaches(cycle.loop.samples) for cycle in self.findings.cycles):
+            return Fate.CYCLE
+        if not self._is_familiar(stretch):
             self.findings.wanderings.append(stretch)
         return Fate.WANDERING
+
+    def _is_familiar(self, stretch: Stretch) -> bool:
+        room = 0.3 * np.ptp(stretch.points, axis=1)[:, None]
+        return any((np.abs(other.extremes - stretch.extremes) <= room).all() for other in self.findings.wanderings)
 
     def _closes(self, z: Floats, period: float) -> bool:
         """Whether a cycle lies beside this turn of the orbit that attracts within the face."""
@@ -193,11 +208,10 @@ class Explorer:
             if abs(known.loop.period / period - 1) < 0.05 and distances.max(axis=1).min() < 2 * _CLOSES:
                 return True
         guess = self._turn(z, period)
-        normals = [guess.along_share(axis) for axis in range(len(self._shares))] if guess else []
-        solution = solved(self._problem, guess, normals, STARTING) if guess else None
-        if not solution or not solution.equations.multipliers.exponent < -1e-7:
+        if not guess or not _may_attract(Equations(self._problem, guess)):
             return False
-        if _is_repeated(solution.loop):
+        solution = solved(self._problem, guess, [guess.along_share(k) for k in range(len(self._shares))], STARTING)
+        if not solution or not solution.equations.multipliers.exponent < -1e-7 or _is_repeated(solution.loop):
             return False
         if not any(is_same_cycle(solution.loop, known.loop) for known in self.findings.cycles):
             self.findings.cycles.append(solution)
@@ -215,7 +229,7 @@ class Explorer:
         if not integrated(watched, z, np.linspace(0, period, 50), units):
             return None
         steps = np.unique(np.clip(asked, 0, period))
-        mesh = np.interp(np.linspace(0, len(steps) - 1, len(steps) // 8 + 9), np.arange(len(steps)), steps)
+        mesh = np.interp(np.linspace(0, len(steps) - 1, min(len(steps) // 12 + 9, MOST_INTERVALS)), np.arange(len(steps)), steps)
 
         def curve(times: Floats) -> Floats:
             stretch = integrated(self._rates, z, times, units)
@@ -254,6 +268,13 @@ def _returns(stretch: Stretch) -> list[tuple[float, float]]:
     misses = np.abs(scaled[:, before] * (1 - share) + scaled[:, before + 1] * share).max(axis=0, initial=0)
     periods = stretch.times[-1] - stretch.times[before] - share * (stretch.times[1] - stretch.times[0])
     return [(period, max(miss, 1e-4)) for period, miss in zip(periods[:16].tolist(), misses) if miss < _CLOSES]
+
+
+def _may_attract(guess: Equations) -> bool:
+    try:
+        return guess.is_finite and guess.multipliers.exponent < 0.2
+    except np.linalg.LinAlgError:
+        return False
 
 
 def _is_repeated(loop: Loop) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from derive.algebra.samples import Floats
 from derive.floating.rates import Face
+from derive.numerics.collocation.condensation import interval_maps
 from derive.numerics.collocation.corrector import FEWEST_INTERVALS, STARTING, Solution, solved
 from derive.numerics.collocation.equations import Equations
 from derive.numerics.collocation.loop import Loop, Motion
@@ -84,7 +85,7 @@ def from_face(problem: Problem, invaded: Solution, test: Test) -> Solution | Non
 
 def _profile(equations: Equations, block: list[int]) -> Floats:
     """The logarithm of the positive periodic solution of the invaders' linear equations, by power iteration."""
-    inside, ends = equations.transverse_maps(block)
+    inside, ends = interval_maps(equations.transverse_jacobians(equations.loop.nodes, block), equations.loop.durations)
     vector = np.ones(len(block))
     nodes = np.zeros((len(block), *equations.loop.nodes.shape[1:]))
     for _ in range(1 if len(block) == 1 else 6):

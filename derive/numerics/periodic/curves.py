@@ -14,7 +14,7 @@ import numpy as np
 
 from derive.algebra.samples import Floats
 from derive.numerics.collocation.corrector import FOLLOWING, STARTING, Accuracy, Solution, advanced, solved
-from derive.numerics.collocation.loop import Loop, Motion
+from derive.numerics.collocation.loop import Motion
 from derive.numerics.periodic.events import Event, Test, onto_zero, polished
 from derive.numerics.periodic.follower import LONGEST_STEP, Ending, longest_step, next_step, width
 from derive.numerics.periodic.loops import HETEROCLINIC, HOMOCLINIC, SNIC, LoopEnd, on_loop, slowest
@@ -190,7 +190,9 @@ class LoopCurve(CycleCurve):
         return solution.equations.metric.period_change(motion)
 
     def _stepped(self, frame: Frame, step: float, normal: Motion) -> Solution | None:
-        loop: Loop = frame.solution.loop
+        loop = frame.solution.loop
+        if normal is not frame.along:  # The step must end exactly on the edge.
+            return advanced(frame.solution, frame.along * step, [normal, loop.slowing()], FOLLOWING)
         slowness = slowest(Mark(frame.solution.problem, loop))[0]
         # The logarithm of the least speed falls with the period beside a saddle, and with its square at a snic.
         change = (slowness - self._wanted) / (3.0 if self.kind == SNIC else abs(self._wanted))

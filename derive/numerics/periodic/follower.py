@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -25,7 +26,9 @@ STEPS = 1200
 LONGEST_STEP, SHORTEST_STEP = 0.3, 1e-7
 
 _BEND = 0.12  # The steps are chosen so that the first correction is this share of them.
-_CAUTIOUS_STEP = 0.01
+_CRAWL = 1e-8
+_CAUTIOUS_STEP = 0.002
+_NEAR_ONE = 0.6
 _LONGEST_PERIOD = 1e7  # over the first
 _FARTHEST_LOGARITHM, _FARTHEST = 650.0, 1e9
 
@@ -63,6 +66,20 @@ class Station:
         self.mark = mark_of(solution)
         assert self.mark.tangent
         self.tangent = self.mark.tangent
+
+    @property
+    def has_multipliers(self) -> bool:
+        """Very close to an equilibrium the flow's direction is lost in the error, and they are lost with it."""
+        return len(self.solution.loop.nodes) == 2 or self.metric.speeds.min() > _CRAWL * self.metric.speeds.max()
+
+    @cached_property
+    def distance_to_one(self) -> float:
+        """How far ahead a multiplier that is near 1 would reach it. In the plane no branches cross there."""
+        gap = self.equations.multipliers.past(1)
+        if len(self.solution.loop.nodes) == 2 or not 1e-3 < abs(gap) < _NEAR_ONE:
+            return math.inf
+        slope = Test(FOLD).slope(self.equations, self.tangent)
+        return -gap / slope if gap * slope < 0 else math.inf
 
     def influence(self, states: list[int]) -> float:
         """How much else changes along the branch, while these logarithms shift as a whole."""
@@ -115,8 +132,8 @@ class Follower:
             room, ending = self._room()
             if ending:
                 break
-            step = min(step, room, longest_step(self._here.metric, self._here.tangent))
-            solution, step, is_at_edge = self._stepped(step)
+            wanted = min(self._leap(step), room, longest_step(self._here.metric, self._here.tangent))
+            solution, step, is_at_edge = self._stepped(wanted)
             if not solution:
                 ending = Ending.EDGE if is_at_edge else Ending.LOST
                 break
@@ -124,13 +141,20 @@ class Follower:
             ending = Ending.EDGE if is_at_edge else self._ending()
             if ending:
                 break
-            step = next_step(step, solution.effort)
+            step = min(next_step(step, solution.effort), 1.4 * step if step < wanted else math.inf)
         self._run.ending = ending or Ending.LONG
         if self._run.ending in (Ending.LOST, Ending.LONG, Ending.UNBOUNDED):
             self._run.loop = loop_end(self._survey, self._run.marks, is_last_chance=True)
         if self._run.loop:
             self._run.ending = Ending.LOOP
         return self._run
+
+    def _leap(self, step: float) -> float:
+        """Branches cross where a multiplier is 1, and the mesh's error joins them wrongly close by. So a step that
+        would end there goes as far beyond. At the tip of a pitchfork, that is twice as far as a line predicts.
+        """
+        distance = self._here.distance_to_one
+        return max(step, 4 * distance) if distance < step and abs(self._here.equations.multipliers.past(1)) < 0.2 else step
 
     def _room(self) -> tuple[float, Ending | None]:
         """How long a step may be without passing through a branch's birth; or that it has arrived at one."""
@@ -176,16 +200,15 @@ class Follower:
         turn = metric.length(solution.responses.tangents[0]) * metric.length(solution.normals[0])  # 1/cosine
         if not solution.effort <= 0.4 * step + 10 * FOLLOWING.mesh * metric.size or not turn < 1.4:
             return False
-        if len(solution.loop.nodes) == 2 or step < _CAUTIOUS_STEP * metric.size:
+        here = self._here
+        if len(solution.loop.nodes) == 2 or step < _CAUTIOUS_STEP * metric.size or not here.has_multipliers:
             return True
-        # Branches cross where a multiplier is 1. One that heads for 1 and then turns away has changed branches.
-        here = self._here.equations
-        before, after = here.multipliers.past(1), solution.equations.multipliers.past(1)
-        if before * after < 0 or abs(before) > 0.6:
-            return True
-        return before * (before + step * Test(FOLD).slope(here, self._here.tangent)) > 0 or abs(after) < 0.3 * abs(
-            before
-        )
+        before, after = here.equations.multipliers.past(1), solution.equations.multipliers.past(1)
+        if solution.orientation != here.solution.orientation:
+            # Unless a multiplier is near 1, the step has landed on the far arm of a hairpin, facing backwards.
+            return max(abs(before), abs(after)) < _NEAR_ONE
+        # A multiplier that heads for 1 and then turns away has changed branches.
+        return before * after < 0 or step < 1.5 * here.distance_to_one
 
     def _refine(self) -> None:
         """A mesh may do for an orbit, and yet be too coarse for its tangent."""
@@ -196,12 +219,15 @@ class Follower:
 
     def _arrive(self, there: Station, step: float) -> None:
         here, run = self._here, self._run
-        events = [event for test in self._tests if (event := self._event(test, there, step))]
+        tests = self._tests
+        if not there.has_multipliers:
+            tests, there.mark = [], replace(there.mark, exponent=here.mark.exponent)
+        events = [event for test in tests if (event := self._event(test, there, step))]
         for event in sorted(events, key=lambda event: event.distance):
             run.events.append(event)
             run.marks.append(mark_of(event.solution))
         exponents = here.mark.exponent, there.mark.exponent
-        if self._tests and not events and exponents[0] * exponents[1] < 0 and min(map(abs, exponents)) > 1e-4:
+        if tests and not events and exponents[0] * exponents[1] < 0 and min(map(abs, exponents)) > 1e-4:
             run.unexplained.append(there.mark.share)
         run.marks.append(there.mark)
         self._here = there

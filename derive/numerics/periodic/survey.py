@@ -28,7 +28,7 @@ MOST_FACES = 16
 
 _MOST_OFFSPRING = 12
 _SCAN = Thoroughness(growth=1.6, halvings=10, nearest=2e-3)
-_EFFORT = Effort(starts=2, evaluations=6000)
+_EFFORT = Effort(starts=2, evaluations=5000)
 
 
 @dataclass(frozen=True)
