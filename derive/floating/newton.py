@@ -17,8 +17,8 @@ from derive.floating.tape import Numbers, Parameters
 
 STARTS = 400
 
-_STEPS = 70
-_DAMPED_STEPS = 30
+_STEPS = 60
+_DAMPED_STEPS = 22
 _OVERSHOOTS = 12  # After so many steps in a row through zero, a start is given up.
 _SETBACKS = 3
 _ROUNDING = 2e-16
@@ -62,7 +62,7 @@ class Search:
         seeds = self._starts(starts, self.faces if faces is None else faces)
         points = max(map(np.size, p), default=1)
         is_damped = np.arange(seeds.shape[1]) % 2 == 0
-        found = self._solved(np.repeat(seeds[..., None], points, axis=2), p, is_damped, _STEPS)
+        found = self._solved(np.repeat(seeds[..., None], points, axis=2), p, is_damped, 4 * _SETBACKS)
         if not found.states.size:
             return found
         seeds = self._around(found, starts // 2)
@@ -118,7 +118,7 @@ class Search:
             if not len(rows):
                 break
             values = [value[points] if isinstance(value, np.ndarray) and value.ndim else value for value in p]
-            damping = np.where(is_damped[rows] & (count < _DAMPED_STEPS), 2.5**-count, 0.0)
+            damping = np.where(is_damped[rows] & (count < _DAMPED_STEPS), 3.0**-count, 0.0)
             step, matrices, noise, is_at_rest = self._step(x, values, damping)
             is_small = np.abs(step) <= np.where(is_at_rest, _ISOLATED, 1e-10) * np.abs(x) + 1e-14 * ~self._is_positive
             is_done = is_small.all(axis=0) & (is_at_rest | (damping == 0))
@@ -138,7 +138,7 @@ class Search:
                 not_isolated[:, rows[is_done], points[is_done]] = np.where(is_isolated, np.nan, found)
                 radius[:, rows[is_done], points[is_done]] = uncertain
             length = np.abs(step).max(axis=0)
-            setbacks += length > last
+            setbacks += (length > last) & (damping == 0)
             goes_on = ~is_done & np.isfinite(length) & (overshoots.max(axis=0) < _OVERSHOOTS) & (setbacks <= patience)
             setbacks, last = setbacks[goes_on], length[goes_on]
             x, overshoots, rows, points = x[:, goes_on], overshoots[:, goes_on], rows[goes_on], points[goes_on]

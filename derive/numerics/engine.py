@@ -25,6 +25,7 @@ from derive.numerics.equilibria.listing import Listing
 from derive.numerics.planar.flow import Flow
 from derive.numerics.planar.integrators import Integrator, integrator_kind
 from derive.numerics.planar.pieces import Field
+from derive.support.precision import exclusive
 
 if TYPE_CHECKING:
     from derive.results.analysis import Analysis
@@ -59,6 +60,7 @@ def lend_kernels(analysis: Analysis, module: ModuleType) -> None:
 
 
 class Engine:
+    @exclusive()
     def __init__(self, model: Model) -> None:
         self.model, self.rates = model, Rates(model)
         self.is_planar = len(model.states) == 2
@@ -100,6 +102,7 @@ class Engine:
             raise InputError("orbits need a continuous field, since sliding motion is not covered: smooth the jump")
 
     @cached_property
+    @exclusive()
     def is_continuous(self) -> bool:
         if not any(rate.has(sp.Piecewise) for rate in self.model.equations.values()):
             return True
@@ -108,6 +111,7 @@ class Engine:
         return bool(System(self.model).is_continuous)
 
     @cached_property
+    @exclusive()
     def _sectors(self) -> Callable[..., list[tuple[bool, bool]]]:
         from derive.analysis.driver import analyse
 

@@ -18,6 +18,7 @@ from derive.models.model import Model, find_symbol
 from derive.numerics.collocation.problem import Problem
 from derive.numerics.engine import engine_of
 from derive.numerics.results import SpecialPoint
+from derive.support.precision import exclusive
 
 Values: TypeAlias = Mapping[str | sp.Symbol, object]  # a number, or text such as "1/7", for each parameter
 Ranges: TypeAlias = Mapping[str | sp.Symbol, Sequence[object]]
@@ -29,6 +30,7 @@ _INSET = sp.Rational(1, 10**9)
 class Window:
     """`shares` run from 0 to 1 across each varied parameter's range."""
 
+    @exclusive()
     def __init__(self, model: Model, vary: Ranges, values: Values | None) -> None:
         if not isinstance(vary, Mapping) or not 0 < len(vary) < 3:
             raise InputError("vary one or two parameters, each with a range such as K=1:10")

@@ -31,7 +31,9 @@ def _local_matrices(jacobians: Floats, durations: Floats, scheme: Scheme) -> Flo
     return matrices
 
 
-def interval_maps(jacobians: Floats, durations: Floats, forcing: Floats | None = None, scheme: Scheme = GAUSS) -> tuple[Floats, Floats]:
+def interval_maps(
+    jacobians: Floats, durations: Floats, forcing: Floats | None = None, scheme: Scheme = GAUSS
+) -> tuple[Floats, Floats]:
     """Solves `v' = J v + F w` on each interval, for any start `v(0)` and any weights `w`.
 
     `jacobians` has the axes `(rate, state, interval, node)`, and `forcing` `(rate, weight, interval, node)`. The

@@ -10,14 +10,14 @@ import numpy as np
 from derive.algebra.samples import Floats
 from derive.numerics.collocation.condensation import determinant_sign, interval_maps, solve_cyclic
 from derive.numerics.collocation.floquet import Multipliers, across_flow, product_spectrum
-from derive.numerics.collocation.loop import DEGREE, GAUSS, RADAU, TO_ENDS, Loop, Motion, Resampling, node_times, rolled
+from derive.numerics.collocation.loop import DEGREE, GAUSS, RADAU, TO_ENDS, Loop, Motion, node_times, rolled
 from derive.numerics.collocation.metric import Metric
 from derive.numerics.collocation.problem import Problem
 
 _ERROR_PER_DEFECT = 0.02  # the largest integral of the nodes' polynomial, over its value at the ends
 _RESOLVED = 4.0  # Up to this product of duration and eigenvalue, an interval's map has six digits.
 _MOST_PIECES = 4000  # times the number of states
-_MILD = 60.0  # Up to this integral of the fastest rate, the orbit's own mesh does for the multipliers.
+_MILD = 16.0  # Up to this stiffness, the orbit's own mesh does for the multipliers.
 
 
 class Equations:
@@ -71,6 +71,11 @@ class Equations:
         return self.metric.unit(self.metric.shortened(nodes, weights[0, 0], np.zeros_like(self.loop.shares)))
 
     @cached_property
+    def _stiffness(self) -> Floats:
+        """Each interval's duration, times about its fastest rate."""
+        return np.abs(self.jacobians[..., 1:].diagonal()).max(axis=(1, 2)) * self.loop.durations
+
+    @cached_property
     def errors(self) -> Floats:
         """Of each interval, relative to the amplitudes, from the defect of the equations at its two ends.
 
@@ -83,9 +88,8 @@ class Equations:
         sizes = np.where(self.problem.chart.is_log, np.minimum(loop.amplitude, 1), loop.amplitude)
         sizes = np.maximum(sizes, 1e-2 * metric.size * self.problem.units)
         defects = (misses / sizes[:, None]).max(axis=0) * loop.durations
-        stiffness = np.abs(self.jacobians[..., DEGREE // 2].diagonal()).max(axis=1) * loop.durations
         slowness = np.maximum(metric.speeds / metric.speeds.max(), 1e-6)
-        return _ERROR_PER_DEFECT * np.maximum(defects - 1e-13, 0) / (1 + stiffness / 50) / np.sqrt(slowness)
+        return _ERROR_PER_DEFECT * np.maximum(defects - 1e-13, 0) / (1 + self._stiffness / 50) / np.sqrt(slowness)
 
     @cached_property
     def multipliers(self) -> Multipliers:
@@ -93,7 +97,7 @@ class Equations:
         size = len(self.rates)
         if size == 2:
             return Multipliers.of([self.loop.integral(self.jacobians[0, 0] + self.jacobians[1, 1])])
-        if np.abs(self.jacobians[..., 1:].diagonal()).max(axis=(1, 2)) @ self.loop.durations < _MILD:
+        if self._stiffness.max() < _MILD:
             return self._across_flow(self._maps[1][..., :size], self.rates[..., 0], is_exact=False)
         return self._resolved_multipliers(is_exact=False)
 
@@ -107,8 +111,9 @@ class Equations:
         values = self.problem.chart.linearised.over(self.loop.at(node_times(mesh, RADAU)), self.p)
         jacobians = values[size : size + size**2].reshape(size, size, *values.shape[1:])
         maps = interval_maps(jacobians, np.diff(mesh), scheme=RADAU)[1]
-        # Off the slow manifold by rounding, the rates point along a fast mode; the polynomials' slopes do not.
-        return self._across_flow(maps, Resampling(self.loop, mesh[:-1]).of(self.loop.velocity), is_exact)
+        # Slightly off a slow manifold the rates point along a fast mode, which one interval's map takes out.
+        flow = rolled(np.einsum("iab,bi->ai", maps, values[:size, :, 0]))
+        return self._across_flow(maps, flow, is_exact)
 
     def _resolving(self, jacobians: Floats, is_exact: bool) -> Floats:
         """A mesh that resolves the modes that grow or turn; and if `is_exact`, within reason, those that decay."""

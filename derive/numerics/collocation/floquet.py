@@ -19,7 +19,7 @@ from derive.algebra.samples import Floats
 
 _SWEEPS = 4
 _CONDITION = 1e5  # Neighbouring maps are multiplied while their products are as well conditioned as this.
-_MODEST = 9.0  # Up to this exponent, the plain product still tells what happens at the unit circle.
+_MODEST = 22.0  # Up to this logarithm of its size, the plain product still tells what happens at the unit circle.
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,12 @@ class Multipliers:
         beyond = ((self.values.imag == 0) & (self.values.real * target > 1)).sum()
         return math.log1p(np.abs(self.values - target).min()) * (1 if beyond % 2 else -1)
 
+    def steadily_past(self, target: float) -> float:
+        """As `past`, but about linear along a canard, where one multiplier runs from very large to very negative."""
+        gaps = np.abs(self.values - target)
+        size = min(gaps[0], 1e100) * np.minimum(gaps[1:], 1).prod()
+        return self.past(target) if len(gaps) == 1 else math.copysign(size, self.past(target))
+
     @cached_property
     def _products(self) -> tuple[Floats, NDArray[np.bool_]]:
         """The logarithms of the positive products of two multipliers, and whether those two are not real."""
@@ -86,9 +92,8 @@ def product_spectrum(maps: Floats, is_exact: bool) -> Multipliers:
     """Of the product of the maps, the first applied first. Unless `is_exact`, tiny ones may be mere rounding."""
     if not is_exact:
         (product,), scale = _multiplied(maps, math.inf)
-        found = Multipliers.of(_logarithms(product) + scale)
-        if found.exponent < _MODEST:
-            return found
+        if scale < _MODEST:
+            return Multipliers.of(_logarithms(product) + scale)
     factors, scale = _multiplied(maps, _CONDITION)
     basis = np.linalg.qr(np.random.RandomState(0).normal(size=maps.shape[1:]))[0]
     for _ in range(_SWEEPS if is_exact else 2):

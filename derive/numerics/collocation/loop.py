@@ -18,7 +18,6 @@ from derive.algebra.samples import Floats
 DEGREE = 8  # With an even degree, no fast mode changes its sign across an interval.
 
 
-
 class Scheme:
     """Collocation on the unit interval. Its `nodes` are 0 and then the given points, which run from -1 to 1."""
 

@@ -22,6 +22,7 @@ from derive.numerics.collocation.equations import Equations
 from derive.numerics.collocation.loop import Loop
 from derive.numerics.collocation.problem import Problem
 from derive.numerics.equilibria.listing import Equilibria
+from derive.numerics.periodic.marks import Outline
 
 _CLOSES = 0.04  # of the amplitude
 _GONE, _FAR_GONE = 30.0, 200.0  # how far a logarithm has fallen when its state counts as lost
@@ -69,9 +70,14 @@ class Stretch:
         farthest = np.array([quarter.max() for quarter in np.array_split(np.min(squares, axis=1), 4)])
         return bool((np.diff(farthest) < 0).all() and farthest[-1] < 0.9 * farthest[0])
 
+    def last(self, duration: float) -> Stretch:
+        first = int(np.searchsorted(self.times, self.times[-1] - duration))
+        return Stretch(
+            self.times[first:], self.points[:, first:], self.work * (len(self.times) - first) // len(self.times)
+        )
+
     def later_half(self) -> Stretch:
-        middle = len(self.times) // 2
-        return Stretch(self.times[middle:], self.points[:, middle:], self.work // 2)
+        return self.last(np.ptp(self.times) / 2)
 
 
 @dataclass
@@ -84,7 +90,7 @@ class Findings:
 
 
 def integrated(
-    rates: Callable[[Floats, float], list[float]], start: Floats, times: Floats, units: Floats, tolerance: float = 1e-7
+    rates: Callable[[Floats, float], list[float]], start: Floats, times: Floats, units: Floats, tolerance: float = 1e-6
 ) -> Stretch | None:
     """By LSODA, which copes with stiffness; None if it fails."""
     from scipy.integrate import odeint
@@ -100,10 +106,21 @@ def integrated(
 
 
 class Explorer:
-    """On the problem's face, at these shares. `found` are the equilibria there, on all faces."""
+    """On the problem's face, at these shares. `found` are the equilibria there, on all faces.
 
-    def __init__(self, problem: Problem, shares: Floats, found: Equilibria, effort: Effort) -> None:
+    An orbit is left as soon as it goes round a cycle that `is_known`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        shares: Floats,
+        found: Equilibria,
+        effort: Effort,
+        is_known: Callable[[Outline], bool] = lambda _: False,
+    ) -> None:
         self._problem, self._chart, self._shares, self._effort = problem, problem.chart, shares, effort
+        self._is_known = is_known
         self._p = problem.p(shares)
         self._rates = self._function(self._chart.rates)
         is_here = found.exists & ((found.states == 0)[list(self._chart.face)].all(axis=0))
@@ -160,6 +177,9 @@ class Explorer:
             if fate := self._departure(stretch.later_half(), work):
                 return fate
             for period, miss in _returns(stretch):
+                turn = stretch.last(period)
+                if self._is_known(Outline(self._problem, turn.extremes, self._shares, period)):
+                    return Fate.CYCLE
                 if miss < tried / 3:
                     tried = miss
                     if self._closes(z, period):
@@ -185,7 +205,9 @@ class Explorer:
 
     def _last_look(self, stretch: Stretch) -> Fate:
         """A state may be dying out slowly, or the orbit spiralling slowly into a sink or onto a cycle."""
-        extremes = np.array([[part.min(axis=1), part.max(axis=1)] for part in np.array_split(stretch.points, 4, axis=1)])
+        extremes = np.array(
+            [[part.min(axis=1), part.max(axis=1)] for part in np.array_split(stretch.points, 4, axis=1)]
+        )
         is_falling = (np.diff(extremes, axis=0) < 0).all(axis=(0, 1)) & (extremes[-1, 1] < self._centre - 3)
         if (self._chart.is_log & (is_falling | (extremes[-1, 0] < -_FAR_GONE))).any():
             return Fate.BOUNDARY
@@ -229,7 +251,9 @@ class Explorer:
         if not integrated(watched, z, np.linspace(0, period, 50), units):
             return None
         steps = np.unique(np.clip(asked, 0, period))
-        mesh = np.interp(np.linspace(0, len(steps) - 1, min(len(steps) // 12 + 9, MOST_INTERVALS)), np.arange(len(steps)), steps)
+        mesh = np.interp(
+            np.linspace(0, len(steps) - 1, min(len(steps) // 10 + 9, MOST_INTERVALS)), np.arange(len(steps)), steps
+        )
 
         def curve(times: Floats) -> Floats:
             stretch = integrated(self._rates, z, times, units)

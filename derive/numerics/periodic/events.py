@@ -38,6 +38,12 @@ class Test:
             return equations.multipliers.past_circle()
         return equations.multipliers.past(-1 if self.kind == DOUBLING else 1)
 
+    def steadily(self, equations: Equations) -> float:
+        """With the same sign, and better to interpolate far from the zero."""
+        if self.kind in (INVASION, TORUS):
+            return self(equations)
+        return equations.multipliers.steadily_past(-1 if self.kind == DOUBLING else 1)
+
     def block(self, face: Face) -> list[int]:
         return [face.index(state) for state in self.invaders]
 
@@ -72,20 +78,20 @@ class Event:
 
 
 def located(
-    test: Test, start: Solution, tangent: Motion, step: float, ends: tuple[float, float], accuracy: Accuracy
+    test: Test, start: Solution, end: Solution, tangent: Motion, step: float, accuracy: Accuracy
 ) -> Event | None:
     """Roughly, within a step over which the test changes sign."""
     tried: list[Event] = []
+    small = min(_CRITICAL / 2, 1e-2 * max(abs(test(start.equations)), abs(test(end.equations))))
 
     def value_at(distance: float) -> float:
         solution = advanced(start, tangent * distance, [tangent], replace(accuracy, newton=1e-5))
         if not solution:
             return math.nan
         tried.append(Event(test, solution, distance))
-        return test(solution.equations)
+        return 0.0 if abs(test(solution.equations)) < small else test.steadily(solution.equations)
 
-    small = min(_CRITICAL / 2, 1e-2 * max(map(abs, ends)))
-    zero_between(value_at, 0.0, step, 1e-12 * step, ends, small)
+    zero_between(value_at, 0.0, step, 1e-10 * step, (test.steadily(start.equations), test.steadily(end.equations)))
     best = min(tried, key=lambda event: abs(test(event.solution.equations)), default=None)
     return best if best and abs(test(best.solution.equations)) < 10 * _CRITICAL else None
 

@@ -154,7 +154,9 @@ class Follower:
         would end there goes as far beyond. At the tip of a pitchfork, that is twice as far as a line predicts.
         """
         distance = self._here.distance_to_one
-        return max(step, 4 * distance) if distance < step and abs(self._here.equations.multipliers.past(1)) < 0.2 else step
+        return (
+            max(step, 4 * distance) if distance < step and abs(self._here.equations.multipliers.past(1)) < 0.2 else step
+        )
 
     def _room(self) -> tuple[float, Ending | None]:
         """How long a step may be without passing through a branch's birth; or that it has arrived at one."""
@@ -239,7 +241,7 @@ class Follower:
             return None
         if test.kind == TORUS and abs(here.equations.multipliers.unstable - there.equations.multipliers.unstable) < 2:
             return None
-        event = located(test, here.solution, here.tangent, step, ends, self._accuracy)
+        event = located(test, here.solution, there.solution, here.tangent, step, self._accuracy)
         if not event or not test.holds(event.solution):
             return None
         speeds = here.tangent.shares[0], there.tangent.shares[0]
@@ -271,8 +273,10 @@ class Follower:
     def _has_returned(self) -> bool:
         """Whether the last step passed the start, in the direction of the first."""
         first, second, *_, before, last = self._run.marks
-        to_second, to_before, to_last = first.offsets([second, before, last])
+        to_second, to_before, to_last = first.outline.offsets([second, before, last])
         chord = to_last - to_before
         return bool(
-            to_before @ chord < 0 <= to_last @ chord and chord @ to_second > 0 and first.lies_on([before, last], 0)
+            to_before @ chord < 0 <= to_last @ chord
+            and chord @ to_second > 0
+            and first.outline.lies_on([before, last], 0)
         )

@@ -44,13 +44,27 @@ class Mark:
         return self.problem.chart.states(self.extremes)
 
     @cached_property
+    def outline(self) -> Outline:
+        return Outline(self.problem, self.extremes, self.loop.shares, self.period)
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Enough of a cycle to tell it from others."""
+
+    problem: Problem
+    extremes: Floats
+    shares: Floats
+    period: float
+
+    @cached_property
     def _features(self) -> Floats:
-        return np.concatenate([self.extremes.T.ravel(), SHARE_WEIGHT * self.loop.shares, [math.log(self.period)]])
+        return np.concatenate([self.extremes.T.ravel(), SHARE_WEIGHT * self.shares, [math.log(self.period)]])
 
     def offsets(self, others: Sequence[Mark]) -> Floats:
-        """Of other marks on the same face, each as a row, in this loop's scales."""
-        scales = np.tile(np.maximum(self.loop.amplitude, self.problem.units), 2)
-        offsets = np.array([other._features for other in others]) - self._features
+        """Of marks on the same face, each as a row, in this cycle's scales."""
+        scales = np.tile(np.maximum(np.ptp(self.extremes, axis=1), self.problem.units), 2)
+        offsets = np.array([other.outline._features for other in others]) - self._features
         offsets[:, : len(scales)] /= scales
         return offsets
 

@@ -20,7 +20,7 @@ from derive.numerics.periodic.births import Birth
 from derive.numerics.periodic.events import BRANCHING, DOUBLING, INVASION, Event, polished
 from derive.numerics.periodic.follower import STEPS, Ending, Follower, Run
 from derive.numerics.periodic.loops import LoopEnd
-from derive.numerics.periodic.marks import Mark
+from derive.numerics.periodic.marks import Mark, Outline
 from derive.numerics.planar.scan import Thoroughness, crossings, scans
 from derive.numerics.results import Branch, SpecialPoint
 
@@ -73,7 +73,7 @@ class CycleSurvey:
 
     def add(self, seed: Mark) -> None:
         """Follows the branch through an approximate cycle both ways, unless it is known."""
-        if self._is_known(seed):
+        if self._is_known(seed.outline):
             return
         forwards = seed.loop.along_share(0)
         start = solved(seed.problem, seed.loop, [forwards], STARTING)
@@ -81,7 +81,7 @@ class CycleSurvey:
             self.notes.append(
                 f"A cycle of period {seed.period:.6g} at {self._line.place(seed.share)} could not be followed"
             )
-        elif not self._is_known(Mark(seed.problem, start.loop)):
+        elif not self._is_known(Mark(seed.problem, start.loop).outline):
             ahead = self._followed(start)
             back = solved(seed.problem, start.loop, [start.normals[0] * -1], STARTING)
             if back and not (len(ahead) > 1 and ahead[0] is ahead[-1]):
@@ -89,8 +89,8 @@ class CycleSurvey:
             self.paths.append(ahead)
             self._follow_births()
 
-    def _is_known(self, mark: Mark) -> bool:
-        return any(mark.lies_on(path) for path in self.paths)
+    def _is_known(self, cycle: Outline) -> bool:
+        return any(cycle.lies_on(path) for path in self.paths)
 
     def _seed_shares(self) -> list[float]:
         """Evenly spread, and between special points that are close together."""
@@ -107,7 +107,9 @@ class CycleSurvey:
         if not self._engine.is_planar:
             for face in roomy_faces(self._faces, self._engine.rates.size):
                 problem = self.problem(face)
-                for cycle in Explorer(problem, shares, found, _EFFORT).explore(self._engine.rates.initial).cycles:
+                for cycle in (
+                    Explorer(problem, shares, found, _EFFORT, self._is_known).explore(self._engine.rates.initial).cycles
+                ):
                     yield Mark(problem, cycle.loop)
             return
         scanned = scans(self._engine.flow(is_rough=True), self._line.p(share), found, _SCAN)
@@ -136,7 +138,7 @@ class CycleSurvey:
         """Whether a branch other than its parent already runs through a branching, and on beyond it."""
         if birth.depth or not birth.mark.loop.amplitude.any():
             return False
-        return sum(birth.mark.lies_on(path[2:]) for path in self.paths) > 1
+        return sum(birth.mark.outline.lies_on(path[2:]) for path in self.paths) > 1
 
     def _from_face(self, event: Event) -> None:
         invaded = event.solution
@@ -147,7 +149,7 @@ class CycleSurvey:
         start = births.from_face(self.problem(face), invaded, event.test)
         if not start:
             self.notes.append(f"The cycles that leave a face at {self._line.place(mark.share)} could not be followed")
-        elif not self._is_known(Mark(start.problem, start.loop)):
+        elif not self._is_known(Mark(start.problem, start.loop).outline):
             self.paths.append(self._followed(start))
 
     def _followed(self, start: Solution, depth: int = 0) -> list[Mark]:
@@ -217,7 +219,7 @@ class CycleSurvey:
         others = [other for other in others if other.problem.chart.face == mark.problem.chart.face]
         if not others:
             return None
-        distances = np.linalg.norm(mark.offsets(others), axis=1)
+        distances = np.linalg.norm(mark.outline.offsets(others), axis=1)
         return others[int(distances.argmin())] if distances.min() < reach else None
 
     def points(self) -> list[SpecialPoint]:
