@@ -7,7 +7,6 @@ import sympy as sp
 
 import derive
 from derive.kernels.module import imported, module_source
-from derive.numerics.engine import lend_kernels
 
 FUNCTIONS = {"exp", "log", "tanh", "cosh", "sinh", "sqrt", "asinh", "Min", "Max", "Abs", "Piecewise", "Ne", "True"}
 
@@ -89,12 +88,6 @@ def analysed(name):
 @cache
 def kernels(name):
     return kernels_of(analysed(name))
-
-
-def with_kernels(name):
-    """The model, with its derivation handed to the numerical engine so that it is not repeated."""
-    lend_kernels(analysed(name), kernels(name))
-    return named(name)
 
 
 def kernels_of(analysis):

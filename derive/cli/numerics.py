@@ -22,12 +22,12 @@ from derive.support.text import printable
 
 
 def cycles(search: CycleSearch) -> str:
-    if len(search.model.states) == 1:
+    if search.integrator == "none":
         return "\n".join(_notes(search.notes))
     is_any_proved = any(cycle.status == "proved" for cycle in search.cycles)
     lines = ["Cycles (searched numerically)" if is_any_proved else "Cycles (searched numerically, not proved)"]
     if search.cycles:
-        multipliers = "multiplier" if len(search.model.states) == 2 else "multipliers"
+        multipliers = "multiplier" if len(search.cycles[0].multipliers) == 1 else "multipliers"
         lines.append(table(list(map(_cycle, search.cycles)), ("stability", "period", multipliers, "min", "max")))
     elif not search.failed:
         lines.append("No limit cycle was found.")

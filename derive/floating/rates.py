@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from derive.algebra.samples import Floats
 from derive.floating.recording import Recorder, switching_gaps, without_cancellation
 from derive.floating.tape import Numbers, Parameters, Program, Tape
+from derive.models.levels import Level
 from derive.models.model import Model, is_positive_state
 from derive.models.periods import periods
 
@@ -42,6 +43,9 @@ class Rates:
         self._rates = list(map(record, self.formulas))
         self._linearised = Program([*self._rates, *tape.jacobian(self._rates, self._x)])
         self.magnitudes = Program(tape.magnitudes(self._rates))
+        level = model if isinstance(model, Level) else None
+        self._bounds = Program([record(bound) for bound in (level.bounds if level else [])])
+        self._whole = Program(list(map(record, level.whole_state(model.states) if level else model.states)))
         self._gaps = Program(list(map(record, self.gap_formulas)))
         turns = periods(model.equations)
         self._angles = [k for k, state in enumerate(model.states) if state in turns]
@@ -95,6 +99,14 @@ class Rates:
 
     def jacobian(self, x: Floats, p: Parameters) -> Floats:
         return self.linearised(x, p)[1]
+
+    def whole(self, x: Floats, p: Parameters) -> Floats:
+        """On a level of conserved totals, with the states that these stand in for."""
+        return self._whole.over(x, p)
+
+    def is_beyond_level(self, x: Floats, p: Parameters) -> Mask:
+        """Whether one of those states would be negative."""
+        return np.asarray((self._bounds.over(x, p) < -1e-12 * np.abs(x).max(axis=0)).any(axis=0))
 
     def gaps(self, x: Floats, p: Parameters) -> Floats:
         """The functions whose zeros are the switches."""

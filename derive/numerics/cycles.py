@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import sympy as sp
 
+from derive.floating.tape import Numbers
 from derive.formats.loading import load
+from derive.models.levels import Level
 from derive.models.model import Model
 from derive.numerics.collocation.equations import Equations
 from derive.numerics.collocation.floquet import Multipliers
@@ -19,16 +22,23 @@ from derive.numerics.collocation.loop import Loop
 from derive.numerics.collocation.problem import Chart
 from derive.numerics.engine import Engine, engine_of
 from derive.numerics.equilibria.listing import Equilibria
+from derive.numerics.levels import level_of, on_level
 from derive.numerics.periodic.attractors import Effort
 from derive.numerics.periodic.point import PointSearch
 from derive.numerics.periodic.survey import exact_extremes
 from derive.numerics.planar.scan import Scan, Thoroughness, crossings, scans
-from derive.numerics.results import Cycle, CycleSearch, SearchedRay
-from derive.numerics.window import Values
+from derive.numerics.results import Cycle, CycleSearch, SearchedRay, Values
 from derive.support.files import require_ours
 
-_USUAL = Thoroughness(), Effort(starts=6, evaluations=40_000)
-_THOROUGH = Thoroughness(growth=1.06, halvings=52, nearest=1e-7), Effort(starts=24, evaluations=160_000)
+
+@dataclass(frozen=True)
+class _Care:
+    scan: Thoroughness
+    orbits: Effort
+
+
+_USUAL = _Care(Thoroughness(), Effort(starts=6, evaluations=40_000))
+_THOROUGH = _Care(Thoroughness(growth=1.06, halvings=52, nearest=1e-7), Effort(starts=24, evaluations=160_000))
 _PROVE_A_CYCLE = {"cycle_exists", "unique_cycle"}
 _PROVE_NONE = {"no_cycles", "convergent", "global_stability"}
 _FAILED = "so the search failed, though it was repeated more thoroughly"
@@ -53,7 +63,7 @@ def cycles(
     path = None if certificate is None else Path(certificate)
     if path:
         require_ours([path])
-    search = _reconciled(model, model.values(values), theorems)
+    search = _reconciled(model, values, theorems)
     if not prove and not path:
         return search
     from derive.numerics.proving import with_proofs
@@ -61,19 +71,21 @@ def cycles(
     return with_proofs(search, path)
 
 
-def _reconciled(
-    model: Model, parameters: Mapping[sp.Symbol, sp.Rational], theorems: Collection[str] | None
-) -> CycleSearch:
-    if len(model.states) == 1:
-        return CycleSearch(model, parameters, (), (), "none", ("A model with one state has no cycle",))
-    engine = engine_of(model)
-    found = engine.equilibria(list(map(float, parameters.values()))).at(0)
-    search = _search(engine, parameters, found, *_USUAL)
+def _reconciled(model: Model, values: Values | None, theorems: Collection[str] | None) -> CycleSearch:
+    setting = on_level(model, level_of(model), values)
+    engine = engine_of(setting.model)
+    notes = (*setting.notes, *engine.cycle_notes())
+    blank = CycleSearch(model, setting.values, (), (), "none", notes)
+    if len(setting.model.states) == 1:
+        return replace(blank, notes=(*notes, "A model with one state has no cycle"))
+    found = engine.equilibria(list(map(float, setting.values.values()))).at(0)
+    search_with = partial(_in_the_plane if engine.is_planar else _in_space, blank, engine, found)
+    search = search_with(_USUAL)
     if theorems is None:
-        is_suspect = engine.is_planar and not search.cycles and not len(found.sinks()) and not _has_centre(search)
-        theorems = _proved(model, parameters) if is_suspect else ()
+        is_suspect = len(model.states) == 2 and not (search.cycles or len(found.sinks()) or _has_centre(search))
+        theorems = _proved(model, setting.values) if is_suspect else ()
     if _disagreement(search, theorems):
-        search = _search(engine, parameters, found, *_THOROUGH)
+        search = search_with(_THOROUGH)
     if note := _disagreement(search, theorems):
         return replace(search, notes=(*search.notes, note), failed=True)
     return search
@@ -101,35 +113,34 @@ def _disagreement(search: CycleSearch, theorems: Collection[str]) -> str:
     return ""
 
 
-def _search(
-    engine: Engine,
-    parameters: Mapping[sp.Symbol, sp.Rational],
-    found: Equilibria,
-    thoroughness: Thoroughness,
-    effort: Effort,
-) -> CycleSearch:
-    p = list(map(float, parameters.values()))
-    if engine.is_planar:
-        scanned = scans(engine.flow(), p, found, thoroughness)
-        listed = [
-            _described(engine, engine.chart(), loop, Multipliers.of([crossing.back.exponent]))
-            for crossing in crossings(scanned)
-            if (loop := crossing.loop(np.zeros(0), 3))
-        ]
-        rays = tuple(map(_searched_ray, scanned))
-        return CycleSearch(
-            engine.model, parameters, _ordered(listed), rays, engine.flow().kind.name, tuple(engine.notes())
-        )
+def _in_the_plane(blank: CycleSearch, engine: Engine, found: Equilibria, care: _Care) -> CycleSearch:
+    p = list(map(float, blank.parameters.values()))
+    scanned = scans(engine.flow(), p, found, care.scan)
+    listed = []
+    for crossing in crossings(scanned):
+        if loop := crossing.loop(np.zeros(0), 3):
+            listed.append(_described(engine, engine.chart(), p, loop, Multipliers.of([crossing.back.exponent])))
+    rays = tuple(_searched_ray(engine, scan) for scan in scanned)
+    notes = (*blank.notes, *engine.notes())
+    return replace(blank, cycles=_ordered(listed), searched=rays, integrator=engine.flow().kind.name, notes=notes)
+
+
+def _in_space(blank: CycleSearch, engine: Engine, found: Equilibria, care: _Care) -> CycleSearch:
+    p = list(map(float, blank.parameters.values()))
     search = PointSearch(engine, p, found)
-    search.integrate(effort)
-    search.continue_from_nearby(parameters)
+    search.integrate(care.orbits)
+    search.continue_from_nearby(blank.parameters)
     listed = [
-        _described(engine, cycle.problem.chart, cycle.loop, Equations(cycle.problem, cycle.loop).all_multipliers())
+        _described(engine, cycle.problem.chart, p, cycle.loop, Equations(cycle.problem, cycle.loop).all_multipliers())
         for cycle in search.refined_cycles()
     ]
-    notes = (*engine.notes(), *search.notes)
-    return CycleSearch(
-        engine.model, parameters, _ordered(listed), tuple(search.searched), "scipy", notes, tuple(search.attractors)
+    return replace(
+        blank,
+        cycles=_ordered(listed),
+        attractors=tuple(search.attractors),
+        searched=tuple(search.searched),
+        integrator="scipy",
+        notes=(*blank.notes, *engine.notes(), *search.notes),
     )
 
 
@@ -137,8 +148,12 @@ def _ordered(listed: list[Cycle]) -> tuple[Cycle, ...]:
     return tuple(sorted(listed, key=lambda cycle: (len(cycle.absent), cycle.max[0] - cycle.min[0])))
 
 
-def _described(engine: Engine, chart: Chart, loop: Loop, multipliers: Multipliers) -> Cycle:
+def _described(engine: Engine, chart: Chart, p: Numbers, loop: Loop, multipliers: Multipliers) -> Cycle:
     low, high, peak = exact_extremes(chart, loop)
+    if isinstance(engine.model, Level):
+        whole = replace(loop, nodes=engine.rates.whole(chart.states(loop.nodes), p))
+        low, high = (tuple(float(whole.extreme(k, sign)[k]) for k in range(len(whole.nodes))) for sign in (-1, 1))
+        peak = tuple(whole.extreme(0, 1).tolist())
     exponent = multipliers.exponent
     return Cycle(
         period=loop.period,
@@ -148,16 +163,16 @@ def _described(engine: Engine, chart: Chart, loop: Loop, multipliers: Multiplier
         max=high,
         exponent=exponent,
         peak=peak,
-        orbit=chart.states(np.hstack([loop.samples, loop.samples[:, :1]])),
+        orbit=engine.rates.whole(chart.states(np.hstack([loop.samples, loop.samples[:, :1]])), p),
         multipliers=tuple(multipliers.values.tolist()),
         absent=engine.names(chart.face),
         times=np.append(loop.sample_times, loop.period),
     )
 
 
-def _searched_ray(scan: Scan) -> SearchedRay:
+def _searched_ray(engine: Engine, scan: Scan) -> SearchedRay:
     def state(distance: float) -> tuple[float, ...]:
-        return tuple(scan.ray.flow.states(scan.ray.point(distance)).tolist())
+        return tuple(engine.rates.whole(scan.ray.flow.states(scan.ray.point(distance)), scan.ray.p).tolist())
 
     returning = [distance for distance, back in scan.samples if back]
     last = state(returning[-1]) if returning else None

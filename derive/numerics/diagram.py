@@ -10,8 +10,8 @@ from derive.models.model import Model
 from derive.numerics.atlas import Atlas
 from derive.numerics.equilibria.survey import Survey
 from derive.numerics.periodic.survey import CycleSurvey, Plan
-from derive.numerics.results import Branch, Diagram, SpecialPoint
-from derive.numerics.window import Line, Ranges, Values, Window
+from derive.numerics.results import Branch, Diagram, Ranges, SpecialPoint, Values
+from derive.numerics.window import Line, Window
 
 _LISTED_GRID, _SEARCHED_GRID = 1024, 384
 
@@ -22,6 +22,8 @@ def bifurcations(
     """Branches and special points, with no starting point. `vary` maps one or two parameters to their ranges."""
     window = Window(load(model), vary, values)
     cycles = cycles and len(window.model.states) > 1
+    if cycles:
+        window.notes += window.engine.cycle_notes()
     if len(window.symbols) == 2:
         atlas = Atlas(window, cycles)
         searched = [f"Curves were followed from {atlas.lines} lines each way"]

@@ -20,6 +20,7 @@ from derive.floating.rates import Face, Rates
 from derive.floating.tape import FAILURES, Numbers
 from derive.formats.loading import list_models
 from derive.models.model import Model
+from derive.models.periods import periods
 from derive.numerics.collocation.problem import Chart
 from derive.numerics.equilibria.listing import Listing
 from derive.numerics.planar.flow import Flow
@@ -131,6 +132,10 @@ class Engine:
         if self.equilibria.has_met_continuum:
             return ["Curves of equilibria, where there are any, are left out"]
         return []
+
+    def cycle_notes(self) -> list[str]:
+        angles = ", ".join(map(str, periods(self.model.equations)))
+        return [f"Orbits that close only after a whole turn of {angles} are not searched for"] if angles else []
 
     def names(self, face: Face) -> tuple[str, ...]:
         return tuple(self.model.states[k].name for k in face)

@@ -18,7 +18,7 @@ from derive.models.model import Model
 from derive.numerics.engine import Engine, engine_of
 from derive.numerics.planar.flow import LARGEST_VALUE, Run
 from derive.numerics.planar.integrators import Stop
-from derive.numerics.window import Values
+from derive.numerics.results import Values
 
 _OFFSET = 1e-7
 _CALLS, _CALLS_TO_SETTLE, _STEPS = 2000, 12, 500_000

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 import sympy as sp
 
 from derive.algebra.samples import Floats
 from derive.models.model import Model
+
+Values: TypeAlias = Mapping[str | sp.Symbol, object]  # a number, or text such as "1/7", for each parameter
+Ranges: TypeAlias = Mapping[str | sp.Symbol, Sequence[object]]
 
 
 @dataclass(frozen=True)

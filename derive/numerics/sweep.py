@@ -18,8 +18,8 @@ from derive.models.expressions import exact_number
 from derive.models.model import Model
 from derive.numerics import map_files
 from derive.numerics.regimes import row_of_regimes
-from derive.numerics.results import RegimeMap
-from derive.numerics.window import Ranges, Values, Window
+from derive.numerics.results import Ranges, RegimeMap, Values
+from derive.numerics.window import Window
 from derive.support.parallel import Progress, process_pool
 from derive.support.precision import exclusive
 
@@ -63,13 +63,13 @@ def regime_map(
         model, counts = load(model), _counts(vary)
         window = Window(model, {key: ends[:2] for key, ends in vary.items()}, values)
         ranges = {str(key): tuple(exact_number(end, str(key)) for end in ends[:2]) for key, ends in vary.items()}
-    job, path = _Job(model, ranges, window.fixed, counts, cycles), None if out is None else Path(out)
+    job, path = _Job(window.model, ranges, window.fixed, counts, cycles), None if out is None else Path(out)
     if path:
         map_files.require_writable(path)
     kept = map_files.KeptRows(path, job.description(), counts[0])
     regimes, index = _numbered(_rows(job, kept, executor), counts, progress)
     axes = {name: np.linspace(*ends, count) for (name, ends), count in zip(window.ranges.items(), counts)}
-    result = RegimeMap(model, axes, window.fixed, regimes, index, (*window.notes, *_limits_of_search(window)))
+    result = RegimeMap(window.model, axes, window.fixed, regimes, index, (*window.notes, *_limits_of_search(window)))
     if path:
         map_files.write(result, path)
         kept.discard()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeAlias, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import sympy as sp
@@ -14,37 +14,44 @@ from derive.algebra.samples import Floats
 from derive.errors import InputError
 from derive.floating.rates import Face
 from derive.models.expressions import exact_number
+from derive.models.levels import Level
 from derive.models.model import Model, find_symbol
 from derive.numerics.collocation.problem import Problem
 from derive.numerics.engine import engine_of
-from derive.numerics.results import SpecialPoint
+from derive.numerics.levels import level_of, on_level
+from derive.numerics.results import Ranges, SpecialPoint, Values
 from derive.support.precision import exclusive
 
-Values: TypeAlias = Mapping[str | sp.Symbol, object]  # a number, or text such as "1/7", for each parameter
-Ranges: TypeAlias = Mapping[str | sp.Symbol, Sequence[object]]
 Share = TypeVar("Share", float, Floats)
 
 _INSET = sp.Rational(1, 10**9)
 
 
 class Window:
-    """`shares` run from 0 to 1 across each varied parameter's range."""
+    """`shares` run from 0 to 1 across each varied parameter's range. With conserved totals, `model` is their level."""
 
     @exclusive()
     def __init__(self, model: Model, vary: Ranges, values: Values | None) -> None:
         if not isinstance(vary, Mapping) or not 0 < len(vary) < 3:
             raise InputError("vary one or two parameters, each with a range such as K=1:10")
-        self.model = model
+        whole, level = model, level_of(model)
+        self.model = model = level or model
         self.symbols = [find_symbol(key, model.parameters, "parameter") for key in vary]
         if clash := {str(key) for key in values or {}} & set(map(str, self.symbols)):
             raise InputError(f"{', '.join(sorted(clash))} is both varied and given a value: keep one")
         ranges = [_range(symbol, ends) for symbol, ends in zip(self.symbols, vary.values())]
         self.ranges = {symbol.name: (float(low), float(high)) for symbol, (low, high) in zip(self.symbols, ranges)}
         inner = [(low + (high - low) * _INSET, high - (high - low) * _INSET) for low, high in ranges]
+        notes: tuple[str, ...] = ()
+        if level:
+            middles = {symbol: (low + high) / 2 for symbol, (low, high) in zip(self.symbols, ranges)}
+            setting = on_level(_without_assumptions(whole), level, {**(values or {}), **middles})
+            values, notes = setting.values, setting.notes
         free = _without_assumptions(model)
         corners = [free.values({**(values or {}), **dict(zip(self.symbols, ends))}) for ends in product(*inner)]
-        self.notes = self._set_aside(corners)
-        self.engine = engine_of(free if self.notes else model)
+        set_aside = self._set_aside(corners)
+        self.notes = [*notes, *set_aside]
+        self.engine = engine_of(free if set_aside else model)
         self.positions = tuple(model.parameters.index(symbol) for symbol in self.symbols)
         self.fixed = {symbol: value for symbol, value in corners[0].items() if symbol not in self.symbols}
         self._base = list(map(float, corners[0].values()))
@@ -116,6 +123,8 @@ class Line:
 def _without_assumptions(model: Model) -> Model:
     if not model.assume:
         return model
+    if isinstance(model, Level):
+        return Level(_without_assumptions(model.whole), dict(model.totals), dict(model.eliminated))
     return Model(
         model.name,
         model.equations,

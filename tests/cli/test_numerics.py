@@ -1,4 +1,5 @@
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -72,3 +73,13 @@ def test_the_redrawn_figures_have_distinct_files_and_valid_values():
     assert len({each.stem for each in FIGURES}) == len(FIGURES)
     for each in FIGURES:
         assert derive.load(each.model).values(each.values | each.chosen)
+
+
+def test_three_states_get_multipliers_projections_and_time_courses(run):
+    Path("goodwin.ode").write_text("# derive: positive all\nx'=1/(1+z^12)-0.4*x\ny'=x-0.4*y\nz'=y-0.4*z\n")
+    status, out, _ = run("at goodwin.ode --cycles --local --json --plot g.svg")
+    (cycle,) = json.loads(out)["cycles"]
+    (first, _), (second, _) = cycle["multipliers"]
+    assert (status, cycle["status"], cycle["stable"]) == (0, "numerical", True)
+    assert first * second == pytest.approx(math.exp(-1.2 * cycle["period"]), rel=1e-6)  # Liouville's formula
+    assert Path("g.svg").read_text().count('id="axes_') == 6

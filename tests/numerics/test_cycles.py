@@ -106,3 +106,23 @@ def test_an_unknown_integrator_is_refused(monkeypatch):
     monkeypatch.setenv("DERIVE_INTEGRATOR", "euler")
     with pytest.raises(derive.InputError, match="DERIVE_INTEGRATOR"):
         derive.cycles(named("leslie"))
+
+
+def test_a_rate_that_cancels_near_an_axis_hides_no_cycle():
+    eaten = "(1 - exp(-2*x))"
+    (cycle,) = derive.cycles(model({"x": f"x*(1 - x/1.5) - {eaten}*y", "y": f"y*({eaten} - 0.08)"})).cycles
+    assert (cycle.period, cycle.stable) == (pytest.approx(52.237325, rel=1e-7), True)
+    assert 1e-9 < cycle.min[0] < 3e-9
+
+
+@pytest.mark.parametrize(("b", "theorem"), [(1, "cycle_exists"), (3, "no_cycles")])
+def test_a_search_that_disagrees_with_a_theorem_says_that_it_failed(b, theorem):
+    values = {"a": 1, "b": b}
+    search = derive.cycles(named("brusselator"), values, theorems=[theorem])
+    assert search.failed and "the search failed" in search.notes[-1]
+    assert not derive.cycles(named("brusselator"), {**values, "b": 4 - b}, theorems=[theorem]).failed
+
+
+def test_a_proved_cycle_beyond_floating_point_is_not_denied(run):
+    status, out, _ = run("at rosenzweig_macarthur K=4000 d=0.05 --cycles")
+    assert (status, "No limit cycle was found" in out, "the search failed" in out) == (0, False, True)

@@ -5,6 +5,7 @@ import pytest
 
 import derive
 from tests.examples import model, named
+from tests.numerics.oscillators import oscillator
 from tests.reference import CYCLE_FOLDS, FOLDS, HOPF
 
 UNIT = {"r": 1, "b": 1, "c": 1, "K": 1}
@@ -153,3 +154,33 @@ def test_equilibria_with_no_formula_are_searched_for():
     points = derive.bifurcations(system, {"b": (-2, 2)}).points
     assert [each.kind for each in points] == ["fold", "fold"]
     assert [each.parameters["b"] for each in points] == pytest.approx(sorted(turns), rel=1e-7)
+
+
+def test_no_note_is_inferred_from_a_jump():
+    diagram = derive.bifurcations(oscillator("fitzhugh_nagumo"), {"cur": (-2.1, 5.1)}, cycles=True)
+    folds = [value for kind, value in places(diagram, "cur") if kind != "hopf"]
+    assert (folds, diagram.notes) == (pytest.approx([-0.5508214775, 0.5508214775], rel=1e-8), ())
+
+
+def test_a_slow_fast_branch_runs_from_its_hopf_point_through_a_fold_to_a_snic():
+    equations = {"x": "0.01 + 2*(S*x)**3/((S*x)**3 + (9*a)**3 + 20**3) - 0.05*x", "a": "(x - a)/1000"}
+    diagram = derive.bifurcations(model(equations, name="slow_fast"), {"S": (0.1, 20)}, cycles=True)
+    kinds, values = zip(*places(diagram, "S"))
+    assert (kinds, diagram.notes) == (("fold", "fold", "snic", "hopf", "cycle_fold"), ())
+    assert (values[1], values[2], values[4]) == pytest.approx((9.06308828, 9.06308828, 11.2405), rel=2e-6)
+
+
+def test_a_curve_of_homoclinic_loops_is_continued_to_its_bogdanov_takens_point():
+    """Beside that point the normal form's loops lie on b1 = -6/25*b2**2, by Melnikov's integral."""
+    diagram = derive.bifurcations(named("bogdanov_takens"), {"b1": (-0.02, 0.01), "b2": (-0.2, 0.05)}, cycles=True)
+    (curve,) = (branch.parameters for branch in diagram.branches if branch.kind == "homoclinic")
+    assert curve.shape[1] > 10 and not diagram.notes
+    assert curve[0] == pytest.approx(-6 / 25 * curve[1] ** 2, rel=0.03, abs=1e-9)
+    assert sorted(curve[1, [0, -1]]) == pytest.approx([-0.2, 0], abs=1e-7)
+
+
+def test_a_branch_that_is_lost_says_so():
+    """The cycle is the circle of radius sqrt(m), and the rates are not defined beyond x = 1."""
+    cut = model({"x": "x*(m - x**2 - y**2) - y", "y": "(y*(m - x**2 - y**2))*(2 + sqrt(1 - x)) + x"}, "", name="cut")
+    notes = derive.bifurcations(cut, {"m": (-1, 2)}, cycles=True).notes
+    assert any("could not be followed beyond m = 1" in note or "beyond m = 0.99" in note for note in notes)

@@ -18,9 +18,9 @@ from derive.models.expressions import exact_number
 from derive.models.model import Model, find_symbol
 from derive.numerics.cycles import cycles as find_cycles
 from derive.numerics.engine import engine_of
+from derive.numerics.levels import level_of, on_level
 from derive.numerics.orbits import separatrices, trajectory
-from derive.numerics.results import CycleSearch
-from derive.numerics.window import Values
+from derive.numerics.results import CycleSearch, Values
 
 
 def plot_portrait(
@@ -69,8 +69,11 @@ def _given_box(model: Model, limits: Sequence[Sequence[float]] | None) -> Floats
 def _scene(
     model: Model, values: Values | None, cycles: bool | CycleSearch, starts: list[Sequence[object]], time: object
 ) -> Scene:
-    engine, p = engine_of(model), list(map(float, model.values(values).values()))
-    found = engine.equilibria(p).at(0)
+    setting, engine = on_level(model, level_of(model), values), engine_of(model)
+    on_it, p = engine_of(setting.model), list(map(float, setting.values.values()))
+    found = on_it.equilibria(p).at(0)
+    points = on_it.rates.whole(found.states[:, found.exists], p)
+    parameters = {symbol: setting.values[symbol] for symbol in model.parameters}
     has_orbits = len(model.states) > 1 and engine.is_continuous
     search = cycles if isinstance(cycles, CycleSearch) else None
     if cycles is True and has_orbits:
@@ -78,9 +81,9 @@ def _scene(
     initial = engine.rates.initial
     if not starts and has_orbits and np.isfinite(initial).all() and (initial[engine.rates.is_positive] > 0).all():
         starts = [[model.initial[x] for x in model.states]]
-    orbits = [trajectory(model, start, time, values) for start in starts]
+    orbits = [trajectory(model, start, time, parameters) for start in starts]
     closed, attractors = (search.cycles, search.attractors) if search else ((), ())
-    return Scene(engine, p, found.states[:, found.exists], found.kinds[found.exists], closed, attractors, orbits)
+    return Scene(engine, p[: len(parameters)], points, found.kinds[found.exists], closed, attractors, orbits)
 
 
 def _draw_plane(ax: Axes, scene: Scene, box: Floats) -> None:

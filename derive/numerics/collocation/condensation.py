@@ -19,7 +19,8 @@ _DENSE = 110  # unknowns, up to which one dense system is faster than another ha
 
 @cache
 def _derivative_blocks(scheme: Scheme, size: int) -> tuple[Floats, Floats]:
-    return np.kron(scheme.slopes[1:, 1:], np.eye(size)), -np.kron(scheme.slopes[1:, :1], np.eye(size))
+    blocks = np.asarray(np.kron(scheme.slopes[1:], np.eye(size)), dtype=float)
+    return blocks[:, size:], -blocks[:, :size]
 
 
 def _local_matrices(jacobians: Floats, durations: Floats, scheme: Scheme) -> Floats:

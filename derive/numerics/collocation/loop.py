@@ -151,6 +151,10 @@ class Loop:
     def twice(self) -> Loop:
         return Loop(np.tile(self.nodes, (1, 2, 1)), np.tile(self.durations, 2), self.shares)
 
+    def first_half(self) -> Loop:
+        middle = self.period / 2
+        return self.on(np.append(self.mesh[self.mesh < 0.999 * middle], middle), [])[0]
+
     def extreme(self, state: int, sign: float) -> Floats:
         """The point at which a state is largest, or with the sign -1 smallest, to the polynomials' accuracy."""
         best = int((sign * self.samples[state]).argmax())

@@ -66,7 +66,8 @@ class EquilibriumCurve:
 
     def _sides(self, x: Floats) -> list[bool]:
         gaps = [gap for k, gap in enumerate(self._gaps(x)) if k != self._switch]
-        return [bool(value > 0) for value in (*gaps, *x[:-2][self._is_positive])]
+        is_beyond = bool(self._rates.is_beyond_level(self._state(x), self._p(x)))
+        return [is_beyond, *(bool(value > 0) for value in (*gaps, *x[:-2][self._is_positive]))]
 
     @cached_property
     def _first_sides(self) -> list[bool]:

@@ -104,7 +104,9 @@ class Listing:
     def _searched(self, p: Parameters, count: int, seeds: Floats | None, spreads: bool) -> Roots:
         search = Search(self._rates, [float(np.mean(value)) for value in p])
         if seeds is None:
-            anchors = np.unique(np.linspace(0, count - 1, _ANCHORS).round().astype(int))
+            anchors = np.unique(
+                np.linspace(0, count - 1, _ANCHORS if count > 200 else _ANCHORS // 2 + 1).round().astype(int)
+            )
             starts = _STARTS_AT_A_POINT if count == 1 else _STARTS_ON_A_LINE
             found = search.from_anywhere(_chosen(p, anchors), starts * 3 // max(3, self._rates.size))
             self.has_met_continuum |= found.has_continuum
@@ -146,7 +148,7 @@ class Listing:
             determinant = np.linalg.det(np.moveaxis(jacobian, (0, 1), (-2, -1)))
         index = determinant * (-1) ** size
         trace, kinds, rising = _in_space(jacobian, index) if size > 2 else _in_the_plane(jacobian, index)
-        kinds[~np.isfinite(states).all(axis=0)] = Kind.ABSENT
+        kinds[~np.isfinite(states).all(axis=0) | self._rates.is_beyond_level(states, p)] = Kind.ABSENT
         faces = _bits((states == 0) & self._rates.is_positive[:, None, None])
         return Equilibria(states, trace, index, kinds, rising, faces, _bits(self._rates.gaps(states, p) > 0))
 

@@ -62,12 +62,11 @@ class Survey:
         self.points = [point for change in self.changes for point in self._classified(change)]
 
     def equilibria(self, shares: Floats) -> Equilibria:
-        seeds = None
-        if self._engine.equilibria.is_searched:
-            after = np.searchsorted(self._shares, shares)
-            seeds = np.concatenate(
-                [self._found.states.take(k, axis=2, mode="clip") for k in (after - 1, after)], axis=1
-            )
+        return self._between(self._found, np.searchsorted(self._shares, shares) - 1, shares)
+
+    def _between(self, known: Equilibria, lows: np.ndarray, shares: Floats) -> Equilibria:
+        """At shares that lie between the points `lows` of the known equilibria and the next ones."""
+        seeds = np.concatenate([known.states.take(side, axis=2, mode="clip") for side in (lows, lows + 1)], axis=1)
         return self._engine.equilibria(self.line.p(shares), seeds, spreads=False)
 
     @cached_property
@@ -77,26 +76,27 @@ class Survey:
 
     def _changes(self) -> list[Change]:
         """Where the list of codes changes, by repeated sections of all intervals at once."""
-        shares, codes = self._shares[None, :], self._found.codes[:, None, :]
+        shares, found = self._shares[None, :], self._found
         spans = []
-        while len(shares):
-            waiting = []
-            for row, differs in zip(shares, (codes[..., 1:] != codes[..., :-1]).any(axis=0)):
+        while True:
+            codes = found.codes.reshape(-1, *shares.shape)
+            waiting: list[int] = []
+            for k, (row, differs) in enumerate(zip(shares, (codes[..., 1:] != codes[..., :-1]).any(axis=0))):
                 columns, width = np.flatnonzero(differs), row[-1] - row[0]
                 is_blurred = width < 1e-5 and len(columns) > 2
                 if len(columns) and (width < self._resolution * _SECTIONS or is_blurred):
                     spans.append((float(row[columns[0]]), float(row[columns[-1] + 1])))
                 else:
-                    waiting += [row[k : k + 2] for k in columns]
+                    waiting += (k * len(row) + columns).tolist()
+            if not waiting:
+                return self._merged(spans)
             if len(waiting) > _CHANGES:
                 self.notes.append(
                     "The equilibria change too often to resolve, perhaps from rounding: narrow the window"
                 )
-            ends = np.array(waiting[:_CHANGES]).reshape(-1, 2)
-            shares = np.linspace(ends[:, 0], ends[:, 1], _SECTIONS + 1, axis=1)
-            if len(shares):
-                codes = self.equilibria(shares.ravel()).codes.reshape(-1, *shares.shape)
-        return self._merged(spans)
+            lows = np.array(waiting[:_CHANGES])
+            shares = np.linspace(shares.flat[lows], shares.flat[lows + 1], _SECTIONS + 1, axis=1)
+            found = self._between(found, np.repeat(lows, _SECTIONS + 1), shares.ravel())
 
     def _merged(self, spans: list[tuple[float, float]]) -> list[Change]:
         """Rounding blurs a change. Newton's method cannot part two crossing branches within about 1e-7 of it."""

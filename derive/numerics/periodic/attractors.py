@@ -16,6 +16,7 @@ from enum import Enum
 import numpy as np
 
 from derive.algebra.samples import Floats
+from derive.floating.rates import Rates
 from derive.floating.tape import Program
 from derive.numerics.collocation.corrector import MOST_INTERVALS, STARTING, Solution, solved
 from derive.numerics.collocation.equations import Equations
@@ -26,6 +27,7 @@ from derive.numerics.periodic.marks import Outline
 
 _CLOSES = 0.04  # of the amplitude
 _GONE, _FAR_GONE = 30.0, 200.0  # how far a logarithm has fallen when its state counts as lost
+_PER_ATTEMPT = 4000  # So many evaluations cost as much as one attempt to close an orbit.
 _BATCHES = 10
 _STRETCHES = 40
 
@@ -61,9 +63,14 @@ class Stretch:
     def extremes(self) -> Floats:
         return np.array([self.points.min(axis=1), self.points.max(axis=1)]).T
 
-    def approaches(self, target: Floats) -> bool:
+    def scales(self, units: Floats) -> Floats:
+        """The amplitudes, as a column; but a coordinate that hardly moves is not magnified."""
+        amplitudes = np.ptp(self.points, axis=1)
+        return np.maximum(amplitudes, 1e-2 * units * (amplitudes / units).max() + 1e-12)[:, None]
+
+    def approaches(self, target: Floats, units: Floats) -> bool:
         """Whether the greatest distance from these points shrinks from each quarter to the next."""
-        scales = np.ptp(self.points, axis=1)[:, None] + 1e-9
+        scales = self.scales(units)
         points = self.points[:, :: max(1, len(self.times) // 1200)] / scales
         target = target[:, :: max(1, target.shape[1] // 600)] / scales
         squares = sum((row[:, None] - other) ** 2 for row, other in zip(points, target))
@@ -142,10 +149,14 @@ class Explorer:
         eigenvalues, vectors = np.linalg.eig(np.nan_to_num(values, posinf=0, neginf=0).reshape(len(z), -1))
         return eigenvalues, vectors
 
-    def explore(self, initial: Floats) -> Findings:
-        """From the model's `initial` state, from beside each unstable equilibrium, and from random states."""
-        for start in self._starts(initial):
-            self.findings.fates[self._settle(start)] += 1
+    def explore(self, rates: Rates) -> Findings:
+        """From the model's initial state, from beside each unstable equilibrium, and from random states."""
+        random = np.random.RandomState(1)
+        for start in self._starts(rates.initial):
+            # Off any invariant subspace, within which an orbit would settle on something that repels.
+            start = start + 1e-3 * self._problem.units * random.normal(size=len(start))
+            if not rates.is_beyond_level(self._chart.states(start), self._p):
+                self.findings.fates[self._settle(start)] += 1
         return self.findings
 
     def _starts(self, initial: Floats) -> Iterator[Floats]:
@@ -169,6 +180,7 @@ class Explorer:
         """Integrates in stretches that grow longer, until the effort is spent."""
         span = 60 / max(np.abs(values).max() for values in (self._spectrum(z)[0], *self._spectra, np.array([1e-6])))
         work, points, tried = 0, 100, np.inf
+        attempts = self._effort.evaluations // _PER_ATTEMPT
         for _ in range(_STRETCHES):
             stretch = integrated(self._rates, z, np.linspace(0, span, points), self._problem.units)
             if not stretch:
@@ -176,12 +188,12 @@ class Explorer:
             work, z = work + stretch.work, stretch.points[:, -1]
             if fate := self._departure(stretch.later_half(), work):
                 return fate
-            for period, miss in _returns(stretch):
+            for period, miss in _returns(stretch, self._problem.units):
                 turn = stretch.last(period)
                 if self._is_known(Outline(self._problem, turn.extremes, self._shares, period)):
                     return Fate.CYCLE
-                if miss < tried / 3:
-                    tried = miss
+                if miss < tried / 3 and (attempts > 0 or miss < _CLOSES / 10):
+                    tried, attempts = miss, attempts - 1
                     if self._closes(z, period):
                         return Fate.CYCLE
             if work > self._effort.evaluations / 3 and self._is_familiar(stretch):
@@ -211,22 +223,22 @@ class Explorer:
         is_falling = (np.diff(extremes, axis=0) < 0).all(axis=(0, 1)) & (extremes[-1, 1] < self._centre - 3)
         if (self._chart.is_log & (is_falling | (extremes[-1, 0] < -_FAR_GONE))).any():
             return Fate.BOUNDARY
-        if any(stretch.approaches(sink[:, None]) for sink in self._sinks):
+        if any(stretch.approaches(sink[:, None], self._problem.units) for sink in self._sinks):
             return Fate.REST
-        if any(stretch.approaches(cycle.loop.samples) for cycle in self.findings.cycles):
+        if any(stretch.approaches(cycle.loop.samples, self._problem.units) for cycle in self.findings.cycles):
             return Fate.CYCLE
         if not self._is_familiar(stretch):
             self.findings.wanderings.append(stretch)
         return Fate.WANDERING
 
     def _is_familiar(self, stretch: Stretch) -> bool:
-        room = 0.3 * np.ptp(stretch.points, axis=1)[:, None]
+        room = 0.3 * stretch.scales(self._problem.units)
         return any((np.abs(other.extremes - stretch.extremes) <= room).all() for other in self.findings.wanderings)
 
     def _closes(self, z: Floats, period: float) -> bool:
         """Whether a cycle lies beside this turn of the orbit that attracts within the face."""
         for known in self.findings.cycles:
-            distances = np.abs(known.loop.samples.T - z) / (known.loop.amplitude + 1e-6 * self._problem.units)
+            distances = np.abs(known.loop.samples.T - z) / (known.loop.amplitude + 1e-3 * self._problem.units)
             if abs(known.loop.period / period - 1) < 0.05 and distances.max(axis=1).min() < 2 * _CLOSES:
                 return True
         guess = self._turn(z, period)
@@ -283,9 +295,9 @@ class Explorer:
         return not np.isfinite(mean).all() or bool(np.linalg.eigvals(mean).real.max() > 0)
 
 
-def _returns(stretch: Stretch) -> list[tuple[float, float]]:
+def _returns(stretch: Stretch, units: Floats) -> list[tuple[float, float]]:
     """Times since the orbit last passed close to where it ends, each with its miss; the latest first."""
-    scaled = (stretch.points - stretch.points[:, -1:]) / (np.ptp(stretch.later_half().points, axis=1)[:, None] + 1e-9)
+    scaled = (stretch.points - stretch.points[:, -1:]) / stretch.later_half().scales(units)
     heights = -scaled[:, -2] @ scaled
     before = np.flatnonzero((heights[:-3] < 0) & (heights[1:-2] >= 0))[::-1]
     share = heights[before] / (heights[before] - heights[before + 1])
@@ -304,7 +316,9 @@ def _may_attract(guess: Equations) -> bool:
 def _is_repeated(loop: Loop) -> bool:
     """Whether it runs round a shorter cycle several times."""
     later = loop.at(loop.period / np.array([2.0, 3, 5, 7, 11, 13]))
-    return bool((np.abs(later.T - loop.nodes[:, 0, 0]) <= 1e-4 * loop.amplitude + 1e-12).all(axis=1).any())
+    return bool(
+        (np.abs(later.T - loop.nodes[:, 0, 0]) <= 1e-4 * loop.amplitude + 1e-6 * loop.amplitude.max()).all(axis=1).any()
+    )
 
 
 def is_same_cycle(first: Loop, second: Loop) -> bool:
@@ -314,4 +328,4 @@ def is_same_cycle(first: Loop, second: Loop) -> bool:
         first.integral(one) / first.period - second.integral(other) / second.period
         for one, other in zip(first.nodes, second.nodes)
     ]
-    return bool((np.abs(gaps) <= 1e-4 * first.amplitude + 1e-9).all())
+    return bool((np.abs(gaps) <= 1e-4 * first.amplitude + 1e-6 * first.amplitude.max()).all())

@@ -151,7 +151,7 @@ class EventCurve(CycleCurve):
     """Of folds, doublings, torus points, branchings or invasions."""
 
     def __init__(self, line: Line, event: Event) -> None:
-        solution = polished(event.test, event.solution)
+        solution = event.solution
         super().__init__(line, Mark(solution.problem, solution.loop), solution.normals[0])
         self.kind = event.test.kind
         self._test: Test = event.test
@@ -168,7 +168,7 @@ class EventCurve(CycleCurve):
         return replace(found, effort=math.hypot(near.effort, aside)) if found else None
 
     def _finished(self, solution: Solution) -> Solution:
-        return polished(self._test, solution)
+        return polished(self._test, solution) or solution
 
     def _stop(self, solution: Solution) -> Stop | None:
         loop = solution.loop

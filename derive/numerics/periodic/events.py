@@ -96,12 +96,10 @@ def located(
     return best if best and abs(test(best.solution.equations)) < 10 * _CRITICAL else None
 
 
-def polished(test: Test, rough: Solution) -> Solution:
-    """On a finer mesh; as it is if that fails."""
+def polished(test: Test, rough: Solution) -> Solution | None:
+    """On a finer mesh. None where the zero is not found there, as for one that is an artefact of the mesh."""
     fine = refined(rough, LOCATING)
-    if fine:
-        fine = onto_zero(test, fine, LOCATING, 0.05 * fine.equations.metric.size)
-    return fine or rough
+    return onto_zero(test, fine, LOCATING, 0.05 * fine.equations.metric.size) if fine else None
 
 
 def onto_zero(

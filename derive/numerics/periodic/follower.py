@@ -16,7 +16,7 @@ from derive.numerics.collocation.corrector import FOLLOWING, REPORTING, Solution
 from derive.numerics.collocation.loop import Loop, Motion
 from derive.numerics.collocation.metric import Metric
 from derive.numerics.equilibria.survey import Survey
-from derive.numerics.periodic.events import BRANCHING, FOLD, TORUS, Event, Test, located, tests_on
+from derive.numerics.periodic.events import BRANCHING, FOLD, TORUS, Event, Test, located, polished, tests_on
 from derive.numerics.periodic.loops import LoopEnd, loop_end
 from derive.numerics.periodic.marks import Mark, mark_of
 
@@ -48,7 +48,7 @@ class Ending(Enum):
 
 @dataclass
 class Run:
-    """A branch in one direction. `unexplained` holds shares at which the stability changes in no located way."""
+    """A branch in one direction. `unexplained` holds shares near which a multiplier crosses the unit circle."""
 
     marks: list[Mark]
     events: list[Event] = field(default_factory=list)
@@ -89,10 +89,10 @@ class Station:
 
 
 def split(loop: Loop, metric: Metric) -> float:
-    """How far the two halves of a doubled loop are apart."""
+    """How far the two halves of a loop are apart, in its own width."""
     times = loop.mesh[:-1]
     gaps = (loop.at(times + loop.period / 2) - loop.nodes[..., 0]) / metric.scales[:, None]
-    return float(np.sqrt((gaps**2).sum(axis=0).mean()))
+    return float(np.sqrt((gaps**2).sum(axis=0).mean())) / width(loop, metric)
 
 
 def width(loop: Loop, metric: Metric) -> float:
@@ -110,12 +110,12 @@ def longest_step(metric: Metric, tangent: Motion) -> float:
 class Follower:
     """It goes the way of the start's normal. Unless it `locates`, it looks for no bifurcation."""
 
-    def __init__(self, survey: Survey, faces: list[Face], start: Solution, is_doubled: bool, locates: bool) -> None:
+    def __init__(self, survey: Survey, faces: list[Face], start: Solution, locates: bool) -> None:
         chart = start.problem.chart
         self._survey, self._here = survey, Station(start)
         self._tests = list(tests_on(chart.face, len(chart.free), faces)) if locates else []
         self._extents: dict[Ending, Callable[[Loop, Metric], float]] = {Ending.HOPF: width}
-        if is_doubled:
+        if len(chart.free) > 2:
             self._extents[Ending.HALVED] = split
         self._largest = dict.fromkeys(self._extents, 0.0)
         self._rare_sets = [
@@ -169,7 +169,8 @@ class Follower:
             self._largest[ending] = max(self._largest[ending], extent)
             if rate < 0 and extent < min(SMALLEST, 0.2 * self._largest[ending]):
                 return 0.0, ending
-            room = min(room, 0.75 * extent / -rate if rate < 0 else 3 * extent)
+            if extent < 0.3 or ending is Ending.HOPF:
+                room = min(room, 0.75 * extent / -rate if rate < 0 else 3 * extent)
         return room, None
 
     def _stepped(self, step: float) -> tuple[Solution | None, float, bool]:
@@ -247,8 +248,12 @@ class Follower:
         speeds = here.tangent.shares[0], there.tangent.shares[0]
         goes_on = speeds[0] * speeds[1] > 0 and min(map(abs, speeds)) > 1e-4
         if test.kind == FOLD and goes_on and len(here.solution.loop.nodes) > 2:
-            return Event(Test(BRANCHING), event.solution, event.distance)
-        return event
+            # The equations are singular there, so a finer mesh may well fail.
+            return Event(Test(BRANCHING), polished(test, event.solution) or event.solution, event.distance)
+        solution = polished(test, event.solution)
+        if not solution:
+            self._run.unexplained.append(there.mark.share)
+        return Event(test, solution, event.distance) if solution else None
 
     def _ending(self) -> Ending | None:
         here, run = self._here, self._run

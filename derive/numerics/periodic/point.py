@@ -72,7 +72,7 @@ class PointSearch:
             self.notes.append(f"Only the {len(faces)} largest invariant faces were searched")
         for face in reversed(faces):
             explorer = Explorer(self._problem(face), _NO_SHARES, self._found, effort)
-            findings = explorer.explore(rates.initial)
+            findings = explorer.explore(rates)
             for cycle in findings.cycles:
                 self._add(cycle)
             for wandering in findings.wanderings:
@@ -87,7 +87,7 @@ class PointSearch:
             self.cycles.append(cycle)
 
     def _add_attractor(self, face: Face, wandering: Stretch, exponent: float, error: float) -> None:
-        orbit = self._engine.chart(face).states(wandering.points)
+        orbit = self._engine.rates.whole(self._engine.chart(face).states(wandering.points), self._p)
         low, high = tuple(orbit.min(axis=1).tolist()), tuple(orbit.max(axis=1).tolist())
         # Over a finite time, neighbouring orbits of a torus part by a bounded factor.
         is_chaotic = exponent > max(error, 2 / wandering.times[-1])

@@ -17,7 +17,7 @@ from derive.numerics.equilibria.survey import Survey
 from derive.numerics.periodic import births
 from derive.numerics.periodic.attractors import Effort, Explorer
 from derive.numerics.periodic.births import Birth
-from derive.numerics.periodic.events import BRANCHING, DOUBLING, INVASION, Event, polished
+from derive.numerics.periodic.events import BRANCHING, DOUBLING, INVASION, Event
 from derive.numerics.periodic.follower import STEPS, Ending, Follower, Run
 from derive.numerics.periodic.loops import LoopEnd
 from derive.numerics.periodic.marks import Mark, Outline
@@ -55,6 +55,7 @@ class CycleSurvey:
         self._waiting: list[Birth] = []
         self._entries: list[Event] = []
         self._exits: list[tuple[Face, Mark]] = []
+        self._parents: list[Mark] = []
         self._offspring = 0
         self._engine.require_continuous()
         for hopf in survey.points:
@@ -108,7 +109,7 @@ class CycleSurvey:
             for face in roomy_faces(self._faces, self._engine.rates.size):
                 problem = self.problem(face)
                 for cycle in (
-                    Explorer(problem, shares, found, _EFFORT, self._is_known).explore(self._engine.rates.initial).cycles
+                    Explorer(problem, shares, found, _EFFORT, self._is_known).explore(self._engine.rates).cycles
                 ):
                     yield Mark(problem, cycle.loop)
             return
@@ -120,11 +121,13 @@ class CycleSurvey:
                 yield Mark(self.problem(()), loop)
 
     def _follow_births(self) -> None:
-        while self._waiting or self._entries:
+        while self._waiting or self._entries or self._parents:
             if self._waiting:
                 self._from_birth(self._waiting.pop(0))
-            else:
+            elif self._entries:
                 self._from_face(self._entries.pop(0))
+            else:
+                self.add(self._parents.pop(0))
 
     def _from_birth(self, birth: Birth) -> None:
         start = birth.first()
@@ -135,9 +138,11 @@ class CycleSurvey:
             self.paths.append([replace(birth.mark, exponent=marks[0].exponent), *marks])
 
     def _is_retraced(self, birth: Birth) -> bool:
-        """Whether a branch other than its parent already runs through a branching, and on beyond it."""
-        if birth.depth or not birth.mark.loop.amplitude.any():
+        """Whether a branch other than its parent has already been followed to a doubling or a branching."""
+        if not birth.mark.loop.amplitude.any():
             return False
+        if birth.depth:
+            return self._nearest(birth.mark, [path[end] for path in self.paths for end in (0, -1)], 0.02) is not None
         return sum(birth.mark.outline.lies_on(path[2:]) for path in self.paths) > 1
 
     def _from_face(self, event: Event) -> None:
@@ -153,7 +158,7 @@ class CycleSurvey:
             self.paths.append(self._followed(start))
 
     def _followed(self, start: Solution, depth: int = 0) -> list[Mark]:
-        run = Follower(self._survey, self._faces, start, depth > 0, self._plan.locates).run(self._plan.steps)
+        run = Follower(self._survey, self._faces, start, self._plan.locates).run(self._plan.steps)
         if run.ending is Ending.NEUTRAL:
             place = self._line.place(run.marks[0].share)
             self.notes.append(f"At {place} the equilibrium is a centre, with a continuum of cycles")
@@ -161,7 +166,9 @@ class CycleSurvey:
         for event in run.events:
             self._add_event(event, depth)
         for share in run.unexplained:
-            self.notes.append(f"The cycles change stability near {self._line.place(share)}, but no point was located")
+            self.notes.append(
+                f"A multiplier crosses the unit circle near {self._line.place(share)}, but no point was located"
+            )
         return run.marks + self._concluded(run)
 
     def _add_event(self, event: Event, depth: int) -> None:
@@ -183,7 +190,7 @@ class CycleSurvey:
                 self.notes.append(f"The cycles that are born at {self._line.place(mark.share)} are not followed")
             return
         self._offspring += 1
-        loop = polished(event.test, event.solution).loop
+        loop = event.solution.loop
         if kind == DOUBLING:
             birth = births.at_branching(problem, loop.twice(), depth + 1)
             self._waiting += [birth] if birth else []
@@ -201,11 +208,13 @@ class CycleSurvey:
             self._waiting = [birth for birth in self._waiting if birth.mark is not twin]
             if twin:
                 return [replace(twin, exponent=last.exponent)]
+            if run.ending is Ending.HALVED:
+                self._parents.append(Mark(last.problem, last.loop.first_half()))
         elif run.ending is Ending.FACE:
             problem = self.problem(tuple(sorted(last.problem.chart.face + run.vanishing)))
             end = Mark(problem, births.onto_face(problem, last))
             self._exits.append((last.problem.chart.face, end))
-            self.add(end)
+            self._parents.append(end)
         elif run.ending is Ending.UNBOUNDED:
             self.notes.append(f"Near {place} cycles leave the range of floating point, at the period {last.period:.6g}")
         elif run.ending in (Ending.LOST, Ending.LONG):
@@ -225,7 +234,7 @@ class CycleSurvey:
     def points(self) -> list[SpecialPoint]:
         window, points = self._line.window, []
         for event in self.events:
-            solution = polished(event.test, event.solution)
+            solution = event.solution
             named = window.named(self._line.shares(float(solution.loop.shares[0])))
             points.append(special_point(event.test.kind, named, solution.problem, solution.loop))
         for end in self.loops:
