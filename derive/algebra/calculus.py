@@ -11,6 +11,7 @@ from flint import fmpq
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
 from derive.algebra import trigonometry as trig
+from derive.algebra.budget import Undecided
 from derive.algebra.field import Field, Frac, Variable
 
 
@@ -33,6 +34,8 @@ def from_sympy(field: Field, expr: sp.Expr, bound: Mapping[sp.Symbol, Frac]) -> 
         return sum(others, result)
     if expr.is_Mul:
         return prod(others, start=result)
+    if type(expr) not in _FUNCTIONS:  # SymPy may have put one into a result, as it writes `Abs(u)` for `sqrt(u**2)`.
+        raise Undecided(f"a formula holds the function {type(expr).__name__}")
     return _FUNCTIONS[type(expr)](result, *others)
 
 

@@ -7,11 +7,12 @@ An `.ode` file is compared with XPPAUT. For other files the folder's `reference.
     {"needs": ["Event"]}                                      the features for which it must be refused
 
 With `--commands at,build,report`, these are run on each model that the reference marks as `population`, or on all if
-it marks none.
+it marks none. Each model starts with an empty cache, which its commands then share.
 """
 
 import argparse
 import json
+import os
 import re
 import resource
 import shutil
@@ -132,6 +133,7 @@ def timed_command(words, folder):
     done = subprocess.run(
         [sys.executable, "-m", "derive", *words],
         cwd=folder,
+        env={**os.environ, "DERIVE_CACHE": str(Path(folder, "cache"))},
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (LONGEST_COMMAND, LONGEST_COMMAND)),
