@@ -64,6 +64,6 @@ def _exponential(matrix: arb_mat) -> arb_mat:
     for order in range(1, _TERMS):
         term = matrix * term / order
         total += term
-    norm = sum(abs(entry) for entry in matrix.entries()).upper()
+    norm = sum((abs(entry) for entry in matrix.entries()), arb(0)).upper()
     rest = arb(0, (norm**_TERMS / arb.fac_ui(_TERMS) * norm.exp()).upper())
     return total + arb_mat([[rest, rest], [rest, rest]])

@@ -36,6 +36,9 @@ def test_a_false_enclosure_is_rejected(document):
 
 
 def test_a_circle_with_an_equilibrium_is_no_cycle():
-    """The rotation stops at (-1, 0) alone, so the two solutions come back, but the annulus holds that point."""
-    speed = "((x + 1)**2 + y**2)"
-    assert last_is_rejected(claim({x: f"({rate})*{speed}" for x, rate in ATTRACTING.items()}))
+    """Both solutions come back, but on the way the field stops at (-1, 0), which lies between them."""
+    weak = {x: rate.replace("/9", "/999") for x, rate in ATTRACTING.items()}
+    stopping = {x: f"({rate})*((x + 1)**2 + y**2)" for x, rate in weak.items()}
+    document = claim(stopping, ("9/10", "11/10"))
+    document["results"][-1]["digits"] = 10
+    assert "could not be enclosed" in last_is_rejected(document)

@@ -36,6 +36,7 @@ TOO_MANY_STEPS = "a solution does not return within the limit on steps"
 
 _MOST_DIGITS = 200
 _MOST_TRIES = 3_000
+_STEP_RANGE = 10**7
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,7 @@ def _first_returns(fields: Sequence[SmoothField], segment: _Segment, order: int,
     """
     solutions = [Parallelogram.around(end) for end in segment.ends]
     points = [solution.box() for solution in solutions]
-    length, has_left = arb(1) / 64, False
+    length, longest, has_left = arb(1) / 64, arb(0), False
     width = segment.ends[1][segment.along] - segment.ends[0][segment.along]
     for _ in range(_MOST_TRIES):
         try:
@@ -137,9 +138,9 @@ def _first_returns(fields: Sequence[SmoothField], segment: _Segment, order: int,
                 return [_crossing(step, segment, point, end) for point, end in zip(points, ends)]
         except (StepTooLong, ValueError, ZeroDivisionError):  # FLINT raises these for a series that may be undefined.
             length = (length * 0.6).mid()
-            demand(length > tolerance, "a solution could not be enclosed")
+            demand(length > max(tolerance, longest / _STEP_RANGE), "a solution could not be enclosed")
             continue
-        has_left = has_left or not is_near
+        has_left, longest = has_left or not is_near, max(longest, length)
         solutions, points, length = moved, ends, _next_length(step, order, tolerance)
         demand(all(ball.rad() < width for point in points for ball in point), NEEDS_DIGITS)
     raise Rejected(TOO_MANY_STEPS)
