@@ -13,6 +13,7 @@ from derive.audit.sources import Paper
 from derive.audit.typesetting import typeset as typeset
 from derive.audit.verdicts import Verdict
 from derive.documents.proofs.escaping import escaped
+from derive.documents.proofs.labels import RunningLabels
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.support.rendering import render
@@ -59,6 +60,7 @@ def source(
         verdicts=on_paper,
         counts=Counter((verdict.verdict, verdict.method) for verdict in on_paper),
         beyond=beyond,
+        relabelled=RunningLabels(),
         latex=lambda verdict: formulas.get((paper.name, verdict.position), {}),
         escaped=escaped,
     )

@@ -103,8 +103,8 @@ def _regime(row: Row, outline: Outline, formulas: Formulas, with_theorems: bool)
     elif outcomes:
         yield "Globally:"
     yield from (f"    {words}" for words in outcomes)
-    if with_theorems and outline.analysis.regimes and not summary.fate_of(row):
-        yield f"    {'otherwise ' if outcomes else ''}the fate of solutions is open"
+    if with_theorems and outline.analysis.regimes and not summary.is_settled(row):
+        yield f"    {'beyond that, ' if outcomes else ''}the fate of solutions is open{summary.why_open(row)}"
 
 
 def _gaps(outline: Outline) -> Iterator[str]:

@@ -18,7 +18,8 @@ from derive.documents.naming.workspace import Workspace, if_affordable
 from derive.results.analysis import Analysis
 from derive.results.equilibria import Regime
 from derive.results.signs import Condition
-from derive.results.theorems import Theorem, Theory
+from derive.results.theorems import Fate, Theorem, Theory
+from derive.theorems.fates import FATE_KINDS
 from derive.theorems.refutations import excludes
 
 
@@ -33,12 +34,17 @@ class Finding:
 
 @dataclass(frozen=True)
 class Row:
-    """One regime. `undecided` has the questions that may be open somewhere in it."""
+    """One regime. `undecided` has the questions that may be open somewhere in it.
+
+    Its `fate` is None where no global theorem was sought, or the row stands for all regimes.
+    """
 
     number: int
     regime: Regime
     findings: tuple[Finding, ...]
     undecided: tuple[Theorem, ...]
+    refuted: frozenset[str] = frozenset()  # the kinds of theorem that fail throughout
+    fate: Fate | None = None
 
     @property
     def stable(self) -> list[str]:
@@ -59,9 +65,12 @@ class Outline:
 
 def outline_of(analysis: Analysis, theory: Theory | None) -> Outline:
     names = Names(analysis, theory)
-    regimes = in_order(analysis.regimes) or [Regime(sp.true, {})]
-    theorems = theory.theorems if theory else ()
-    rows = [_row(number, regime, theorems, _Logic(names, regime)) for number, regime in enumerate(regimes, start=1)]
+    rows = []
+    for number, regime in enumerate(in_order(analysis.regimes) or [Regime(sp.true, {})], start=1):
+        if theory is None:
+            rows.append(Row(number, regime, (), ()))
+        else:
+            rows.append(_row(number, regime, analysis, theory, _Logic(names, regime)))
     return Outline(analysis, names, tuple(rows))
 
 
@@ -105,37 +114,47 @@ class _Logic:
         return implies(workspace.signs, workspace.region(self._regime.when), workspace.exact_region(condition))
 
 
-def _row(number: int, regime: Regime, theorems: Sequence[Theorem], logic: _Logic) -> Row:
+def _row(number: int, regime: Regime, analysis: Analysis, theory: Theory, logic: _Logic) -> Row:
+    fate = theory.fate(analysis.regimes.index(regime)) if analysis.regimes else None
+    theorems = [*theory.theorems, *(lemma for lemma in theory.lemmas if lemma.kind in FATE_KINDS)]
+    covering = [theorem for theorem in theorems if fate and theorem.result in fate.results]
     by_claim: dict[tuple[str, str], list[Theorem]] = {}
-    undecided = []
     for theorem in theorems:
-        if not logic.may_meet(theorem.when):
-            continue
-        if theorem.status == "proved":
+        if theorem.status == "proved" and (theorem in covering or logic.may_meet(theorem.when)):
             by_claim.setdefault((theorem.kind, theorem.statement), []).append(theorem)
-        else:
-            undecided.append(theorem)
-    findings = [_finding(alike, logic) for alike in by_claim.values()]
-    whole = {found.kind for found in findings if found.when is sp.true}
+    findings = [_finding(alike, covering, logic) for alike in by_claim.values()]
+    whole = [found for found in findings if found.when is sp.true]
+
+    refuted = {found.kind for found in theory.refuted if logic.implies(found.when)} | _locally_refuted(regime, analysis)
 
     def is_open(kind: str) -> bool:
-        return kind not in whole and not any(excludes(proved, kind) for proved in whole)
+        return kind not in refuted and not any(kind == found.kind or excludes(found.kind, kind) for found in whole)
 
     # A part of the regime in which a theorem would contradict what is known there is empty, and is not mentioned.
-    has_one_sink = not regime.equilibria or _may_have_one_sink(regime)
-    parts = [found for found in findings if is_open(found.kind) and (has_one_sink or found.kind != "global_stability")]
-    findings = [found for found in findings if found.when is sp.true] + parts
-    return Row(number, regime, tuple(findings), tuple(question for question in undecided if is_open(question.kind)))
+    parts = [found for found in findings if is_open(found.kind)]
+    questions = [theorem for theorem in theorems if theorem.status == "undecided" and is_open(theorem.kind)]
+    undecided = tuple(question for question in questions if logic.may_meet(question.when))
+    return Row(number, regime, (*whole, *parts), undecided, frozenset(refuted), fate)
 
 
-def _may_have_one_sink(regime: Regime) -> bool:
-    characters = list(regime.equilibria.values())
-    repelling = ("absent", "saddle", "unstable")
-    return characters.count("stable") < 2 and not all(character in repelling for character in characters)
+def _locally_refuted(regime: Regime, analysis: Analysis) -> set[str]:
+    """A stable equilibrium attracts some solutions of the interior, and no saddle or source attracts them all."""
+    stable = [analysis.equilibrium(name) for name, character in regime.equilibria.items() if character == "stable"]
+    characters = set(regime.equilibria.values())
+    is_all_known = bool(characters) and analysis.complete and not analysis.continua
+    refuted = set()
+    if any(point.face for point in stable):
+        refuted.add("permanent")
+    if len(stable) > 1 or (is_all_known and characters <= {"absent", "saddle", "unstable"}):
+        refuted.add("global_stability")
+    return refuted
 
 
-def _finding(theorems: Sequence[Theorem], logic: _Logic) -> Finding:
+def _finding(theorems: Sequence[Theorem], covering: Sequence[Theorem], logic: _Logic) -> Finding:
+    """The `covering` theorems are proved to cover the regime between them."""
     kind = theorems[0].kind
+    if covering and all(theorem in theorems for theorem in covering):
+        return Finding(kind, sp.true, tuple(covering))
     remainders = [logic.remainder(theorem.when) for theorem in theorems]
     if sp.true in remainders:
         return Finding(kind, sp.true, (theorems[remainders.index(sp.true)],))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -14,9 +15,8 @@ from derive.results.bifurcations import Locus
 from derive.results.signs import Condition
 from derive.results.theorems import Theorem
 from derive.support.text import listed
+from derive.theorems.fates import FATE_KINDS
 
-# The kinds of theorem that say where solutions go, the sharpest first.
-FATES = ("global_stability", "unique_cycle", "periodic", "unbounded", "convergent", "alternatives")
 # For a cell of a table.
 PROPERTIES = {
     "bounded": "bounded",
@@ -33,6 +33,8 @@ _IMPLIED = {
     "global_stability": ("no_cycles", "convergent", "alternatives"),
     "unique_cycle": ("cycle_exists", "alternatives"),
     "convergent": ("no_cycles", "alternatives"),
+    "periodic": ("cycle_exists", "alternatives"),
+    "unbounded": ("no_cycles", "alternatives"),
 }
 _FATES_IN_BRIEF = {
     "global_stability": "one equilibrium attracts every solution",
@@ -48,6 +50,7 @@ _CRITICALITIES = {
     "degenerate": "a degenerate Hopf point",
     "undecided": "a possible Hopf bifurcation",
 }
+_COMPARISONS_IN_A_GAP = 2
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 
 
@@ -69,6 +72,15 @@ class Event:
     joint: str = "or"
 
 
+@dataclass(frozen=True)
+class Gap:
+    """These `questions` are open in parts of the `regimes` of these numbers; or exactly `where`, if that is short."""
+
+    where: Condition | None
+    regimes: tuple[int, ...]
+    questions: tuple[Theorem, ...]
+
+
 def counted(count: int, one: str, several: str = "") -> str:
     number = _NUMBERS[count] if count < len(_NUMBERS) else str(count)
     return f"{number} {one if count < 2 else several or one + 's'}"
@@ -82,16 +94,27 @@ def sharpest(row: Row) -> list[Finding]:
 
 
 def fate_of(row: Row) -> Finding | None:
-    return next(filter(None, map(row.throughout, FATES)), None)
+    return next(filter(None, map(row.throughout, FATE_KINDS)), None)
+
+
+def is_settled(row: Row) -> bool:
+    """Whether the fate of solutions is known throughout the regime, if only case by case."""
+    return fate_of(row) is not None or (row.fate is not None and row.fate.status == "proved")
+
+
+def why_open(row: Row) -> str:
+    """Completes "the fate of solutions is open"."""
+    return row.fate.statement.removeprefix("undecided").split(";")[0] if row.fate else ""
 
 
 def stated(row: Row) -> list[Finding]:
     """What the main theorem says of a regime: its fate, or else what is known of cycles, and the fates of its parts."""
-    if fate := fate_of(row):
-        return [fate]
     findings = sharpest(row)
+    if fate := fate_of(row):
+        sharper = FATE_KINDS[: FATE_KINDS.index(fate.kind)]
+        return [fate, *(found for found in findings if found.kind in sharper)]
     whole = [found for found in findings if found.when is sp.true and found.kind in ("no_cycles", "cycle_exists")]
-    parts = [found for found in findings if found.when is not sp.true and found.kind in (*FATES, "cycle_exists")]
+    parts = [found for found in findings if found.when is not sp.true and found.kind in (*FATE_KINDS, "cycle_exists")]
     return whole + [found for found in parts if not _follows_from_another(found, parts)]
 
 
@@ -101,7 +124,8 @@ def _follows_from_another(finding: Finding, others: list[Finding]) -> bool:
 
 def properties(row: Row) -> list[str]:
     whole = {found.kind for found in sharpest(row) if found.when is sp.true}
-    return [words for kind, words in PROPERTIES.items() if kind in whole]
+    found = [words for kind, words in PROPERTIES.items() if kind in whole]
+    return [*found, "not permanent"] if "permanent" in row.refuted else found
 
 
 def cited(row: Row) -> list[int]:
@@ -120,7 +144,9 @@ def outcomes(row: Row, style: Style) -> list[str]:
     fate = fate_of(row)
     if row.regime.equilibria and (fate is None or fate.kind in ("convergent", "alternatives")):
         whole.append(_stability(row, style))
-    return ["; ".join(whole), *_in_parts(row, style)]
+    if row.regime.equilibria and not any(whole):
+        whole.append("none of the listed equilibria is linearly stable")
+    return ["; ".join(filter(None, whole)), *_in_parts(row, style)]
 
 
 def global_outcomes(row: Row, style: Style) -> list[str]:
@@ -135,7 +161,10 @@ def _throughout(row: Row, style: Style) -> list[str]:
 def _in_parts(row: Row, style: Style) -> list[str]:
     also = "if" if row.regime.when is sp.true else "if also"
     parts = [found for found in stated(row) if found.when is not sp.true]
-    return [f"{also} {style.condition(part.when, row.regime.when)}, then {_words(part, row, style)}" for part in parts]
+    words = [f"{also} {style.condition(part.when, row.regime.when)}, then {_words(part, row, style)}" for part in parts]
+    if is_settled(row) and not fate_of(row):
+        words.append("these cases cover the regime")
+    return words
 
 
 def _words(finding: Finding, row: Row, style: Style) -> str:
@@ -160,7 +189,20 @@ def _stability(row: Row, style: Style) -> str:
         clauses.append(f"{listed(sure)} {'are' if sure[1:] else 'is'} stable")
     if possible:
         clauses.append(f"{listed(possible)} may be stable")
-    return ", and ".join(clauses) or "none of the listed equilibria is linearly stable"
+    return ", and ".join(clauses)
+
+
+def gaps(outline: Outline, theorems: Sequence[Theorem]) -> list[Gap]:
+    """The undecided theorems, by the region that they concern."""
+    alike: dict[tuple[Condition | None, tuple[int, ...]], list[Theorem]] = {}
+    for question in theorems:
+        if question.status == "undecided":
+            regimes = tuple(row.number for row in outline.rows if question in row.undecided)
+            is_short = len(question.when.atoms(sp.Rel)) <= _COMPARISONS_IN_A_GAP
+            is_whole = len(regimes) == len(outline.rows) or question.when is not sp.true
+            where = question.when if is_short and is_whole and regimes else None
+            alike.setdefault((where, regimes), []).append(question)
+    return [Gap(where, regimes, tuple(questions)) for (where, regimes), questions in alike.items()]
 
 
 def events(analysis: Analysis) -> list[Event]:
@@ -179,5 +221,6 @@ def events(analysis: Analysis) -> list[Event]:
 
 def fates_in_brief(outline: Outline) -> list[tuple[str, int]]:
     """For the abstract: each fate, with the number of regimes that have it."""
-    fates = [fate for fate in map(fate_of, outline.rows) if fate]
-    return list(Counter(_FATES_IN_BRIEF.get(fate.kind, "we list all that a solution can do") for fate in fates).items())
+    fates = [fate_of(row) for row in outline.rows if is_settled(row)]
+    words = [_FATES_IN_BRIEF.get(fate.kind if fate else "", "we list all that a solution can do") for fate in fates]
+    return list(Counter(words).items())

@@ -11,7 +11,9 @@ from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
 from derive.algebra.proving.prover import Refutation
 from derive.algebra.regions import conjunction
+from derive.local.written_steps import impossibility
 from derive.results.signs import Quantity, Sign, SignProof
+from derive.results.steps import Impossibility
 
 _NAMES: dict[int, Sign] = {POS: "positive", NEG: "negative", ZERO: "zero", NONNEG: "nonnegative", NONPOS: "nonpositive"}
 _SHOWN_TERMS = 8
@@ -41,7 +43,23 @@ def _proof(case: Case, display: Display, factor: Frac, sign: int) -> SignProof:
     if not conjunction(case.region, case.signs.where(factor, pl.ANY & ~sign)):
         return SignProof(shown, "hypothesis")
     found = case.signs.proof_of_sign(factor, sign, case.region[0]) if len(case.region) == 1 else None
-    return (found and _by_substitution(case, display, positive, shown, found)) or SignProof(shown, "refutation")
+    if found and (proof := _by_substitution(case, display, positive, shown, found)):
+        return proof
+    return SignProof(shown, "refutation", refutations=_written(case, display, factor, sign))
+
+
+def _written(case: Case, display: Display, factor: Frac, sign: int) -> tuple[Impossibility, ...]:
+    """The steps, if each case has a refutation that is short enough to read."""
+    written = []
+    for clause in case.region:
+        found = case.signs.proof_of_sign(factor, sign, clause)
+        if found is None:
+            return ()
+        steps = impossibility(case.signs, display, found.variables, found.facts, found.steps, found.goal in found.facts)
+        if steps is None:
+            return ()
+        written.append(steps)
+    return tuple(written)
 
 
 def _by_substitution(

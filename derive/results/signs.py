@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 import sympy as sp
 
+from derive.results.steps import Impossibility
 from derive.support.typeset import Typeset
 
 Condition: TypeAlias = sp.Basic  # true, false, an inequality, or And and Or of them
@@ -26,6 +27,7 @@ class SignProof(Typeset):
     substitutions: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
     result: sp.Expr | None = None
     terms: int = 0
+    refutations: tuple[Impossibility, ...] = ()  # of the opposite sign, one for each case of the hypotheses
 
 
 @dataclass(frozen=True)

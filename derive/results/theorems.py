@@ -9,6 +9,7 @@ from typing import Any, Literal
 import sympy as sp
 
 from derive.results.signs import Condition
+from derive.results.steps import Impossibility
 from derive.support.typeset import Typeset
 
 
@@ -62,16 +63,17 @@ class Fate(Typeset):
 
 @dataclass(frozen=True)
 class SignArgument(Typeset):
-    """Why `value` has the sign of the `relation`. Its opposite, after the `substitutions`, contradicts the hypotheses:
-    an inequality in `terms` terms then evidently fails, and it is `failing` if short.
+    """Why `value` has the sign of the `relation`; `lemma` is the position of that in the certificate.
+
+    By "steps", its opposite contradicts the hypotheses, as the `proof` shows unless it is too long to read. By
+    "intervals", ball arithmetic gives the sign on each of `terms` intervals.
     """
 
     value: sp.Expr
     relation: str
-    method: Literal["evident", "hypotheses", "substitution", "cases", "intervals"]
+    method: Literal["evident", "steps", "intervals"]
     lemma: int | None = None
-    substitutions: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
-    failing: sp.Basic | None = None
+    proof: Impossibility | None = None
     terms: int = 0
     is_monotone: bool = False  # It also uses that powers, exponentials and logarithms increase.
 

@@ -10,19 +10,16 @@ import sympy as sp
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import ZERO
-from derive.algebra.proving.steps import Contradiction, Solve, is_by_substitution
+from derive.local.written_steps import impossibility
 from derive.results.signs import TOO_LONG
+from derive.results.steps import Impossibility
 from derive.results.theorems import Deduction, SignArgument, Theorem
 from derive.theorems.certificate import Certified
 from derive.theorems.proving.lemmas import Lemma
-from derive.theorems.proving.notation import LEVEL, RELATIONS, relation
+from derive.theorems.proving.notation import LEVEL, RELATIONS
 from derive.theorems.proving.results import Claim
 from derive.theorems.proving.setting import Setting
 from derive.theorems.stating import FormulaReader
-
-_SHOWN_TERMS = 6
-_SHOWN_SUBSTITUTIONS = 4
 
 
 def deductions(setting: Setting, certified: Certified, theorems: Sequence[Theorem]) -> tuple[Deduction, ...]:
@@ -59,35 +56,24 @@ def _argument(setting: Setting, claim: Claim, positions: Mapping[Lemma, int]) ->
     if not claim.lemmas:
         return SignArgument(value, sign, "evident")
     lemma = claim.lemmas[-1]
-    number, solved = positions.get(lemma), [step for step in lemma.steps if isinstance(step, Solve)]
-    is_monotone = bool(lemma.axioms)
-    if _is_by_inspection(setting, claim.value) and not is_monotone:
+    number, is_monotone = positions.get(lemma), bool(lemma.axioms)
+    if not claim.value.is_zero and _is_by_inspection(setting, claim.value) and not is_monotone:
         return SignArgument(value, sign, "evident")
     if lemma.cuts:
         return SignArgument(value, sign, "intervals", number, terms=len(lemma.cuts) + 1)
-    if lemma.squared or not is_by_substitution(lemma.steps) or len(solved) > _SHOWN_SUBSTITUTIONS:
-        return SignArgument(value, sign, "cases", number, is_monotone=is_monotone)
-    if not solved:
-        return SignArgument(value, sign, "hypotheses", number, is_monotone=is_monotone)
-    taken = {symbol.name for symbol in (*setting.field.index_of, *setting.groups)}
-    letter = next(free for free in "stuvzpwqk" if not any(name.split("_")[0] == free for name in taken))
-    names: dict[int, sp.Expr] = {}
-    substitutions: list[tuple[sp.Expr, sp.Expr]] = []
+    return SignArgument(value, sign, "steps", number, _written_steps(setting, claim), is_monotone=is_monotone)
 
-    def renamed(poly: pl.Poly) -> sp.Expr:
-        return setting.display.renamed(pl.expanded(poly, lemma.variables, setting.field.context), names)
 
-    for step in solved:
-        index = lemma.variables[step.variable]
-        old = names.get(index) or setting.display.variable(index)
-        if step.slack != ZERO:
-            names[index] = sp.Symbol(f"{letter}_{len(substitutions) + 1}", positive=True)
-        substitutions.append((old, renamed(step.top) / renamed(step.bottom)))
-    last = lemma.steps[-1]
-    assert isinstance(last, Contradiction)
-    poly, allowed = last.poly, last.allowed
-    failing = relation(renamed(poly), allowed) if len(poly) <= _SHOWN_TERMS else None
-    return SignArgument(value, sign, "substitution", number, tuple(substitutions), failing, len(poly), is_monotone)
+def _written_steps(setting: Setting, claim: Claim) -> Impossibility | None:
+    lemma = claim.lemmas[-1]
+    if not lemma.steps or lemma.squared:
+        return None
+    last, allowed = lemma.given[-1]
+    # The opposite of the claim comes last, with its denominator cleared, unless the proof has no need of it.
+    last = pl.expanded(last, lemma.variables, setting.field.context)
+    has_goal = not claim.value.is_zero and allowed == pl.ANY & ~claim.sign and not divmod(last, claim.value.num)[1]
+    facts = dict(enumerate(lemma.given))
+    return impossibility(setting.signs, setting.display, lemma.variables, facts, lemma.steps, has_goal)
 
 
 def _is_by_inspection(setting: Setting, value: Frac) -> bool:

@@ -23,7 +23,8 @@ def test_a_theorem_that_covers_part_of_a_regime_keeps_its_hypotheses():
     assert summary.fate_of(stable) is None  # Two cycles surround the stable equilibrium at a = 1000, K = 120.
     (part,) = (found for found in stable.findings if found.kind == "global_stability")
     assert part.when == sp.Or(*(theorem.when for theorem in part.theorems))
-    assert [found.kind for found in summary.stated(unstable)] == ["cycle_exists"]
+    assert "cycle_exists" in [found.kind for found in unstable.findings] and "global_stability" in unstable.refuted
+    assert "global_stability" not in [found.kind for found in summary.stated(unstable)]
 
 
 def test_the_terminal_leads_with_a_summary_on_one_screen():

@@ -164,6 +164,7 @@ class Refutation:
     variables: tuple[int, ...]
     steps: tuple[Step, ...]
     goal: int | None
+    facts: Mapping[int, Fact]  # those that it needs, by their numbers
 
     def substitutions(self, ring: fmpq_mpoly_ctx) -> list[Solve]:
         """Its changes of variable, in the larger ring. None unless they are all the proof, and leave the goal alone."""
@@ -187,4 +188,5 @@ def refute(given: Sequence[Fact], goal: Fact | None, signs: Sequence[Sign], effo
     spend_search(prover.spent)
     if proof is None:
         return None
-    return Refutation(tuple(used), proof.steps, len(given) if goal else None)
+    needed = {number: small[number] for number in sorted(proof.used)}
+    return Refutation(tuple(used), proof.steps, len(given) if goal else None, needed)

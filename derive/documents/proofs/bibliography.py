@@ -75,7 +75,7 @@ SOURCES = (
             "Sotomayor's theorem",
             "Perko's",
             "Poincar..e--Bendixson theorem",
-            "Bendixson--Dulac (?:theorem|criterion)",
+            "Bendixson--Dulac (?:theorem|criterion)|Dulac's criterion",
             "Poincar..e's index theorem",
             "stable manifold theorem",
         ),

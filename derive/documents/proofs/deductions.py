@@ -10,7 +10,9 @@ import sympy as sp
 
 from derive.results.analysis import Analysis
 from derive.results.theorems import Deduction, Theory
+from derive.support.text import listed
 
+_LOCAL = ("hurwitz", "rivals")  # rules that recheck what the section on local stability has proved
 _ASIDES = ("cycle_free", "criticality")  # kinds of result that do not lead to the main theorem
 
 
@@ -31,10 +33,12 @@ class Deductions:
     def __init__(self, analysis: Analysis, theory: Theory, has_boundary: bool) -> None:
         self._theory = theory
         self._stated = {theorem.result for theorem in theory.theorems}
-        used = {position for result in theory.deductions for position in result.uses}
         # Without a boundary, invariance and permanence say nothing. Smoothness is said once, before the results.
         silent = ("smooth",) if has_boundary else ("smooth", "invariant", "permanent")
-        shown = [result for result in theory.deductions if result.rule not in silent]
+        essential = [result for result in theory.deductions if result.rule not in _LOCAL]
+        used = {position for result in essential for position in self.premises(result)}
+        shown = [result for result in theory.deductions if result.rule not in _LOCAL or self.position(result) in used]
+        shown = [result for result in shown if result.rule not in silent]
         self.confirms_hopf = any(_repeats_hopf(result, analysis) for result in shown)
         main, asides = [], []
         for result in shown:
@@ -60,13 +64,14 @@ class Deductions:
     def environment(self, result: Deduction) -> str:
         return "theorem" if self.position(result) in self._stated else "lemma"
 
-    def reference(self, position: int) -> str:
-        return rf"{self.environment(self._theory.deductions[position]).capitalize()}~\ref{{result{position}}}"
-
-    def references(self, positions: Sequence[int]) -> list[str]:
-        """One for each passage that holds any of these results."""
-        passages = (passage for passage in (*self.main, *self.asides) if set(self._positions(passage)) & set(positions))
-        return [self.reference(self.position(passage.first)) for passage in passages]
+    def references(self, positions: Sequence[int]) -> str:
+        """To the passages that hold these results, such as "Lemma 3 and Theorems 4 and 7"."""
+        labels: dict[str, list[str]] = {}
+        for passage in (*self.main, *self.asides):
+            if set(self._positions(passage)) & set(positions):
+                kind = self.environment(passage.first).capitalize()
+                labels.setdefault(kind, []).append(rf"\ref{{result{self.position(passage.first)}}}")
+        return " and ".join(f"{kind}{'s' if found[1:] else ''}~{listed(found)}" for kind, found in labels.items())
 
     def unified(self, proof: str) -> str:
         """With one label for each passage, so that two proofs that read the same are equal."""

@@ -45,12 +45,12 @@ class _Memory:
 class Layout:
     """What is named or labelled in line is defined by the next `notes`.
 
-    A paper has `names`, and an appendix. Other documents have neither, and may give their labels a `prefix`.
+    A paper has `names`, and an appendix. Other documents have neither.
     """
 
-    def __init__(self, order: Sequence[sp.Symbol], names: Names | None = None, prefix: str = "C") -> None:
+    def __init__(self, order: Sequence[sp.Symbol], names: Names | None = None) -> None:
         self.print = Printer(order, names.aliases if names else {})
-        self._names, self._prefix = names, prefix
+        self._names = names
         self._initials = {symbol.name.split("_")[0].rstrip("0123456789") for symbol in order}
         letter = next(free for free in ("Q", "U", "V", "W", "Z", "Phi", "Psi", "Aux") if free not in self._initials)
         self._memory = _Memory(Fitter(self.print, letter))
@@ -110,7 +110,7 @@ class Layout:
             return f"${self.code(condition)}$"
         labels = self._memory.labels
         if condition not in labels:
-            labels[condition] = f"{self._prefix}{len(labels) + 1}"
+            labels[condition] = f"C{len(labels) + 1}"
             self._memory.unlisted.append(condition)
         return f"({labels[condition]})"
 
@@ -169,12 +169,13 @@ class Layout:
         parts = []
         conditions, self._memory.unlisted = self._memory.unlisted, []
         if conditions:
-            parts.append("The labelled conditions are" if len(conditions) > 1 else "The labelled condition is")
+            labels = listed(f"({self._memory.labels[condition]})" for condition in conditions)
+            parts.append(f"Here {labels} {'stand' if conditions[1:] else 'stands'} for")
         for condition in conditions:
             end = "." if condition is conditions[-1] else ","
             parts.append(displays.environment([self._relation(condition)], end, tag=self._memory.labels[condition]))
         if self._fitter.undefined:
-            parts.append("Here\n" + self._definitions("."))
+            parts.append(("In this,\n" if conditions else "Here\n") + self._definitions("."))
         return "\n".join(parts)
 
     def _displayed(self, equations: Sequence[Equation], end: str, label: str = "") -> str:

@@ -27,7 +27,7 @@ from derive.results.signs import Condition
 from derive.results.theorems import Theorem, Theory
 from derive.support.precision import exclusive
 from derive.support.rendering import render
-from derive.support.text import listed, text
+from derive.support.text import listed
 
 T = TypeVar("T")
 Context = dict[str, object]
@@ -71,13 +71,10 @@ class _Style:
 
     def statement(self, theorem: Theorem) -> str:
         """The checker's own sentence, with its formulas typeset."""
-        terms = () if theorem.result is None else self.theory.deductions[theorem.result].terms
-        formulas = {text(term): term for term in terms}
-        if not formulas:
+        if theorem.result is None:
             return escaped(theorem.statement)
-        longest_first = sorted(formulas, key=len, reverse=True)
-        pieces = re.split(rf"(?<!\w)({'|'.join(map(re.escape, longest_first))})(?!\w)", theorem.statement)
-        return "".join(self._formula(formulas[piece]) if k % 2 else escaped(piece) for k, piece in enumerate(pieces))
+        result = self.theory.deductions[theorem.result]
+        return result.words.format(*map(self._formula, result.terms))
 
     def _formula(self, formula: sp.Basic) -> str:
         return self.layout.inline(formula) if isinstance(formula, sp.Expr) else self.layout.condition(formula)
@@ -108,9 +105,10 @@ def _general(layout: Layout) -> Context:
         "grouped": _grouped,
         "sentence": lambda words: words[:1].upper() + words[1:],
         "equality": equality,
+        "roman": _roman,
         "rounded": sp.Float,
         "decimal": lambda number: sp.Float(number) if 10**6 % number.q == 0 else number,
-        "comparisons": lambda condition: len(condition.atoms(sp.Rel)),
+        "regimes": lambda numbers: f"regime{'s' if numbers[1:] else ''}~{listed(map(str, numbers))}",
         "is_short_name": lambda name: layout.is_printable(name.value, 2),
         "is_short": layout.is_short,
         "is_plain": lambda value: not layout.print(value).is_tall,
@@ -121,6 +119,11 @@ def _general(layout: Layout) -> Context:
         "conjunction": lambda conditions: sp.And(*conditions),
         "disjunction": lambda conditions: sp.Or(*conditions),
     }
+
+
+def _roman(number: int) -> str:
+    tens, ones = divmod(number, 10)
+    return "x" * tens + ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")[ones]
 
 
 def _grouped(items: Iterable[T], field: str) -> list[tuple[object, list[T]]]:

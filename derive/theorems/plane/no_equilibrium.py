@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
+from derive.algebra.polynomials import POS
 from derive.theorems.proving.argument import first, needed
 from derive.theorems.proving.charts import Chart, Steps, in_some_chart
 from derive.theorems.proving.conditions import Conditions
 from derive.theorems.proving.findings import Findings
-from derive.theorems.proving.results import Evidence, Result, When
+from derive.theorems.proving.results import Claim, Evidence, Result, When, shown
 from derive.theorems.proving.search import Search
 
 
@@ -19,6 +20,7 @@ class NoEquilibrium(Evidence):
 
     rule = "no_equilibrium"
     charts: list[Steps]
+    contradictions: list[Claim] = shown(default=())
 
 
 def search(findings: Findings) -> list[Result]:
@@ -37,9 +39,8 @@ def _leanest(search: Search, when: When) -> Result:
 def _prove(search: Search, when: When) -> Result:
     argument = search.argue(when=when)
 
-    def refuted(chart: Chart) -> Chart:
-        argument.refute(chart.facts)
-        return chart
+    def refuted(chart: Chart) -> tuple[Steps, Claim]:
+        return chart.steps, Claim(search.setting.field.zero, POS, argument.refute(chart.facts))
 
-    charts = [in_some_chart(argument, piece, refuted, tries=3).steps for piece in search.pieces]
-    return argument.result(NoEquilibrium(charts))
+    found = [in_some_chart(argument, piece, refuted, tries=3) for piece in search.pieces]
+    return argument.result(NoEquilibrium([steps for steps, _ in found], [absurd for _, absurd in found]))

@@ -23,7 +23,7 @@ from derive.theorems.proving.argument import Argument, Face, attempt, first
 from derive.theorems.proving.conditions import Conditions
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.notation import relation
-from derive.theorems.proving.results import Evidence, Result, When, shown
+from derive.theorems.proving.results import Claim, Evidence, Result, When, shown
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Fact
 
@@ -41,6 +41,7 @@ class Persistent(Evidence):
     growth: list[list[sp.Expr]]
     drift: list[list[sp.Expr]]
     axis: list[tuple[Frac, Frac]] = shown(default=())
+    signs: list[Claim] = shown(default=())
 
     @property
     def subject(self) -> sp.Symbol:
@@ -104,17 +105,19 @@ class _Invasion:
     def prove(self, is_exact: bool, when: When) -> Result:
         argument = self._search.argue(*self._uses, when=(*self._exponents, *when))
         evidence, faces = self._on_axis(argument, is_exact)
-        at_rest = self._at_rest(argument)
+        at_rest, signs = self._at_rest(argument), []
         for face, beside in product(faces, faces):  # On a switch, the two rates may come from different pieces.
             if face.is_corner == beside.is_corner:
                 growth, (drift, bottom) = face.values[0], beside.values[2:]
                 known = [] if face.is_corner else at_rest
                 if known:
                     argument.show(beside.facts, bottom, POS)
-                argument.show([*face.facts, *beside.facts, *known, (drift, ZERO)], growth, POS)
+                claim = argument.show([*face.facts, *beside.facts, *known, (drift, ZERO)], growth, POS)
+                signs.append((face, claim))
         reached = [face for face in faces if not face.is_corner and not argument.is_empty(face.facts)]
         axis = dict.fromkeys((face.values[0], face.values[2]) for face in reached)
-        return argument.result(replace(evidence, axis=list(axis)))
+        on_axis = [claim for face, claim in signs if face in reached and claim.lemmas]
+        return argument.result(replace(evidence, axis=list(axis), signs=on_axis))
 
     def guess(self, is_exact: bool, conditions: Conditions) -> list[When]:
         setting, argument = self._setting, self._search.argue(*self._uses, when=self._exponents)

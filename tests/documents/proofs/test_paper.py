@@ -6,8 +6,10 @@ import pytest
 import sympy as sp
 
 import derive
+from derive.documents.naming.names import Names
 from derive.documents.page.writing import body_of
 from derive.documents.proofs.escaping import escaped
+from derive.documents.proofs.labels import RunningLabels
 from derive.documents.proofs.layout import Layout
 from derive.documents.proofs.paper import paper_source
 from tests.examples import analysed
@@ -89,3 +91,30 @@ def test_awkward_names_compile(tmp_path):
         meanings={prey: "} % \n\n \\par"},
     )
     compiled(paper_source(derive.analyse(system)), tmp_path)
+
+
+def test_a_chart_is_derived_once_and_every_sign_shows_its_step():
+    source = paper_source(analysed("rosenzweig_macarthur"))
+    assert source.count(r"e = \frac{d {(1 + a h x_{*})}}{a x_{*}}") == 1 and source.count(r"\eqref{display1}") > 2
+    assert "This is positive, since $K > x_{*}$" in source
+    assert not re.search(
+        "is (positive|negative) by the hypotheses|too long|json}}|first Lyapunov coefficient is negative", source
+    )
+    assert source.index("K_{H} =") < source.index(r"\label{main}") < source.index(r"\begin{proof}")
+    assert set(re.findall(r"\\cite\{(.*?)\}", source)) == set(re.findall(r"\\bibitem\{(.*?)\}", source)) > {"kuang"}
+
+
+def test_theorems_with_one_proof_are_stated_once():
+    source = paper_source(analysed("leslie_holling"))
+    assert source.count("it is globally stable") == 1 and "Let one of the following hold" in source
+
+
+def test_a_very_long_formula_goes_to_the_appendix():
+    layout = Layout([a, b, x], Names(analysed("sir")))
+    assert r"Appendix~\ref{formulas}" in layout.display(("z", sp.expand((a + b + x + 1) ** 6) / x))
+    assert layout.long_formulas()[0].count("a^{6}") == 1
+
+
+def test_labels_count_on_through_passages_that_were_set_apart():
+    relabelled, passage = RunningLabels(), r"(C1) and (C2) \tag{C1} \tag{C2}"
+    assert [relabelled(passage), relabelled(passage)] == [passage, r"(C3) and (C4) \tag{C3} \tag{C4}"]
