@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from derive.analysis.derivation import NotDerived
+from derive.cli import structure
 from derive.cli.details import Details
 from derive.cli.formulas import Formulas
 from derive.cli.phrases import continuity, domain
@@ -15,6 +16,7 @@ from derive.cli.stage_line import stage_line
 from derive.cli.summary import census, summary_lines
 from derive.cli.theorems import refutations, theorem
 from derive.documents.outline import outline_of
+from derive.models.levels import Level
 from derive.results.analysis import Analysis
 from derive.results.theorems import Refutation, Theorem
 from derive.support.precision import exclusive
@@ -62,6 +64,8 @@ def sections(result: Analysis, with_theorems: bool) -> list[Callable[[], str]]:
         partial(_equations, result),
         partial(_section, "Summary", partial(_census, result)),
         partial(_summary, result, formulas, with_theorems),
+        partial(_on_a_level, result),
+        partial(_section, "Thresholds", partial(structure.thresholds, result)),
         partial(_section, "Smooth pieces", details.pieces),
         partial(_section, "Equilibria and their stability", details.equilibria),
         *(partial(_section, heading, body) for heading, body in bodies.items()),
@@ -106,6 +110,28 @@ def _summary(result: Analysis, formulas: Formulas, with_theorems: bool) -> str:
     formulas.names = outline.names
     lines = [*continuity(result.continuous), *summary_lines(outline, formulas, theory is not None)]
     return "\n".join(f"  {line}" for line in lines)
+
+
+@exclusive()
+def _on_a_level(result: Analysis) -> str:
+    """The conserved totals, and the local results where they are parameters."""
+    totals = _section("Conserved totals", partial(structure.conserved, result))
+    level = result.level
+    if level is None or not isinstance(level.model, Level):
+        return totals
+    model, outline = level.model, outline_of(level, None)
+    formulas = Formulas([*model.whole.states, *model.parameters, *model.groups], outline.names)
+    details = Details(level, formulas)
+    rates = [f"{text(state)}' = {text(rate)}" for state, rate in model.equations.items()]
+    bodies: dict[str, Callable[[], Iterable[str]]] = {
+        structure.level_heading(model): lambda: [*rates, census(level), *summary_lines(outline, formulas, False)],
+        "Stability within a level": details.equilibria,
+        "A point in each regime of a level": details.examples,
+        "Bifurcations on a level": details.bifurcations,
+        "Long formulas on a level": partial(_unprinted, formulas),
+        "Undecided on a level": lambda: level.undecided,
+    }
+    return "\n".join(filter(None, [totals, *(_section(heading, body) for heading, body in bodies.items())]))
 
 
 def _theorems(theorems: Sequence[Theorem], formulas: Formulas) -> Iterator[str]:

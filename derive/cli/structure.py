@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import sympy as sp
 
@@ -21,7 +21,7 @@ def conserved(analysis: Analysis) -> Iterator[str]:
 
 def level_heading(level: Level) -> str:
     values = ", ".join(f"{text(state)} = {short(value)}" for state, value in level.eliminated.items())
-    return f"On a level, where {values}, in the states {', '.join(map(text, level.states))}"
+    return f"On a level, where {values}"
 
 
 def thresholds(analysis: Analysis) -> Iterator[str]:
@@ -29,7 +29,8 @@ def thresholds(analysis: Analysis) -> Iterator[str]:
     for position, threshold in enumerate(analysis.thresholds):
         restating = Restating(derived_from.model, analysis.thresholds[:position])
         yield f"{text(threshold.symbol)} = {short(threshold.formula)}"
-        yield f"    {threshold.meaning}{if_clause(restating.condition(threshold.when))}"
+        place = " on a level" if analysis.level else ""
+        yield f"    {threshold.meaning}{place}{if_clause(restating.condition(threshold.when))}"
         if threshold.new is not None and len(threshold.states) > 1:
             yield f"    the spectral radius of F*V**-1, with F = {short(threshold.new)}"
             yield f"    and V = {short(threshold.transitions)}"
@@ -50,7 +51,3 @@ def _elasticities(threshold: Threshold) -> Iterator[str]:
         by_value.setdefault(elasticity.value, []).append(text(parameter))
     for value, parameters in sorted(by_value.items(), key=lambda pair: not pair[0].is_number):
         yield f"    elasticity in {', '.join(parameters)}: {short(value)}"
-
-
-def values_of_thresholds(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.12g}" for name, value in values.items())

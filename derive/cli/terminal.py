@@ -9,7 +9,7 @@ from derive.cli.phrases import continuity, continuum, domain, numbers
 from derive.cli.theorems import fate, refutations, theorem
 from derive.results.analysis import PLANAR_ONLY
 from derive.support.tables import table
-from derive.support.text import text
+from derive.support.text import printable, text
 
 if TYPE_CHECKING:
     from derive.analysis.point.summary import PointAnalysis
@@ -47,6 +47,7 @@ def point(result: PointAnalysis, with_theorems: bool = False) -> str:
         lines.append("Proved complete: there is no other equilibrium.")
     elif result.undecided:
         lines.append("This list is not proved complete.")
+    lines += [*_level(result), *_thresholds(result)]
     for moving in result.sensitivities if model.parameters else ():
         rows = [(text(p), *(f"{x:.6g}" for x in own)) for p, own in moving.derivatives.items()]
         lines += ["", f"Sensitivity of {numbers(moving.state, 6)} (computed numerically)"]
@@ -60,6 +61,29 @@ def point(result: PointAnalysis, with_theorems: bool = False) -> str:
             lines += ["", "Refuted", *refuted]
         lines += ["", f"Fate: {fate(result.fate)}"]
     return "\n".join(lines)
+
+
+def _level(result: PointAnalysis) -> list[str]:
+    level = result.level
+    if level is None:
+        return []
+    totals = ", ".join(f"{name} = {text(level.formulas[name])} = {value:.12g}" for name, value in level.totals.items())
+    lines = ["", f"On the level {totals}, with types and eigenvalues within it", *level.notes]
+    rows = [
+        (*map(_decimal, point.state, point.digits), point.type + _STATUS[point.status], _eigenvalues(point.eigenvalues))
+        for point in level.equilibria
+    ]
+    if rows:
+        lines.append(table(rows, (*map(text, result.model.states), "type", "eigenvalues")))
+    lines += [*map(continuum, level.continua), *level.undecided]
+    if level.complete:
+        lines.append("Proved complete: there is no other equilibrium on this level.")
+    return lines
+
+
+def _thresholds(result: PointAnalysis) -> list[str]:
+    values = ", ".join(f"{name} = {value:.12g}" for name, value in result.thresholds.items())
+    return ["", f"Thresholds: {printable(values)}"] if values else []
 
 
 def _decimal(value: float, digits: str) -> str:

@@ -135,3 +135,12 @@ def test_a_whole_face_of_equilibria():
     assert (analysis.equilibria, analysis.complete, plane.is_closed) == ((), True, True)
     assert (plane.state, plane.across[0].value) == ((formula("S"), 0, formula("R")), formula("beta*S - gamma"))
     assert (plane.attracts, plane.repels) == (formula("gamma > beta*S"), formula("gamma < beta*S"))
+
+
+@pytest.mark.parametrize(
+    ("equations", "places"),
+    [({"x": "y", "y": "a - x**2 - y", "z": "-z"}, [0]), ({"x": "1 - a**2 - x**2"}, [-1, 1])],
+)
+def test_a_symmetric_pair_is_born_in_a_fold(equations, places):
+    folds = derive.analyse(model(equations, "")).bifurcations
+    assert sorted((fold.kind, fold.locus.solved[0][1]) for fold in folds) == [("fold", place) for place in places]

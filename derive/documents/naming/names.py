@@ -17,11 +17,14 @@ from derive.documents.naming.borders import FOLD, HOPF, SWITCH, TRANSCRITICAL, B
 from derive.documents.naming.coordinates import Point, PointNamer, as_derived, shared_coordinates, sole_interior
 from derive.documents.naming.workspace import Named, Workspace, if_affordable, length
 from derive.errors import InputError
+from derive.local.thresholds.restating import Restating, with_restated_root
+from derive.models.levels import Level
 from derive.results.analysis import Analysis
 from derive.results.bifurcations import Locus
 from derive.results.equilibria import Equilibrium
 from derive.results.signs import Condition
 from derive.results.theorems import Theory
+from derive.results.thresholds import Threshold
 from derive.support.text import ordered_parts
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
@@ -44,13 +47,16 @@ class Names:
         self._borders: dict[Frac, Border] = {}
         self._long: dict[tuple[sp.Basic, ...], Named] = {}  # by their sides, the comparisons too long for algebra
         self._rewritten: dict[tuple[sp.Rel, Condition], sp.Rel] = {}
+        self._reproduction = reproduction_numbers(analysis) if self.workspace else []
+        self._restating = Restating(analysis.model, self._reproduction)
         if self.workspace is not None:
             if_affordable(partial(self._name_everything, self.workspace), None)
 
     @property
     def thresholds(self) -> list[Named]:
         named = [border.name for border in self._borders.values() if border.name]
-        return [*named, *self._long.values()]
+        numbers = [Named(found.symbol, found.formula, found.meaning) for found in self._reproduction]
+        return [*numbers, *named, *self._long.values()]
 
     def is_constant(self, name: Named) -> bool:
         """Whether it can be defined before the equilibria are."""
@@ -58,13 +64,16 @@ class Names:
 
     def condition(self, condition: Condition, given: Condition = sp.true) -> Condition:
         """The same condition in the names, for a reader who takes `given` for granted."""
+        return self._in_borders(self._restating.condition(condition, given), given)
+
+    def _in_borders(self, condition: Condition, given: Condition) -> Condition:
         if isinstance(condition, sp.Or):
-            return sp.Or(*(self.condition(part, given) for part in condition.args))
+            return sp.Or(*(self._in_borders(part, given) for part in condition.args))
         if isinstance(condition, sp.And):
             parts = ordered_parts(condition)
             for position, part in enumerate(parts):
                 others = parts[:position] + parts[position + 1 :]
-                parts[position] = self.condition(part, sp.And(given, *others))
+                parts[position] = self._in_borders(part, sp.And(given, *others))
             return sp.And(*parts)
         if not isinstance(condition, sp.Rel) or self.workspace is None:
             return condition
@@ -117,6 +126,7 @@ class Names:
     def _name_everything(self, workspace: Workspace) -> None:
         equilibria, sole = self.analysis.equilibria, sole_interior(self.analysis)
         workspace.reserve(point.root.symbol for point in equilibria if point.root)
+        workspace.reserve(found.symbol for found in self._reproduction)
         roots = {}
         for point in equilibria:
             if point.root and (point is sole or not point.is_implicit):
@@ -130,7 +140,7 @@ class Names:
             self.points[point.name] = if_affordable(partial(self._point, workspace, point), as_derived(point))
 
     def _name_borders(self, workspace: Workspace, roots: Mapping[sp.Symbol, set[sp.Symbol]]) -> None:
-        uses = list(_local_uses(self.analysis))
+        uses = [use for use in self._local_uses() if not self._holds_a_name(use.comparison)]
         namer = BorderNamer(workspace, self._comparable_coordinates(workspace), roots, self._indices(workspace))
         self._borders = namer.borders(borders.crossings_of(workspace, uses))
         for comparison in (use.comparison for use in uses):
@@ -140,6 +150,16 @@ class Names:
         further = [use for hypothesis in self._hypotheses for use in borders.uses_in(self.as_root(hypothesis))]
         for crossing in borders.crossings_of(workspace, further):
             self._borders.setdefault(crossing.factor, borders.as_written(workspace, crossing))
+
+    def _local_uses(self) -> Iterator[Use]:
+        conditions = [(regime.when, sp.true) for regime in self.analysis.regimes]
+        for point in self.analysis.equilibria:
+            conditions.append((point.exists, sp.true))
+            if point.stable is not None:
+                conditions.append((point.stable, point.exists))
+        for condition, given in conditions:
+            for use in borders.uses_in(self._restating.condition(condition, given), given):
+                yield Use(use.comparison, self.written_out(use.given))
 
     def _star(self, workspace: Workspace, state: sp.Symbol) -> sp.Symbol:
         if state not in self._stars:
@@ -181,7 +201,9 @@ class Names:
             return workspace.new_symbol(state.name, point.name[1:], bool(state.is_nonnegative))
 
         first = [state for state in shared if not point.face and self._stars.get(state) in compared]
-        return PointNamer(workspace, point, symbol_of, self._abbreviations).point(first)
+        return PointNamer(workspace, with_restated_root(self._restating, point), symbol_of, self._abbreviations).point(
+            first
+        )
 
     def _comparison(self, workspace: Workspace, comparison: sp.Rel, given: Condition) -> sp.Rel:
         plain = self.as_root(comparison)
@@ -209,7 +231,8 @@ class Names:
             return []
         value = workspace.read(formula)
         factors = dict(workspace.signs.factorise(value).factors)
-        options = []
+        restated = self._restating.formula(formula)
+        options = [] if restated == formula else [restated]
         for factor, border in self._borders.items():
             if border.name is None or not workspace.strict_sign(border.difference / factor, workspace.signs.assumed):
                 continue
@@ -235,13 +258,18 @@ def renamed(formula: sp.Basic, symbols: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic
     return formula.xreplace(symbols)
 
 
-def _local_uses(analysis: Analysis) -> Iterator[Use]:
-    for regime in analysis.regimes:
-        yield from borders.uses_in(regime.when)
-    for point in analysis.equilibria:
-        yield from borders.uses_in(point.exists)
-        if point.stable is not None:
-            yield from borders.uses_in(point.stable, point.exists)
+def reproduction_numbers(analysis: Analysis) -> list[Threshold]:
+    """R0 and the invasion numbers, where results are stated in them: for an infection, and with three or more states.
+
+    In a planar model of a predator, a threshold in a parameter says more. A total has a value on a level only.
+    """
+    model = analysis.model
+    size = len(model.whole.states if isinstance(model, Level) else model.states)
+    if size == 1 or (size == 2 and all(found.name != "R0" for found in analysis.thresholds)):
+        return []
+    totals, taken = [total.symbol for total in analysis.conserved], (*model.parameters, *model.groups)
+    usable = [found for found in analysis.thresholds if not sp.Tuple(found.formula, found.when).has(*totals)]
+    return [found for found in usable if found.symbol not in taken and not found.parts]
 
 
 def _bifurcations(analysis: Analysis) -> Iterator[tuple[sp.Rel, str]]:

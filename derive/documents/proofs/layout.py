@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -54,6 +55,12 @@ class Layout:
         self._initials = {symbol.name.split("_")[0].rstrip("0123456789") for symbol in order}
         letter = next(free for free in ("Q", "U", "V", "W", "Z", "Phi", "Psi", "Aux") if free not in self._initials)
         self._memory = _Memory(Fitter(self.print, letter))
+
+    def with_names(self, names: Names) -> Layout:
+        """For a part of the same paper that has names of its own."""
+        other = copy(self)
+        other._names = names
+        return other
 
     @property
     def _fitter(self) -> Fitter:

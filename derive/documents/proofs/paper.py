@@ -25,6 +25,7 @@ from derive.results.equilibria import Equilibrium
 from derive.results.sensitivities import sign_table
 from derive.results.signs import Condition
 from derive.results.theorems import Theorem, Theory
+from derive.results.thresholds import Threshold
 from derive.support.precision import exclusive
 from derive.support.rendering import render
 from derive.support.text import listed
@@ -48,12 +49,26 @@ def illustrated_source(outline: Outline, gallery: Gallery) -> str:
     style = _Style(layout, theory)
     context = _general(layout) | _model(analysis, layout) | _local(analysis, layout) | _global(analysis, theory, layout)
     context |= {"outline": outline, "named": outline.names, "summary": summary, "style": style, "gallery": gallery}
+    context["on_a_level"] = lambda: _on_a_level(analysis.level, layout, context) if analysis.level else ""
     body = render("proofs/paper.tex.j2", **context)
     head, _, proofs = body.partition(_FIRST_CITATION)
     proofs, sources = bibliography.with_citations(proofs)
     source = f"{head}\n{proofs}{render('proofs/references.tex.j2', sources=sources)}"
     # A blank line would start a paragraph, so the templates ask for one by name.
     return re.sub(r"(\n\\par)+\n", "\n\n", re.sub(r"\n\s*\n", "\n", source))
+
+
+def _on_a_level(level: Analysis, whole: Layout, outer: Context) -> str:
+    """The local sections once more, for the model on the levels of its totals. They share the paper's appendix."""
+    outline = outline_of(level, None)
+    outline.names.aliases.clear()  # Those of the whole model are in force.
+    layout = whole.with_names(outline.names)
+    context = outer | _general(layout) | _model(level, layout) | _local(level, layout)
+    source = render("proofs/level.tex.j2", **context | {"outline": outline, "named": outline.names})
+    # The layout numbers its own labels through the whole paper. Those of the templates would occur twice.
+    for label in set(re.findall(r"\\label\{((?!display)[^}]*)\}", source)):
+        source = re.sub(rf"\\(label|ref)\{{{re.escape(label)}\}}", rf"\\\1{{level-{label}}}", source)
+    return re.sub(r"\\section\{([^}]*)\}", r"\\section{\1 on a level}", source)
 
 
 @dataclass(frozen=True)
@@ -159,6 +174,12 @@ def _local(analysis: Analysis, layout: Layout) -> Context:
     def lying(piece: int | None, zeros: Sequence[sp.Symbol]) -> list[Equilibrium]:
         return [point for point in analysis.equilibria if point.face == zeros and piece in (None, *point.pieces)]
 
+    def elasticities(threshold: Threshold) -> list[tuple[str, sp.Expr]]:
+        by_value: dict[sp.Expr, list[str]] = {}
+        for parameter, elasticity in threshold.elasticities.items():
+            by_value.setdefault(elasticity.value, []).append(rf"\mathcal E_{{{layout.code(parameter)}}}")
+        return [(" = ".join(names), value) for value, names in by_value.items()]
+
     subscripted = local_results.subscripted
     return {
         "faces": {key: list(cases) for key, cases in groupby(analysis.faces, attrgetter("piece", "zeros"))},
@@ -175,6 +196,7 @@ def _local(analysis: Analysis, layout: Layout) -> Context:
         "over_omega": lambda value, omega, factor=1: factor * value / omega,
         "pi": sp.pi,
         "sign_table": sign_table,
+        "elasticities": elasticities,
     }
 
 

@@ -63,7 +63,10 @@ def bifurcations(
     # Where families cross, the one that goes through smoothly has the plainer formula and says more.
     for sheet in sorted(sheets, key=lambda sheet: any(member.quadratic for member in sheet.family.members)):
         jacobian = sheet.jacobian
-        if not isinstance(jacobian, Jacobian) or sheet.charts[0].apply(jacobian.determinant).is_zero:
+        if not isinstance(jacobian, Jacobian):
+            continue
+        if sheet.charts[0].apply(jacobian.determinant).is_zero:
+            yield from _fold_of_a_pair(system, sheet, jacobian, families, crossings)
             continue
         names = [member.name for member in sheet.family.members]
         subject = f"A zero eigenvalue of {listed(names, 'or')}"
@@ -80,6 +83,25 @@ def bifurcations(
                     yield Bifurcation("undecided", describe_locus(system, sheet, case, names), str(found))
                 else:
                     yield from found
+
+
+def _fold_of_a_pair(
+    system: System, sheet: Sheet, jacobian: Jacobian, families: list[Family], crossings: list[Crossing]
+) -> Iterator[Bifurcation]:
+    """The formulas `+-sqrt(c)` hold where `c > 0`. At `c = 0` the point where they meet has a sheet of its own."""
+    case, fixed = sheet.case, list(system.fixed_parameters(sheet.case))
+    pairs = [f for f in families if not f.root and any(step.method == "quadratic" for step in f.branch.steps)]
+    if len(fixed) != 1 or sheet.family.root:
+        return
+    met = partners(system, sheet, case, pairs)
+    if len(met) < (1 if sheet.family in pairs else 2):
+        return
+    names = [member.name for member in sheet.family.members] + met
+    vectors = null_vectors(jacobian, lambda pivot: len(case.vanishing_factors(pivot)))
+    if vectors is None:
+        yield Bifurcation("degenerate", describe_locus(system, sheet, case, names), "two eigenvalues are zero")
+    elif push := _push(sheet.branch, case, vectors, fixed):
+        yield _simple(system, sheet, jacobian, case, names, vectors, crossings, push)
 
 
 def _classified(
@@ -141,12 +163,14 @@ def _simple(
     names: list[str],
     vectors: NullVectors,
     crossings: list[Crossing],
+    push: Speed | None = None,
 ) -> Bifurcation:
     """At a simple zero eigenvalue."""
     display, branch = system.display, sheet.branch
     quadratic = quadratic_coefficient(branch, chart, vectors)
     parameters = varied_parameters(system, sheet, chart)
-    push = _push(branch, chart, vectors, parameters) if sheet.family.root else None
+    if sheet.family.root:
+        push = _push(branch, chart, vectors, parameters)
     result = Bifurcation(
         "fold" if push else "transcritical",
         describe_locus(system, sheet, chart, names),

@@ -18,13 +18,13 @@ from derive.algebra.polynomials import ANY, NEG, POS
 from derive.algebra.regions import Region, union
 from derive.local.system import System
 from derive.models.model import Model
-from derive.results.analysis import Analysis
-from derive.results.equilibria import Continuum, Equilibrium, Regime, Root
+from derive.results.equilibria import Equilibrium, Regime, Root
 from derive.results.signs import Condition
 from derive.results.thresholds import Restated, RestatedEquilibrium, Threshold
 from derive.support.precision import exclusive
 
 _COST_OF_POWER = {0: 0, -1: 0.5, 1: 2}  # `S = N/R0` is the familiar form.
+_LONG = 300
 _SHORT = 60  # operations in a relation that may serve as a hypothesis
 
 
@@ -72,14 +72,14 @@ class Restating:
 
     @exclusive()
     def formula(self, formula: sp.Expr) -> sp.Expr:
-        if not self._thresholds or formula.is_Atom or formula.has(*self._groups):
+        if not self._thresholds or formula.is_Atom or formula.has(*self._groups) or sp.count_ops(formula) > _LONG:
             return formula
         if not formula.is_rational_function():
             return formula.func(*map(self.formula, formula.args))
         try:
             with guarded():
                 return self._shortest(formula)
-        except (Undecided, Undefined):
+        except (Undecided, Undefined, KeyError):
             return formula
 
     def _sides_of(self, threshold: Threshold) -> Iterator[_Sides]:
@@ -120,6 +120,8 @@ class Restating:
         relations = list(sp.And.make_args(clause))
         regions = {part: self._region(part) for part in relations if sp.count_ops(part) <= _SHORT}
         hypotheses = [self._region(part) for part in sp.And.make_args(given) if sp.count_ops(part) <= _SHORT]
+        if not about:  # The hypotheses may be those of one equilibrium.
+            about = next((t.equilibrium for t in self._thresholds if given is not sp.true and t.when == given), "")
         restated: list[Condition] = []
         assumed = self._system.signs.assumed
         for sides in sorted(self._sides, key=lambda s: (s.threshold.equilibrium != about, s.given != assumed)):
@@ -212,25 +214,12 @@ def _product(rest: sp.Expr, excess: sp.Expr, power: sp.Expr) -> sp.Expr:
     return factor * excess
 
 
-def restated_equilibrium(restating: Restating, point: Equilibrium) -> Equilibrium:
-    def given_it_exists(condition: Condition | None) -> Condition | None:
-        return None if condition is None else restating.condition(condition, point.exists, point.name)
-
+def with_restated_root(restating: Restating, point: Equilibrium) -> Equilibrium:
     root = point.root
-    if root and root.value is not None:
-        root = replace(root, value=_restated_root(restating, root))
-        state = tuple(value.xreplace({root.symbol: root.value}) for value in root.state)
-    else:
-        state = tuple(map(restating.formula, point.state))
-    return replace(
-        point,
-        state=state,
-        root=root,
-        exists=restating.condition(point.exists),
-        types={kind: given_it_exists(when) for kind, when in point.types.items()},
-        stable=given_it_exists(point.stable),
-        unstable=given_it_exists(point.unstable),
-    )
+    if root is None or root.value is None:
+        return point
+    root = replace(root, value=_restated_root(restating, root))
+    return replace(point, root=root, state=tuple(value.xreplace({root.symbol: root.value}) for value in root.state))
 
 
 def _restated_root(restating: Restating, root: Root) -> sp.Expr:
@@ -244,28 +233,9 @@ def _restated_root(restating: Restating, root: Root) -> sp.Expr:
 
 
 def summary(restating: Restating, equilibria: Sequence[Equilibrium], regimes: Sequence[Regime]) -> Restated:
-    points = [restated_equilibrium(restating, point) for point in equilibria]
-    return Restated(
-        tuple(RestatedEquilibrium(point.name, point.state, point.exists, point.stable) for point in points),
-        tuple(restating.condition(regime.when) for regime in regimes),
-    )
-
-
-def _restated_continuum(restating: Restating, curve: Continuum) -> Continuum:
-    attracts, repels = (
-        None if c is None else restating.condition(c, curve.exists) for c in (curve.attracts, curve.repels)
-    )
-    return replace(curve, exists=restating.condition(curve.exists), attracts=attracts, repels=repels)
-
-
-def restated(analysis: Analysis) -> Analysis:
-    """A view for readers, with equilibria and regimes in the thresholds. Its other fields are the analysis's own."""
-    restating = Restating(analysis.model, analysis.thresholds)
-    changed = {
-        "equilibria": tuple(restated_equilibrium(restating, point) for point in analysis.equilibria),
-        "continua": tuple(_restated_continuum(restating, curve) for curve in analysis.continua),
-        "regimes": tuple(replace(regime, when=restating.condition(regime.when)) for regime in analysis.regimes),
-    }
-    return Analysis.deferred(
-        lambda name: changed[name] if name in changed else getattr(analysis, name), lambda _: analysis._theory
-    )
+    points = []
+    for point in equilibria:
+        state = with_restated_root(restating, point).state if point.root else map(restating.formula, point.state)
+        stable = None if point.stable is None else restating.condition(point.stable, point.exists, point.name)
+        points.append(RestatedEquilibrium(point.name, tuple(state), restating.condition(point.exists), stable))
+    return Restated(tuple(points), tuple(restating.condition(regime.when) for regime in regimes))
