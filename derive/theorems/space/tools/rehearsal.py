@@ -168,6 +168,8 @@ class Rehearsal(Context):
             return
         check_guard()
         known = [*map(self.setting.fact, self.assumed), *((self.frac(value), Sign(sign)) for value, sign in facts)]
+        if not known:
+            raise Rejected(f"no lemma shows {what}")
         value, excluded = known[-1]
         if self._sample is not None and value.symbols and value.symbols <= set(self.setting.parameters):
             if self._argument.has(known[:-1], value, ANY & ~excluded, QUICK):
