@@ -12,11 +12,30 @@ os.environ["DERIVE_CACHE"] = "off"  # No test touches the user's cache; those of
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
+# What CI repeats with other versions of Python and the libraries: a minute or two that touches each of them.
+QUICK = (
+    "tests/algebra/test_budget.py",
+    "tests/algebra/test_field.py",
+    "tests/checker/test_false_certificates.py",
+    "tests/cli/test_numerics.py",
+    "tests/cli/test_progressive.py",
+    "tests/cli/test_commands.py::test_bad_input",
+    "tests/cli/test_commands.py::test_each_command_has_help",
+    "tests/floating/",
+    "tests/formats/sbml/",
+    "tests/formats/typed/",
+    "tests/models/",
+    "tests/results/",
+    "tests/support/",
+)
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The tests of one model run in one worker, which derives it once."""
     for item in items:
+        if item.nodeid.startswith(QUICK):
+            item.add_marker(pytest.mark.quick)
         given = item.callspec.params if hasattr(item, "callspec") else {}
         name = given["claim"].notation.model.name if "claim" in given else given.get("name")
         if isinstance(name, str):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
 
@@ -14,7 +15,7 @@ from derive.local.system import expected_slots
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.theorems import Theory
-from derive.support.cache import without_cache
+from derive.support.cache import is_cache_allowed, without_cache
 from derive.support.effort import current_effort, effort
 from derive.support.precision import exclusive
 from derive.support.typeset import Parts, Table
@@ -29,6 +30,13 @@ class NotDerived(Exception):
     """A result was asked of a derivation that has been halted."""
 
 
+@dataclass(frozen=True)
+class _AnalysisOf:
+    """What is stored of a field that is itself an analysis. That has entries of its own, under its own model."""
+
+    model: Model
+
+
 class Derivation:
     """The stages always run in one order, so that a result does not depend on what was asked before.
 
@@ -40,10 +48,10 @@ class Derivation:
         self.memory = Memory(model)
         self.prove: Callable[[Analysis], Theory] = theory
         self.on_field: Callable[[str, object], None] = lambda name, value: None
-        self._start = partial(stages, model)
+        self._stages = stages
         self._remaining: Iterator[Fields] | None = None
         self._fields: Fields = {}
-        self._effort = current_effort()
+        self._effort, self._may_cache = current_effort(), is_cache_allowed()
         self._stops: list[str] = []
         self._is_halted = False
         self.field("model")  # Equations that cannot be read are refused at once.
@@ -58,8 +66,8 @@ class Derivation:
     def field(self, name: str) -> object:
         with exclusive():
             if name not in self._fields:
-                with suppress(KeyError):
-                    self._add(name, self.memory.recall(name))
+                with suppress(KeyError), self._settings():
+                    self._add(name, restored(self.memory.recall(name), self._analyse))
             if name not in self._fields:
                 with self._working():
                     with_few_slots(expected_slots(self.model), partial(self._advance_to, name))
@@ -68,18 +76,24 @@ class Derivation:
     def halt(self) -> Fields:
         """Returns the fields that are there. From now on, asking for another raises `NotDerived`."""
         self._is_halted = True
+        for value in self._fields.values():
+            if isinstance(value, Analysis):
+                Derivation.of(value).halt()
         return dict(self._fields)
 
     def _advance_to(self, name: str) -> None:
-        remaining = self._remaining or self._start()
+        remaining = self._remaining or self._stages(self.model)
         self._remaining = None  # After an interruption the stages start again.
         while name not in self._fields:
             for key, value in next(remaining).items():
                 if key not in self._fields:
                     self._add(key, _typeset(value))
                     if not self._stops:
-                        self.memory.keep(key, self._fields[key])
+                        self.memory.keep(key, stored(self._fields[key]))
         self._remaining = remaining
+
+    def _analyse(self, model: Model) -> Analysis:
+        return Derivation(model, self._stages).analysis
 
     def _add(self, name: str, value: object) -> None:
         self._fields[name] = value
@@ -97,12 +111,16 @@ class Derivation:
 
     @contextmanager
     def _working(self) -> Iterator[None]:
-        """The models that a stage derives on its way are not cached."""
         if self._is_halted:
             raise NotDerived
         for reason in self._stops:  # What follows rests on stages that were cut short.
             note_stop(reason)
-        with effort(self._effort), without_cache(), watching_guards(self._stops):
+        with self._settings(), watching_guards(self._stops):
+            yield
+
+    @contextmanager
+    def _settings(self) -> Iterator[None]:
+        with effort(self._effort), nullcontext() if self._may_cache else without_cache():
             yield
 
 
@@ -117,6 +135,15 @@ class _Theorist:
 
     def __reduce__(self) -> tuple[object, ...]:
         return partial, (theory,)
+
+
+def stored(field: object) -> object:
+    return _AnalysisOf(field.model) if isinstance(field, Analysis) else field
+
+
+def restored(field: object, analyse: Callable[[Model], Analysis]) -> object:
+    """Undoes `stored`."""
+    return analyse(field.model) if isinstance(field, _AnalysisOf) else field
 
 
 def _typeset(value: object) -> object:

@@ -24,6 +24,7 @@ from derive.models.expressions import parse_formula, supported
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.field import Dulac
+from derive.support.cache import without_cache
 
 
 def analyse(model: Source) -> Analysis:
@@ -79,7 +80,9 @@ def _derive(model: Model) -> Iterator[Fields]:
 
     # These results carry their own reasons for what is undecided.
     yield {"sensitivities": stages.interior_sensitivities(system, typed)}
-    yield {"turns": stages.turns_of_nullclines(model, field, analyse)}
+    with without_cache():  # Each curve is posed as a model of its own, which is not worth keeping.
+        turns = stages.turns_of_nullclines(model, field, analyse)
+    yield {"turns": turns}
 
 
 def on_level(model: Source) -> Model:

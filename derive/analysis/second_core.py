@@ -16,7 +16,8 @@ from multiprocessing.queues import Queue
 from typing import TypeAlias
 
 from derive.algebra.budget import note_stop, watching_guards
-from derive.analysis.derivation import THEORY, Derivation
+from derive.analysis.derivation import THEORY, Derivation, restored, stored
+from derive.analysis.driver import analyse
 from derive.errors import GuardWarning
 from derive.results.analysis import Analysis
 from derive.results.storage import Node, Unstorable, decode, encode
@@ -62,7 +63,7 @@ class _Helper:
 
     def _send(self, name: str, value: object) -> None:
         try:
-            self._inbox.put((name, encode(value, self._derivation.model)))
+            self._inbox.put((name, encode(stored(value), self._derivation.model)))
         except Unstorable:
             self._inbox.put((name, None))
 
@@ -90,7 +91,7 @@ def _serve(model_nodes: list[Node], settings: parallel.Settings, inbox: _Inbox, 
         nodes = received[name]
         if nodes is None:
             raise SystemExit  # The search swallows no such exception, and the main process takes over.
-        return decode(nodes, model)
+        return restored(decode(nodes, model), analyse)
 
     # Whatever goes wrong here goes wrong again in the main process, which reports it.
     with suppress(Exception), exclusive(), watching_guards() as stops:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext, suppress
@@ -9,7 +10,7 @@ from contextlib import nullcontext, suppress
 import typer
 
 import derive
-from derive.analysis.derivation import Derivation, NotDerived
+from derive.analysis.derivation import Derivation, Fields, NotDerived
 from derive.analysis.second_core import proving_aside
 from derive.cli import serialise, showing
 from derive.models.model import Model, with_multipliers
@@ -30,7 +31,7 @@ def shown(model: Model, multipliers: Sequence[str], *, with_theorems: bool, as_j
                 yield from _in_turn(waiting)
     except KeyboardInterrupt:
         found = derivation.halt()
-        yield serialise.interrupted(found) if as_json else _what_is_left(waiting)
+        yield _found_as_json(found) if as_json else _what_is_left(waiting)
         raise typer.Exit(INTERRUPTED) from None
 
 
@@ -50,3 +51,11 @@ def _what_is_left(waiting: deque[Callable[[], str]]) -> str:
             sections.append(write())
     sections.append("\nInterrupted: whatever is missing above was not derived. A lower --effort answers sooner.")
     return "\n".join(filter(None, sections))
+
+
+def _found_as_json(found: Fields) -> str:
+    finished = {}
+    for name, value in found.items():
+        with suppress(NotDerived):  # A field may ask for later ones as it is written.
+            finished |= json.loads(serialise.analysis_field(name, value))
+    return serialise.dumps({**finished, "interrupted": True})

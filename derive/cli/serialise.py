@@ -48,9 +48,8 @@ def analysis(result: Analysis, with_theorems: bool) -> str:
     return dumps({**plain, "theorems": theorems, "lemmas": lemmas, "refuted": refuted, "left_out": result.left_out})
 
 
-def interrupted(found: Mapping[str, object]) -> str:
-    """The fields of an analysis that were derived before Ctrl-C."""
-    return dumps({**{name: value for name, value in found.items() if name not in _INTERNAL}, "interrupted": True})
+def analysis_field(name: str, value: object) -> str:
+    return dumps({} if name in _INTERNAL else {name: value})
 
 
 def point(result: PointAnalysis, with_theorems: bool, search: CycleSearch | None) -> str:

@@ -17,6 +17,7 @@ from types import MappingProxyType
 from typing import Any, TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.core.singleton import Singleton
 from sympy.functions.elementary.piecewise import ExprCondPair
 
@@ -123,6 +124,8 @@ def _formula_apart(formula: sp.Basic) -> tuple[str, str, Iterable[object]]:
         return "Dummy", formula.name, (json.dumps(formula._assumptions_orig, sort_keys=True), formula.dummy_index)
     if kind is sp.ImmutableMatrix:
         return "Matrix", "", (*formula.shape, *formula)
+    if isinstance(formula, AppliedUndef) and kind == sp.Function(kind.__name__):
+        return "Function", kind.__name__, formula.args
     if kind is _operation(kind.__name__):
         return "operation", kind.__name__, formula.args
     raise Unstorable(f"a {kind.__name__} has no form as data")
@@ -181,6 +184,8 @@ def _formula(kind: str, text: str, parts: list[Any]) -> sp.Basic:
             return sp.Symbol(str(text), **json.loads(parts[0]))
         case "Dummy":
             return sp.Dummy(str(text), dummy_index=int(parts[1]), **json.loads(parts[0]))
+        case "Function":
+            return sp.Function(str(text))(*_checked(parts))
         case "Matrix":
             return sp.ImmutableMatrix(int(parts[0]), int(parts[1]), _checked(parts[2:]))
     operation = _operation(text)

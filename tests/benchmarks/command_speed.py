@@ -82,13 +82,13 @@ class Bench:
         self.ratios[work].append((seconds.wall / self.unit.wall, seconds.processor / self.unit.processor, subject))
 
     def _run(self, words):
-        """The seconds to its end, and to the heading of the equilibria."""
+        """The seconds to its end, and to the first line on the equilibria."""
         environment = {**os.environ, "DERIVE_CACHE": str(self.folder / f"cache_{self.runs}")}
         start, used, first = time.perf_counter(), _used_by_children(), None
         command = [sys.executable, *map(str, words)]
         with subprocess.Popen(command, cwd=self.folder, env=environment, stdout=subprocess.PIPE, text=True) as process:
             for line in process.stdout:
-                if first is None and line.startswith("Equilibria"):
+                if first is None and line.lstrip().startswith("Equilibria"):
                     first = Seconds(time.perf_counter() - start, _used_so_far(process.pid))
         assert process.returncode == 0, words
         return Seconds(time.perf_counter() - start, _used_by_children() - used), first

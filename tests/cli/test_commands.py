@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from derive.cli.main import app
+
 ROOT = Path(__file__).parent.parent.parent
 HEAD = "from sympy import *\nfrom derive import Model\nx, r = symbols('x r', positive=True)\n"
 
@@ -133,3 +135,9 @@ def test_the_examples_in_the_docs_are_real(run, monkeypatch, page):
             )
             assert status == (": erratum" in shown)
             assert re.fullmatch(pattern, out), out
+
+
+def test_each_command_has_help(run):
+    for command in app.registered_commands:
+        status, text, _ = run(f"{command.name} --help")
+        assert status == 0 and f"derive {command.name}" in text

@@ -6,6 +6,7 @@ import pytest
 import sympy as sp
 
 import derive
+from derive.cli import serialise
 from derive.documents.proofs.paper import paper_source
 from derive.kernels.module import module_source
 from derive.results.storage import Unstorable, decode, encode
@@ -27,6 +28,7 @@ def through_json(value, shared=None):
         sp.ImmutableMatrix([[sp.nan, -sp.oo], [sp.log(x), sp.Float("0.1", 40)]]),
         sp.Not(sp.And(x > 1, y < 2)),
         sp.false,
+        sp.Function("G")(x),
     ],
 )
 def test_a_formula_comes_back_as_it_was(formula):
@@ -41,7 +43,7 @@ def test_plain_values_keep_their_types():
     assert through_json(7**9000) == 7**9000
 
 
-@pytest.mark.parametrize("value", [print, sp.Dummy(), sp.Function("f")(x), object()])
+@pytest.mark.parametrize("value", [print, sp.Dummy(), sp.Function("f", real=True)(x), object()])
 def test_what_has_no_form_as_data_is_refused(value):
     with pytest.raises(Unstorable):
         encode([value])
@@ -64,11 +66,17 @@ def test_data_can_name_no_code(nodes):
         decode(nodes)
 
 
-@pytest.mark.parametrize("name", ["lotka_volterra", "harvest_sharp"])
-def test_a_recalled_analysis_gives_the_same_module_and_proof(name, cache_folder, monkeypatch):
-    first = derive.analyse(name)
-    written = module_source(first), paper_source(first)
+CLOSED = derive.parse("S' = g I - b S I\nI' = b S I - g I", name="with_a_conserved_total")
+OPEN = derive.parse("S' = 1 - b S I - S\nI' = b S I - 2 I\nR' = I - R", name="with_three_states")
+
+
+@pytest.mark.parametrize("name", ["harvest_sharp", CLOSED, OPEN])
+def test_a_recalled_analysis_gives_the_same_module_proof_and_json(name, cache_folder, monkeypatch):
+    def written():
+        analysis = derive.analyse(name)
+        return module_source(analysis), paper_source(analysis), serialise.analysis(analysis, with_theorems=True)
+
+    first = written()
     monkeypatch.setattr("derive.analysis.derivation.with_few_slots", None)
     monkeypatch.setattr("derive.analysis.derivation.theory", None)
-    second = derive.analyse(name)
-    assert (module_source(second), paper_source(second)) == written
+    assert written() == first
