@@ -21,6 +21,7 @@ _STEPS = 60
 _DAMPED_STEPS = 22
 _OVERSHOOTS = 12  # After so many steps in a row through zero, a start is given up.
 _SETBACKS = 3
+_ENTERING = 4  # So many absent states of a root are also let in one at a time.
 _ROUNDING = 2e-16
 _SAME = 1e-9
 _ISOLATED = 1e-3
@@ -72,6 +73,19 @@ class Search:
             is_wanted = [(is_zero.T == np.isin(range(len(seeds)), face)).all(axis=2).T for face in faces]
             more.states[:, ~np.any(is_wanted, axis=0)] = np.nan
         return joined(found, more, self._rates.is_positive)
+
+    def beside(self, found: Roots, count: int) -> Floats:
+        """Seeds for roots that exist only briefly: so many at random, and one just inside each root on a face."""
+        if not found.states.size:
+            return found.states
+        is_absent = self._is_positive[..., None] & (found.states == 0)
+        small = 1e-6 * np.nanmax(np.abs(found.states), axis=(1, 2), keepdims=True) + 1e-12
+        rank = np.cumsum(is_absent, axis=0)
+        entering = [is_absent]
+        if rank.max() > 1:
+            entering += [is_absent & (rank == k + 1) for k in range(min(rank.max(), _ENTERING))]
+        inside = [np.where(mask.any(axis=0), np.where(mask, small, found.states), np.nan) for mask in entering]
+        return np.concatenate([*inside, self._around(found, count)], axis=1)
 
     def _around(self, found: Roots, count: int) -> Floats:
         """The roots show the scales. A saddle often lies between two of them, so these starts are noisy blends."""
@@ -131,7 +145,7 @@ class Search:
             if is_done.any():
                 found = x[:, is_done]
                 uncertain = _uncertainty(matrices[is_done], noise[:, is_done])[: len(x)]
-                found[np.abs(found) < 1e-20 * ~self._is_positive] = 0.0
+                found[np.abs(found) < np.where(self._is_positive, 1e-250, 1e-20)] = 0.0
                 sizes = np.abs(found) + 1e-6 * np.abs(found).max(axis=0) + 1e-10 * ~self._is_positive
                 is_isolated = (uncertain <= _ISOLATED * sizes).all(axis=0)
                 states[:, rows[is_done], points[is_done]] = np.where(is_isolated, found, np.nan)
@@ -146,9 +160,13 @@ class Search:
         return distinct(self._on_invariant_faces(roots, p), self._rates.is_positive)
 
     def _is_continuum(self, ends: Floats, p: Parameters) -> bool:
-        """Starts that end on a multiple root stay close together, and on a continuum they spread out."""
+        """Starts that end on a multiple root stay close together, and on a continuum they spread out.
+
+        Far away, rates may cancel where there is no equilibrium.
+        """
         if not np.isfinite(ends).any():
             return False
+        ends[:, np.abs(ends).max(axis=0) > 1e4 * np.nanmax([1.0, *np.abs(self._rates.initial)])] = np.nan
         ends = self._on_invariant_faces(Roots(ends, ends), p).states
         places = np.round(np.arcsinh(100 * ends.sum(axis=0)), 1)
         return any(len(set(column[np.isfinite(column)].tolist())) > 3 for column in places.T)

@@ -22,7 +22,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 NEGLIGIBLE = 1e-25  # A rate that is this small beside the boundary tends to zero there.
 
-_BESIDE, _CLOSER = 1e-60, 1e-75
+_BESIDE, _CLOSER = 1e-45, 1e-140
 _AT_THE_SEAM = 1e-11  # Within this share of a period, two angles are the same.
 _SUBSETS = 300
 
@@ -77,14 +77,14 @@ class Rates:
         return values[: self.size], values[self.size :].reshape(self.size, *x.shape)
 
     def _limits(self, x: Floats, p: Parameters, is_zero: Mask) -> Floats:
-        slant = np.arange(2.0, self.size + 2).reshape(-1, *[1] * (x.ndim - 1))
-        first = self._linearised.over(np.where(is_zero, _BESIDE, x), p)
-        second = self._linearised.over(np.where(is_zero, _CLOSER * slant, x), p)
+        """From three points beside the boundary, at which the absent states have very different sizes."""
+        is_even = (np.cumsum(is_zero, axis=0) % 2).astype(bool)
+        places = [_BESIDE, np.where(is_even, _BESIDE, _CLOSER), np.where(is_even, _CLOSER, _BESIDE)]
+        values = np.array([self._linearised.over(np.where(is_zero, place, x), p) for place in places])
         with np.errstate(all="ignore"):
-            vanishes = np.abs(second) < 0.5 * np.abs(first)
-            vanishes &= np.abs(second) < 1e-3
-            agrees = np.abs(first - second) <= 1e-9 * np.abs(first)
-        return np.where(vanishes, 0.0, np.where(agrees, second, np.nan))
+            largest = np.abs(values).max(axis=0)
+            is_steady = np.ptp(values, axis=0) <= 1e-9 * largest
+        return np.where(is_steady, values[0], np.where(largest < 1e-8, 0.0, np.nan))
 
     def at(self, state: Floats, p: Numbers) -> tuple[Floats, Floats]:
         """As `linearised`, and faster, for one point."""

@@ -40,7 +40,9 @@ class Atlas:
         offsets = np.linspace(0, 1, self.lines).tolist()
         surveys = [self._survey(Line(window, axis, offset)) for axis in (0, 1) for offset in offsets]
         self._add_equilibria([point for survey in surveys for point in survey.points])
-        self.notes += [note for survey in surveys for note in survey.notes][:1]
+        # An edge of the window is often degenerate, as where a parameter is zero.
+        inner_first = sorted(surveys, key=lambda survey: survey.line.offset in (0.0, 1.0))
+        self.notes += [note for survey in inner_first for note in survey.notes][:1]
         if with_cycles:
             for survey in surveys:
                 if survey.line.offset in _CYCLE_OFFSETS:

@@ -121,7 +121,7 @@ def _in_the_plane(blank: CycleSearch, engine: Engine, found: Equilibria, care: _
         if loop := crossing.loop(np.zeros(0), 3):
             listed.append(_described(engine, engine.chart(), p, loop, Multipliers.of([crossing.back.exponent])))
     rays = tuple(_searched_ray(engine, scan) for scan in scanned)
-    notes = (*blank.notes, *engine.notes())
+    notes = (*blank.notes, *found.notes())
     return replace(blank, cycles=_ordered(listed), searched=rays, integrator=engine.flow().kind.name, notes=notes)
 
 
@@ -140,7 +140,7 @@ def _in_space(blank: CycleSearch, engine: Engine, found: Equilibria, care: _Care
         attractors=tuple(search.attractors),
         searched=tuple(search.searched),
         integrator="scipy",
-        notes=(*blank.notes, *engine.notes(), *search.notes),
+        notes=(*blank.notes, *found.notes(), *search.notes),
     )
 
 

@@ -48,7 +48,7 @@ def _diagram(
     if window.engine.equilibria.is_searched:
         searched = ["Equilibria are those that Newton's method found from many starts", *searched]
     ordered = sorted(points, key=lambda point: window.shares(point).round(9).tolist())
-    notes = list(dict.fromkeys([*window.notes, *window.engine.notes(), *notes]))
+    notes = list(dict.fromkeys([*window.notes, *notes]))
     return Diagram(
         window.model, window.ranges, window.fixed, tuple(ordered), tuple(branches), tuple(notes), tuple(searched)
     )

@@ -128,11 +128,6 @@ class Engine:
         except FAILURES:
             return None
 
-    def notes(self) -> list[str]:
-        if self.equilibria.has_met_continuum:
-            return ["Curves of equilibria, where there are any, are left out"]
-        return []
-
     def cycle_notes(self) -> list[str]:
         angles = ", ".join(map(str, periods(self.model.equations)))
         return [f"Orbits that close only after a whole turn of {angles} are not searched for"] if angles else []

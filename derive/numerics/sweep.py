@@ -80,8 +80,8 @@ def regime_map(
 def _limits_of_search(window: Window) -> list[str]:
     if not window.engine.equilibria.is_searched:
         return []
-    window.engine.equilibria(window.p([0.5, 0.5]))  # The rows are made elsewhere, so a continuum is looked for here.
-    return ["Equilibria are those that Newton's method found from many starts", *window.engine.notes()]
+    middle = window.engine.equilibria(window.p([0.5, 0.5]))
+    return ["Equilibria are those that Newton's method found from many starts", *middle.notes()]
 
 
 def _counts(vary: Ranges) -> tuple[int, ...]:

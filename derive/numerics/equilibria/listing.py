@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from types import ModuleType
@@ -17,9 +17,12 @@ from derive.floating.tape import Parameters
 
 Integers = NDArray[np.int64]
 
+_ARRAYS = ("states", "trace", "index", "kinds", "rising", "faces", "pieces")
 _ANCHORS = 9
 _STARTS_AT_A_POINT, _STARTS_ON_A_LINE = 400, 60
-_SPREADINGS = 16
+_STARTS_EVERYWHERE = 3
+_MOST_SPREAD = 200  # roots at one point
+_ROUNDS, _SPREADINGS = 3, 16
 _BEYOND = (2, 4, 8)
 
 
@@ -47,6 +50,7 @@ class Equilibria:
     rising: Integers
     faces: Integers
     pieces: Integers
+    has_continuum: bool = False
 
     @cached_property
     def exists(self) -> Mask:
@@ -63,8 +67,11 @@ class Equilibria:
 
     def at(self, point: int) -> Equilibria:
         """Without the last axis."""
-        fields = self.states, self.trace, self.index, self.kinds, self.rising, self.faces, self.pieces
-        return Equilibria(*(values[..., point] for values in fields))  # type: ignore[arg-type]
+        arrays = {name: value[..., point] for name, value in vars(self).items() if name in _ARRAYS}
+        return replace(self, **arrays)
+
+    def notes(self) -> list[str]:
+        return ["Curves of equilibria, where there are any, are left out"] if self.has_continuum else []
 
     def typical(self, fallback: Floats) -> Floats:
         """A size for each state: one that a fifth of its values exceed, or else the fallback's, or else 1."""
@@ -87,39 +94,41 @@ class Listing:
     def __init__(self, rates: Rates, kernels: ModuleType | None) -> None:
         self._rates, self._kernels = rates, kernels
         self.is_searched = kernels is None
-        self.has_met_continuum = False
 
     def __call__(self, p: Parameters, seeds: Floats | None = None, spreads: bool = True) -> Equilibria:
         """`seeds` take the place of random starts. If it `spreads`, each root is also tried at the points nearby."""
         count = max(map(np.size, p), default=1)
-        if self._kernels:
-            listed = list(self._kernels.equilibria(*p).values())
-            states = np.zeros((self._rates.size, len(listed), count))
-            for k, state in enumerate(listed):
-                states[:, k] = np.reshape(state, (len(states), -1))
-        else:
-            states = self._searched(p, count, seeds, spreads).states
+        if not self._kernels:
+            roots = self._searched(p, count, seeds, spreads)
+            return replace(self._classified(roots.states, p), has_continuum=roots.has_continuum)
+        listed = list(self._kernels.equilibria(*p).values())
+        states = np.zeros((self._rates.size, len(listed), count))
+        for k, state in enumerate(listed):
+            states[:, k] = np.reshape(state, (len(states), -1))
         return self._classified(states, p)
 
     def _searched(self, p: Parameters, count: int, seeds: Floats | None, spreads: bool) -> Roots:
         search = Search(self._rates, [float(np.mean(value)) for value in p])
-        if seeds is None:
-            anchors = np.unique(
-                np.linspace(0, count - 1, _ANCHORS if count > 200 else _ANCHORS // 2 + 1).round().astype(int)
-            )
-            starts = _STARTS_AT_A_POINT if count == 1 else _STARTS_ON_A_LINE
-            found = search.from_anywhere(_chosen(p, anchors), starts * 3 // max(3, self._rates.size))
-            self.has_met_continuum |= found.has_continuum
-            if len(anchors) == count:
-                return found
-            after = np.searchsorted(anchors, np.arange(count))
-            seeds = np.concatenate([found.states[..., after], found.states[..., np.maximum(after - 1, 0)]], axis=1)
-        roots = search.from_seeds(np.broadcast_to(seeds, (*seeds.shape[:2], count)), p)
-        if not spreads:
-            return roots
-        roots = self._spread(search, roots, p)
-        more = joined(roots, search.from_seeds(_beyond_folds(roots), p), self._rates.is_positive)
-        return self._spread(search, more, p) if (more.counts > roots.counts).any() else roots
+        if seeds is not None:
+            roots = search.from_seeds(np.broadcast_to(seeds, (*seeds.shape[:2], count)), p)
+            return self._spread(search, roots, p) if spreads else roots
+        anchors = np.unique(
+            np.linspace(0, count - 1, _ANCHORS if count > 200 else _ANCHORS // 2 + 1).round().astype(int)
+        )
+        starts = _STARTS_AT_A_POINT if count == 1 else _STARTS_ON_A_LINE
+        anchored = search.from_anywhere(_chosen(p, anchors), starts * 3 // max(3, self._rates.size))
+        if len(anchors) == count:
+            return anchored
+        after = np.searchsorted(anchors, np.arange(count))
+        seeds = np.concatenate([anchored.states[..., side] for side in (after, np.maximum(after - 1, 0))], axis=1)
+        roots = self._spread(search, search.from_seeds(seeds, p), p)
+        for _ in range(_ROUNDS):
+            seeds = np.concatenate([_beyond_folds(roots), search.beside(roots, _STARTS_EVERYWHERE)], axis=1)
+            more = joined(roots, search.from_seeds(seeds, p), self._rates.is_positive)
+            if not (more.counts > roots.counts).any() or more.states.shape[1] > _MOST_SPREAD:
+                break
+            roots = self._spread(search, more, p)
+        return replace(roots, has_continuum=anchored.has_continuum)
 
     def _spread(self, search: Search, roots: Roots, p: Parameters) -> Roots:
         """Where a start has failed, a neighbour's root does better: first a far neighbour's, then nearer ones'."""
@@ -132,6 +141,8 @@ class Listing:
             if is_short.any():
                 seeds = np.concatenate([roots.states[..., side] for side in sides], axis=1)
                 roots = joined(roots, search.from_seeds(np.where(is_short, seeds, np.nan), p), self._rates.is_positive)
+            if roots.states.shape[1] > _MOST_SPREAD:
+                break
             if (roots.counts == counts).all():
                 if stride == 1:
                     break

@@ -54,10 +54,10 @@ class Survey:
 
     def __init__(self, line: Line, grid: int, resolution: float = 1e-13, seeds: Floats | None = None) -> None:
         self.line, self._engine, self._resolution = line, line.window.engine, resolution
-        self.notes: list[str] = []
         # Finer towards the lower end, for ranges that span decades.
         self._shares = np.unique(np.concatenate([np.linspace(0, 1, grid), np.geomspace(1e-6, 0.05, grid // 8)]))
         self._found = self._engine.equilibria(line.p(self._shares), seeds)
+        self.notes = self._found.notes()
         self.changes = self._changes()
         self.points = [point for change in self.changes for point in self._classified(change)]
 
@@ -86,6 +86,8 @@ class Survey:
                 is_blurred = width < 1e-5 and len(columns) > 2
                 if len(columns) and (width < self._resolution * _SECTIONS or is_blurred):
                     spans.append((float(row[columns[0]]), float(row[columns[-1] + 1])))
+                elif not len(columns) and width < 1e-5:  # The change has flickered away.
+                    spans.append((float(row[0]), float(row[-1])))
                 else:
                     waiting += (k * len(row) + columns).tolist()
             if not waiting:
@@ -129,12 +131,12 @@ class Survey:
         for group in self._clusters(found, turning):
             if len({found.codes[member] for member in group}) == 2:
                 points.append(self._point("hopf", change, found, group))
-        if not points and sorted(found.codes[:, 1]) != sorted(found.codes[:, 2]) and 1e-6 < change.share < 1 - 1e-6:
+        if not points and sorted(found.codes[:, 0]) != sorted(found.codes[:, 3]) and 1e-6 < change.share < 1 - 1e-6:
             self._note_unnamed(change, found)
         return points
 
     def _note_unnamed(self, change: Change, found: Equilibria) -> None:
-        if found.exists[:, 1].sum() == found.exists[:, 2].sum():
+        if found.exists[:, 0].sum() == found.exists[:, 3].sum():
             what = "changes its type"
         elif self._engine.equilibria.is_searched:
             what = "is lost by the search, or leaves for infinity or a singular point"
