@@ -10,7 +10,7 @@ from pathlib import Path
 import sympy as sp
 
 from derive.audit.verdicts import Verdict
-from derive.results.analysis import Analysis
+from derive.documents.outline import Outline
 from derive.support.rendering import render
 from derive.support.text import printable, text
 
@@ -20,12 +20,16 @@ _ENTRY = re.compile(r"^<!-- entry (\S+) -->\n(.*?)\n*(?=^<!-- entry |\Z)", re.MU
 _LONGEST = 130
 
 
-def entry(analysis: Analysis) -> str:
+def entry(outline: Outline) -> str:
+    analysis, names = outline.analysis, outline.names
     return render(
         "index/entry.md.j2",
         analysis=analysis,
         model=analysis.model,
-        code=_code,
+        named=names,
+        point=lambda state: _code(names.in_print(sp.Tuple(*state) if len(state) > 1 else state[0])),
+        code=lambda value: _code(names.in_print(value)),
+        condition=lambda when, given=sp.true: _code(names.in_print(names.condition(when, given))),
         words=_words,
         text=text,
     ).strip()

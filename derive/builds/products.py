@@ -30,6 +30,7 @@ from derive.audit.verdicts import (
 from derive.builds import index
 from derive.builds.listing import LISTING, listing_source
 from derive.builds.verification import FOLDER, certificate_source
+from derive.documents.outline import outline_of
 from derive.documents.proofs.paper import paper_source
 from derive.formats.loading import list_models
 from derive.kernels.check import check as check_kernels
@@ -191,9 +192,10 @@ def _fill(product: _Product, job: _Job, analysis: Analysis) -> None:
     module = imported(job.name, product.module)
     if job.has_files:
         check_kernels(analysis, module)
-        product.proof = paper_source(analysis)
+        outline = outline_of(analysis, analysis._theory)
+        product.proof = paper_source(analysis, outline)
         product.certificate = certificate_source(analysis.model, analysis._theory.certificate)
-        product.entry, product.results = index.entry(analysis), report.results(analysis)
+        product.entry, product.results = index.entry(outline), report.results(analysis)
         product.notes = [f"{job.name}: {line}" for line in analysis.undecided]
     judge = Judge(analysis, module)
     for paper, position, claim in job.docket.claims:

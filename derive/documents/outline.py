@@ -19,6 +19,7 @@ from derive.results.analysis import Analysis
 from derive.results.equilibria import Regime
 from derive.results.signs import Condition
 from derive.results.theorems import Fate, Theorem, Theory
+from derive.support.precision import exclusive
 from derive.theorems.fates import FATE_KINDS
 from derive.theorems.refutations import excludes
 
@@ -63,6 +64,7 @@ class Outline:
     rows: tuple[Row, ...]
 
 
+@exclusive()
 def outline_of(analysis: Analysis, theory: Theory | None) -> Outline:
     names = Names(analysis, theory)
     rows = []

@@ -14,12 +14,13 @@ import sympy as sp
 
 from derive.analysis.driver import analyse
 from derive.analysis.second_core import proving_aside
+from derive.analysis.structure import level_of_model
 from derive.documents.outline import outline_of
 from derive.documents.page.page import page_source
 from derive.documents.page.writing import Image
 from derive.documents.pictures.gallery import gallery_of
 from derive.documents.pictures.picture import Gallery, Picture
-from derive.documents.proofs.paper import illustrated_source
+from derive.documents.proofs.paper import paper_source
 from derive.errors import CheckError, InputError
 from derive.formats.loading import load
 from derive.models.expressions import exact_number
@@ -47,7 +48,7 @@ def report(
     """
     model = load(model)
     path = _checked_path(Path(f"{model.name}.html" if out is None else out))
-    given = _checked_values(model, values or {})
+    given = _checked_values(level_of_model(model) or model, values or {})
     announce = progress or (lambda stage: None)
 
     announce("deriving")
@@ -58,9 +59,10 @@ def report(
         theory = analysis._theory
     with exclusive():
         outline = outline_of(analysis, theory)
-        gallery = gallery_of(outline, given, _PICTURE_TYPES[path.suffix.lower()], announce)
+        shown = outline_of(analysis.level, None) if analysis.level else outline
+        gallery = gallery_of(shown, given, _PICTURE_TYPES[path.suffix.lower()], announce)
     announce("typesetting")
-    paper = illustrated_source(outline, gallery)
+    paper = paper_source(analysis, outline, gallery)
     if path.suffix.lower() == ".pdf":
         content = _compiled(paper, gallery)
     else:

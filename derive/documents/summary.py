@@ -187,7 +187,7 @@ def _stability(row: Row, style: Style) -> str:
     clauses = []
     if sure:
         clauses.append(f"{listed(sure)} {'are' if sure[1:] else 'is'} stable")
-    if possible:
+    if possible and not is_settled(row):
         clauses.append(f"{listed(possible)} may be stable")
     return ", and ".join(clauses)
 
@@ -217,6 +217,11 @@ def events(analysis: Analysis) -> list[Event]:
     for number, collision in enumerate(analysis.borders, start=1):
         found.append(Event("a border collision", collision.locus, f"border{number}"))
     return found
+
+
+def events_in_brief(analysis: Analysis) -> list[str]:
+    counts = Counter(event.words for event in events(analysis))
+    return [words if count == 1 else counted(count, words.removeprefix("a ")) for words, count in counts.items()]
 
 
 def fates_in_brief(outline: Outline) -> list[tuple[str, int]]:

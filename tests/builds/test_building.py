@@ -14,6 +14,7 @@ from derive.audit.verdicts import read_record
 from derive.builds import index, products
 from derive.builds.verification import certificate_source
 from derive.claims import Notation
+from derive.documents.outline import outline_of
 from derive.documents.proofs.paper import paper_source
 from derive.kernels.module import module_source
 from derive.support import parallel
@@ -40,7 +41,9 @@ def test_the_committed_files_are_what_a_build_gives(name):
     assert_current(f"{name}.py", module_source(analysis))
     assert_current(f"proofs/{name}.tex", confirming(paper_source(analysis), analysis.model, read_record().values()))
     assert_current(f"certificates/{name}.json", certificate_source(analysis.model, analysis._theory.certificate))
-    assert index.entry(analysis) in (ROOT / "generated" / "README.md").read_text(encoding="utf-8")
+    assert index.entry(outline_of(analysis, analysis._theory)) in (ROOT / "generated" / "README.md").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_a_build_in_another_process_gives_the_same_files(tmp_path):

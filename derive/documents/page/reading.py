@@ -35,7 +35,7 @@ FOR_PRINT = {
     "InputIfFileExists": 3,
 }
 COMMANDS = {
-    **dict.fromkeys(("par", "item", "appendix", "endhead", "\\", "newline"), 0),
+    **dict.fromkeys(("par", "item", "appendix", "endfirsthead", "endhead", "\\", "newline"), 0),
     **dict.fromkeys((*STYLES, "section", "section*", "subsection", "subsection*", "paragraph", "caption"), 1),
     **dict.fromkeys(("label", "ref", "eqref", "cite", "bibitem", "includegraphics"), 1),
 }

@@ -229,6 +229,7 @@ class _Writer:
     def _table(self, table: Environment) -> str:
         opening, caption = self._captioned("table", table.body)
         rows = [row for _, row in _divided(table.body, ("\\",)) if not any(_is_command(n, "caption") for n in row)]
+        rows = [row for row in rows if not any(_is_command(node, "endfirsthead") for node in row)]  # the head again
         has_head = any(_is_command(node, "endhead") for node in table.body)
         lines = []
         for position, row in enumerate(rows):

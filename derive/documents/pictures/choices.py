@@ -19,8 +19,9 @@ from derive.algebra.samples import Floats
 from derive.documents.outline import Outline
 from derive.documents.pictures.atlas import NOWHERE, Atlas, Grid
 from derive.errors import InputError
-from derive.models.draws import parameter_draws
+from derive.models.draws import parameter_draws, random_value
 from derive.models.model import Model
+from derive.results.analysis import Analysis
 from derive.results.bifurcations import Bifurcation, Hopf
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Rational]
@@ -28,6 +29,7 @@ Point: TypeAlias = Mapping[sp.Symbol, sp.Rational]
 _FACTORS = np.geomspace(1 / 200, 200, 1201)  # how far from its example value a threshold is looked for
 _MARGIN = 0.45  # of the range, beyond the outermost threshold
 _SCENES_WITHOUT_REGIMES = 4
+_DRAWS_ON_A_LOCUS = 30
 
 
 @dataclass(frozen=True)
@@ -54,15 +56,41 @@ def grid_of(point: Point, varied: Grid | None = None) -> Grid:
 
 
 def base_point(outline: Outline, given: Mapping[sp.Symbol, sp.Rational]) -> Point:
-    """The given values, then the model's examples; what is still missing comes from the richest regime that fits."""
+    """The given values, then the model's examples; what is still missing comes from the richest regime that fits.
+
+    Where there is only one regime, it comes from near a bifurcation.
+    """
     model = outline.analysis.model
     known = {**model.example, **given}
     guesses = [row.regime.example for row in reversed(outline.rows)]
+    if len(outline.rows) == 1:
+        guesses[:0] = _near_bifurcations(outline.analysis)
     for guess in [*guesses, dict.fromkeys(model.parameters, 1)]:
         with suppress(InputError):
             return model.values({**guess, **known})
     drawn = next(parameter_draws(model, random.Random(0), known), None)
     return drawn or model.values(known)
+
+
+def _near_bifurcations(analysis: Analysis) -> Iterator[Point]:
+    """Points of their loci, rounded."""
+    bifurcations: list[Bifurcation | Hopf] = [*analysis.hopf, *analysis.bifurcations]
+    draw = random.Random(0)
+    for locus in (found.locus for found in bifurcations if not analysis.model.groups):
+        free = sp.Tuple(locus.when, *analysis.model.parameters, *(value for _, value in locus.solved)).free_symbols
+        for _ in range(_DRAWS_ON_A_LOCUS):
+            values = {symbol: random_value(symbol, 1, 1, draw) for symbol in sorted(free, key=str)}
+            with suppress(TypeError):  # A value is not real.
+                values |= {symbol: sp.Rational(f"{float(value.subs(values)):.2g}") for symbol, value in locus.solved}
+                if locus.when.subs(values) is sp.true:
+                    yield {
+                        parameter: round_value(*_around(values[parameter])) for parameter in analysis.model.parameters
+                    }
+                    break
+
+
+def _around(value: sp.Rational) -> tuple[float, float]:
+    return float(value - abs(value) / 20), float(value + abs(value) / 20)
 
 
 def axes(outline: Outline, atlas: Atlas, base: Point) -> list[Axis]:

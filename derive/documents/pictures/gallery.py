@@ -10,6 +10,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from derive.documents import summary
 from derive.documents.figures import style
 from derive.documents.outline import Outline
 from derive.documents.pictures import choices, overviews, scenes
@@ -18,6 +19,7 @@ from derive.documents.pictures.choices import Axis, Point, Scene
 from derive.documents.pictures.overviews import Drawn
 from derive.documents.pictures.picture import Gallery, Kind, Picture
 from derive.errors import DeriveError
+from derive.models.levels import Level
 
 _SIZE = (6.4, 3.3)  # inches
 
@@ -33,7 +35,8 @@ def gallery_of(
         painter.scene(scene)
     if axes:
         painter.diagram(base, axes[0])
-    if len(axes) > 1:
+    is_uniform = len(outline.analysis.regimes) == 1 and not summary.events(outline.analysis)
+    if len(axes) > 1 and not is_uniform:
         painter.map(base, axes[0], axes[1])
     return painter.gallery
 
@@ -46,9 +49,10 @@ class _Painter:
     def scene(self, scene: Scene) -> None:
         model = self._outline.analysis.model
         kinds: dict[int, Kind] = {1: "phase line", 2: "portrait"}
-        kind = kinds.get(len(model.states), "time course")
+        kind = "time course" if isinstance(model, Level) else kinds.get(len(model.states), "time course")
         draw = scenes.draw_time_course if kind == "time course" else scenes.draw_portrait
-        self._add(kind, partial(draw, model=model, values=scene.values), scene.values, regime=scene.regime)
+        regime = scene.regime if len(self._outline.rows) > 1 else None
+        self._add(kind, partial(draw, model=model, values=scene.values), scene.values, regime=regime)
 
     def diagram(self, base: Point, axis: Axis) -> None:
         self._add("diagram", lambda ax: overviews.draw_diagram(ax, self._outline, self._atlas, base, axis), base, axis)
@@ -64,7 +68,7 @@ class _Painter:
         figure = Figure(figsize=_SIZE, layout="constrained")
         try:
             drawn = draw(style.axes_or_new(figure.subplots())) or Drawn()
-        except DeriveError as reason:
+        except (DeriveError, ArithmeticError, ValueError) as reason:  # The paper is worth having without it.
             self.gallery.missing.append(f"The {subject} is missing: {reason}")
             return
         file = io.BytesIO()

@@ -71,7 +71,7 @@ def draw_map(ax: Axes, outline: Outline, atlas: Atlas, base: Point, across: Axis
     """The regimes of the main theorem if their conditions can be evaluated, and else what a numerical search finds."""
     xs, ys = (np.linspace(axis.low, axis.high, _FINE + 1)[1:] for axis in (across, upward))
     grid = grid_of(base, dict(zip((across.parameter, upward.parameter), np.meshgrid(xs, ys))))
-    if atlas.is_complete:
+    if atlas.is_complete and not any(map(_has_several_roots, outline.rows)):
         numbers = atlas.regime(grid)
         names = {row.number: _attractors(row) for row in outline.rows if (numbers == row.number).any()}
         handles = draw_regions(ax, xs, ys, numbers, names)
@@ -98,6 +98,11 @@ def _searched_regions(ax: Axes, outline: Outline, base: Point, across: Axis, upw
     letters = np.array([chr(ord("A") + number) for number in range(len(found.regimes))])
     xs, ys = found.axes.values()
     return draw_regions(ax, xs, ys, letters[found.index], dict(zip(letters, found.regimes)))
+
+
+def _has_several_roots(row: Row) -> bool:
+    """Then the number of equilibria may change within the regime."""
+    return any("points" in character for character in row.regime.equilibria.values())
 
 
 def _attractors(row: Row) -> str:
@@ -142,7 +147,11 @@ def _label(outline: Outline, comparison: sp.Rel) -> str:
     sides = outline.names.in_print(outline.names.condition(comparison)).args
     if sum(len(text(side)) for side in sides) > _LONGEST_LABEL:
         return "a derived border"
-    return " = ".join(style.label(side.name) if side.is_Symbol else style.plain(text(side)) for side in sides)
+    return " = ".join(style.label(side.name) if side.is_Symbol else _product(side) for side in sides)
+
+
+def _product(formula: sp.Expr) -> str:
+    return style.plain(text(formula).replace("**", "^").replace("*", "\N{MIDDLE DOT}"))
 
 
 def _ends(axis: Axis) -> tuple[str, str]:

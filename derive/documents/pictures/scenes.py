@@ -6,18 +6,21 @@ from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
+import sympy as sp
 from matplotlib.axes import Axes
 
 from derive.analysis.point.search import SearchedRoot, searched_roots
 from derive.documents.figures import style
 from derive.documents.figures.portrait import plot_portrait
 from derive.documents.pictures.choices import Point
+from derive.models.levels import Level
 from derive.models.model import Model
 from derive.numerics.orbits import trajectory
 
 _SETTLING = 7  # times the slowest decay time
 _LONGEST = 3000  # times the fastest
 _TURNS = 15
+_HALVINGS = 30
 _COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.RED, style.PINK, style.BLACK, style.SKY)
 _DASHES = ("solid", "dashed", "dashdot", "dotted")
 
@@ -33,7 +36,11 @@ def draw_portrait(ax: Axes, model: Model, values: Point) -> None:
 def draw_time_course(ax: Axes, model: Model, values: Point) -> None:
     """States of very different sizes are told apart on a logarithmic scale."""
     roots = searched_roots(model, values, on_level=True)
-    orbit = trajectory(model, _start(model, roots), _duration(roots), values)
+    start = _start(model, roots)
+    if isinstance(model, Level):
+        start = _whole_start(model, values, start)
+        model, values = model.whole, {parameter: values[parameter] for parameter in model.whole.parameters}
+    orbit = trajectory(model, start, _duration(roots), values)
     for state, course, colour, dashes in zip(model.states, orbit.states, cycle(_COLOURS), cycle(_DASHES)):
         ax.plot(orbit.times, course, color=colour, linestyle=dashes, linewidth=1.4, label=style.label(state.name))
     peaks = np.abs(orbit.states).max(axis=1)
@@ -52,6 +59,16 @@ def _start(model: Model, roots: Sequence[SearchedRoot]) -> list[float]:
         value = float(model.initial.get(state, share * size))
         start.append(size / 1000 if state.is_nonnegative and value <= 0 else value)
     return [float(f"{value:.3g}") for value in start]
+
+
+def _whole_start(level: Level, values: Point, start: Sequence[float]) -> list[float]:
+    """All states, on the level. The free ones shrink until they leave something for those that were eliminated."""
+    for halvings in range(_HALVINGS):
+        free = [sp.Float(value / 2**halvings) for value in start]
+        state = [float(value.subs(values)) for value in level.whole_state(free)]
+        if all(value > 0 for symbol, value in zip(level.whole.states, state) if symbol.is_nonnegative):
+            break
+    return state
 
 
 def _duration(roots: Sequence[SearchedRoot]) -> float:

@@ -35,9 +35,9 @@ class Deductions:
         self._stated = {theorem.result for theorem in theory.theorems}
         # Without a boundary, invariance and permanence say nothing. Smoothness is said once, before the results.
         silent = ("smooth",) if has_boundary else ("smooth", "invariant", "permanent")
-        essential = [result for result in theory.deductions if result.rule not in _LOCAL]
+        essential = [result for result in theory.deductions if not _is_evident(result)]
         used = {position for result in essential for position in self.premises(result)}
-        shown = [result for result in theory.deductions if result.rule not in _LOCAL or self.position(result) in used]
+        shown = [result for result in theory.deductions if not _is_evident(result) or self.position(result) in used]
         shown = [result for result in shown if result.rule not in silent]
         self.confirms_hopf = any(_repeats_hopf(result, analysis) for result in shown)
         main, asides = [], []
@@ -105,6 +105,11 @@ class Deductions:
 def _conclusion(result: Deduction) -> Hashable:
     theorem = result.theorem
     return result.rule, theorem.kind, theorem.statement, theorem.region, theorem.attractor, result.terms
+
+
+def _is_evident(result: Deduction) -> bool:
+    """Whether the paper has it already, or it follows at a glance. Then it is printed only if another needs it."""
+    return result.rule in _LOCAL or (result.rule == "corollary" and result.theorem.kind == "no_cycles")
 
 
 def _repeats_hopf(result: Deduction, analysis: Analysis) -> bool:

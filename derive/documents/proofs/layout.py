@@ -38,6 +38,7 @@ class _Memory:
     numbered: list[tuple[Row, ...]] = field(default_factory=list)
     long_formulas: list[tuple[sp.Symbol, sp.Expr]] = field(default_factory=list)
     postponed: list[object] = field(default_factory=list)
+    said: set[str] = field(default_factory=set)
 
     def copy(self) -> _Memory:
         return replace(self, **{name: value.copy() for name, value in vars(self).items()})
@@ -267,6 +268,12 @@ class Layout:
     @property
     def postponed(self) -> list[object]:
         return self._memory.postponed
+
+    def is_new(self, topic: str) -> bool:
+        """True only the first time, for what is explained once."""
+        is_new = topic not in self._memory.said
+        self._memory.said.add(topic)
+        return is_new
 
     def trial(self, macro: Callable[..., str], *arguments: object) -> str:
         """What a macro would write here. The reader is not taken to have seen it."""

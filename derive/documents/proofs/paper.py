@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from operator import attrgetter
@@ -33,23 +33,21 @@ from derive.support.text import listed
 T = TypeVar("T")
 Context = dict[str, object]
 
+# Every other label would occur twice, for the whole model and for a level.
+_LABEL_OF_A_PART = re.compile(r"\\(label|ref)\{(?!display|sign|formulas)")
 _FIRST_CITATION = "\n% The results are proved from here on.\n"
 
 
 @exclusive()
-def paper_source(analysis: Analysis) -> str:
-    """Without pictures, which would differ from one machine to the next."""
-    return illustrated_source(outline_of(analysis, analysis._theory), Gallery())
-
-
-@exclusive()
-def illustrated_source(outline: Outline, gallery: Gallery) -> str:
-    analysis, theory = outline.analysis, outline.analysis._theory
+def paper_source(analysis: Analysis, outline: Outline | None = None, gallery: Gallery | None = None) -> str:
+    """An `outline` that is at hand saves its work. A build gives no pictures, which differ between machines."""
+    theory = analysis._theory
+    outline, gallery = outline or outline_of(analysis, theory), gallery or Gallery()
     layout = Layout(_order_of_symbols(analysis, theory, outline.names), outline.names)
     style = _Style(layout, theory)
     context = _general(layout) | _model(analysis, layout) | _local(analysis, layout) | _global(analysis, theory, layout)
     context |= {"outline": outline, "named": outline.names, "summary": summary, "style": style, "gallery": gallery}
-    context["on_a_level"] = lambda: _on_a_level(analysis.level, layout, context) if analysis.level else ""
+    context["on_a_level"] = _on_a_level(analysis.level, layout, context) if analysis.level else lambda template: ""
     body = render("proofs/paper.tex.j2", **context)
     head, _, proofs = body.partition(_FIRST_CITATION)
     proofs, sources = bibliography.with_citations(proofs)
@@ -58,17 +56,19 @@ def illustrated_source(outline: Outline, gallery: Gallery) -> str:
     return re.sub(r"(\n\\par)+\n", "\n\n", re.sub(r"\n\s*\n", "\n", source))
 
 
-def _on_a_level(level: Analysis, whole: Layout, outer: Context) -> str:
-    """The local sections once more, for the model on the levels of its totals. They share the paper's appendix."""
+def _on_a_level(level: Analysis, whole: Layout, outer: Context) -> Callable[[str], str]:
+    """Renders a template for the model on the levels of its totals. Those sections share the paper's appendix."""
     outline = outline_of(level, None)
     outline.names.aliases.clear()  # Those of the whole model are in force.
     layout = whole.with_names(outline.names)
     context = outer | _general(layout) | _model(level, layout) | _local(level, layout)
-    source = render("proofs/level.tex.j2", **context | {"outline": outline, "named": outline.names})
-    # The layout numbers its own labels through the whole paper. Those of the templates would occur twice.
-    for label in set(re.findall(r"\\label\{((?!display)[^}]*)\}", source)):
-        source = re.sub(rf"\\(label|ref)\{{{re.escape(label)}\}}", rf"\\\1{{level-{label}}}", source)
-    return re.sub(r"\\section\{([^}]*)\}", r"\\section{\1 on a level}", source)
+    context |= {"outline": outline, "named": outline.names}
+
+    def rendered(template: str) -> str:
+        source = _LABEL_OF_A_PART.sub(r"\g<0>level-", render(f"proofs/{template}.tex.j2", **context))
+        return re.sub(r"\\section\{([^}]*)\}", r"\\section{\1 on a level}", source)
+
+    return rendered
 
 
 @dataclass(frozen=True)
