@@ -6,7 +6,7 @@ new condition holds at exactly the same points as the old.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import sympy as sp
@@ -101,6 +101,18 @@ class Names:
 
     def matrix(self, matrix: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
         return matrix.applyfunc(self.formula)
+
+    def equilibrium_at(self, state: Sequence[sp.Expr | None]) -> str | None:
+        """The name of the equilibrium that has these formulas for coordinates."""
+        workspace = self.workspace
+
+        def is_same(first: sp.Expr, second: sp.Expr | None) -> bool:
+            if workspace is None or second is None or not workspace.is_readable(sp.Tuple(first, second)):
+                return False
+            return if_affordable(lambda: workspace.read(first) == workspace.read(second), False)
+
+        explicit = (point for point in self.analysis.equilibria if point.root is None)
+        return next((point.name for point in explicit if all(map(is_same, point.state, state))), None)
 
     def in_print(self, formula: sp.Basic) -> sp.Basic:
         """With each root under its alias."""
