@@ -99,8 +99,8 @@ def test_build_and_check(run):
         ("at m.py r=1", "model = Model('m', {x: x/(r - 1)})", "divide by zero"),
         (
             "show m.py",
-            "model = Model('m', {x: sin(x)})",
-            "line 4: the equation for x uses the unsupported function sin",
+            "model = Model('m', {x: erf(x)})",
+            "line 4: the equation for x uses the unsupported function erf",
         ),
         ("show m.py", "model = Model('m', {x: q})", "line 4: NameError"),
         ("show m.py", "model = (", "line 4"),
