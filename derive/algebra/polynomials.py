@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from enum import IntFlag
 from functools import cache, wraps
 from itertools import compress, count
-from typing import TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -30,9 +31,16 @@ _REMEMBERED = 20_000
 _REMEMBERED_TERMS = 40
 
 # What is known of a sign is the set of signs still possible, as a bit mask: `&` joins two facts, `|` two cases.
-# At run time it is a plain integer, since an `IntFlag` is many times slower in the prover's inner loops.
-Sign: TypeAlias = int
-NO_SIGN, NEG, ZERO, POS = 0, 1, 2, 4
+# A type checker tells it from other integers. At run time it is one, since an `IntFlag` is many times slower.
+if TYPE_CHECKING:
+
+    class Sign(IntFlag):
+        """Some of negative, zero and positive."""
+
+else:
+    Sign = int
+
+NO_SIGN, NEG, ZERO, POS = Sign(0), Sign(1), Sign(2), Sign(4)
 NONPOS, NONZERO, NONNEG, ANY = NEG | ZERO, NEG | POS, ZERO | POS, NEG | ZERO | POS
 
 
