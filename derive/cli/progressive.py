@@ -54,7 +54,7 @@ def _what_is_left(waiting: deque[Callable[[], str]]) -> str:
 
 
 def _found_as_json(found: Fields) -> str:
-    finished = {}
+    finished: dict[str, object] = {}
     for name, value in found.items():
         with suppress(NotDerived):  # A field may ask for later ones as it is written.
             finished |= json.loads(serialise.analysis_field(name, value))

@@ -37,7 +37,7 @@ def quantity(case: Case, display: Display, frac: Frac) -> Quantity:
     )
 
 
-def _proof(case: Case, display: Display, factor: Frac, sign: int) -> SignProof:
+def _proof(case: Case, display: Display, factor: Frac, sign: pl.Sign) -> SignProof:
     positive = factor if sign == POS else -factor
     shown = display.expr(positive, case.region)
     if not conjunction(case.region, case.signs.where(factor, pl.ANY & ~sign)):
@@ -48,7 +48,7 @@ def _proof(case: Case, display: Display, factor: Frac, sign: int) -> SignProof:
     return SignProof(shown, "refutation", refutations=_written(case, display, factor, sign))
 
 
-def _written(case: Case, display: Display, factor: Frac, sign: int) -> tuple[Impossibility, ...]:
+def _written(case: Case, display: Display, factor: Frac, sign: pl.Sign) -> tuple[Impossibility, ...]:
     """The steps, if each case has a refutation that is short enough to read."""
     written = []
     for clause in case.region:

@@ -2,22 +2,29 @@
 
 import multiprocessing
 import sys
+import time
 from statistics import geometric_mean
 
 import sympy as sp
 
 import derive
 from tests.benchmarks.kernel_speed import peer_formulas
-from tests.benchmarks.reporting import header, row, seconds_of, verdict
+from tests.benchmarks.reporting import header, row, verdict
 
 MODEL_SECONDS, SEARCH_SECONDS, PEER_SECONDS, FACTOR = 5, 10, 60, 50
 REPEATS = 3
 
 
+def processor_seconds(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def ours(model):
     """The equilibria with their types and `l1`; then the rest of the local theory; then the theorems."""
     analysis = derive.analyse(model)
-    return [seconds_of(lambda part=part: getattr(analysis, part)) for part in ("hopf", "undecided", "theorems")]
+    return [processor_seconds(lambda part=part: getattr(analysis, part)) for part in ("hopf", "undecided", "theorems")]
 
 
 def peer(model):
@@ -33,7 +40,7 @@ def peer(model):
             raise ValueError
 
     try:
-        return seconds_of(work)
+        return processor_seconds(work)
     except (NotImplementedError, TypeError, ValueError, RecursionError):  # SymPy gives up in several ways.
         return "gives up"
 

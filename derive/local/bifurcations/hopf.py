@@ -51,7 +51,7 @@ class Attempt:
     taylor: dict[str, Frac]
 
     @cached_property
-    def witnesses(self) -> dict[int, dict[int, fmpq]]:
+    def witnesses(self) -> dict[Sign, dict[int, fmpq]]:
         """Sign of the value -> a point of the chart with that sign."""
         if self.value.is_zero:
             return {}

@@ -10,7 +10,7 @@ from derive.algebra.calculus import diff
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac
 from derive.algebra.isolation import is_polynomial_in
-from derive.algebra.polynomials import NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
+from derive.algebra.polynomials import NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Sign
 from derive.algebra.regions import EVERYWHERE, Region, Signs, conjunction, union
 
 _TERMS = 60
@@ -55,7 +55,7 @@ class QuadraticRoot:
         except Undecided:
             return False
 
-    def _sign_is(self, case: Case, poly: Frac, allowed: int) -> Region:
+    def _sign_is(self, case: Case, poly: Frac, allowed: Sign) -> Region:
         """`poly` is `p + q*sqrt(radicand)` at the root, and `p**2 - q**2*radicand` says which part is larger."""
         if allowed == pl.ANY:
             return EVERYWHERE

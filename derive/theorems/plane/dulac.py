@@ -14,7 +14,7 @@ import sympy as sp
 
 from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import NEG, NONPOS, NONZERO, POS, ZERO
+from derive.algebra.polynomials import NEG, NONPOS, NONZERO, POS, ZERO, Sign
 from derive.theorems.plane.bounded import trapping
 from derive.theorems.plane.fence import Fence, fence_facts, without_and_with
 from derive.theorems.plane.tools.at_equilibria import guesses
@@ -122,7 +122,7 @@ class Divergences:
             self._collected[multiplier, k] = [shape * size for shape, size in self._setting.by_shape(terms).items()]
         return self._collected[multiplier, k]
 
-    def majorant(self, multiplier: Multiplier, k: int, sign: int, may_go: Callable[[Frac], bool]) -> Frac:
+    def majorant(self, multiplier: Multiplier, k: int, sign: Sign, may_go: Callable[[Frac], bool]) -> Frac:
         """The divergence without some of the terms that have the wanted sign already."""
         facts, terms = self.probe.on(self.search.pieces[k]), self._terms(multiplier, k)
         kept = [term for term in terms if not (may_go(term) and self.probe.has(facts, term, sign | ZERO))]
@@ -146,7 +146,7 @@ class Divergences:
         self,
         fenced: list[Result],
         multiplier: Multiplier,
-        sign: int,
+        sign: Sign,
         when: When = (),
         region: When = (),
         effort: int = USUAL,
@@ -184,7 +184,7 @@ class Divergences:
         self,
         argument: Argument,
         multiplier: Multiplier,
-        sign: int,
+        sign: Sign,
         known: list[Fact],
         centre: Chart | None,
         region: When = (),
@@ -219,7 +219,7 @@ class Divergences:
         case = Case(centre.steps if centre else [], powers, spared, RELATIONS[sign])
         return argument.result(Dulac(centre is not None, region, [case], claims))
 
-    def _grouped(self, argument: Argument, facts: list[Fact], terms: list[Frac], sign: int) -> list[Frac]:
+    def _grouped(self, argument: Argument, facts: list[Fact], terms: list[Frac], sign: Sign) -> list[Frac]:
         """The terms, if each has the sign. Otherwise only the fractions that have it stand apart."""
         if all(argument.has(facts, term, sign | ZERO) for term in terms):
             return terms

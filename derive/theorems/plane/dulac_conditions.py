@@ -9,7 +9,7 @@ from itertools import product
 
 from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import ANY, NEG, NONZERO, POS
+from derive.algebra.polynomials import ANY, NEG, NONZERO, POS, Sign
 from derive.theorems.plane.dulac import Divergences, is_sharp, is_wanted
 from derive.theorems.plane.fence import fence_facts
 from derive.theorems.plane.tools.multipliers import Multiplier
@@ -27,7 +27,7 @@ _ATTEMPTS = 6
 @dataclass(frozen=True, eq=False)
 class _Option:
     multiplier: Multiplier
-    sign: int
+    sign: Sign
     wanted: list[Fact]
     is_bounded: bool
 
@@ -69,7 +69,7 @@ def _proved(dulac: Divergences, conditions: Conditions, option: _Option, strictn
 
 
 def _wanted(
-    dulac: Divergences, multiplier: Multiplier, sign: int, is_bounded: bool, is_pruned: bool
+    dulac: Divergences, multiplier: Multiplier, sign: Sign, is_bounded: bool, is_pruned: bool
 ) -> list[list[Fact]]:
     """Alternative lists of signs of constants, each of which gives the divergence its sign."""
     setting, probe, options = dulac.search.setting, dulac.probe, [list[Fact]()]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from derive.algebra.calculus import diff
-from derive.algebra.polynomials import NEG, POS, sign_product
+from derive.algebra.polynomials import NEG, POS, Sign, sign_product
 from derive.theorems.plane.dulac import Divergences, is_sharp, is_wanted
 from derive.theorems.plane.fence import without_and_with
 from derive.theorems.plane.tools.multipliers import Multiplier
@@ -45,7 +45,7 @@ def _strips(dulac: Divergences) -> Iterator[Result]:
                     yield result
 
 
-def _regions(dulac: Divergences, multiplier: Multiplier, sign: int, state: int) -> list[tuple[list[Piece], When]]:
+def _regions(dulac: Divergences, multiplier: Multiplier, sign: Sign, state: int) -> list[tuple[list[Piece], When]]:
     pieces = dulac.search.pieces
     strips = [attempt(_strip, dulac, multiplier, k, sign, state) for k in range(len(pieces))]
     if None not in strips and len(shared := [strip for strip in dict.fromkeys(strips) if strip]) == 1:
@@ -57,7 +57,7 @@ def _regions(dulac: Divergences, multiplier: Multiplier, sign: int, state: int) 
     ]
 
 
-def _strip(dulac: Divergences, multiplier: Multiplier, k: int, sign: int, state: int) -> When:
+def _strip(dulac: Divergences, multiplier: Multiplier, k: int, sign: Sign, state: int) -> When:
     setting, piece = dulac.search.setting, dulac.search.pieces[k]
     for value, _ in piece.closed:  # A region must be convex in each component.
         if len(setting.states_of(value)) > 1 and any(setting.states_of(diff(value, x)) for x in setting.states):

@@ -15,7 +15,7 @@ import sympy as sp
 
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import NEG, POS, ZERO
+from derive.algebra.polynomials import NEG, POS, ZERO, Sign
 from derive.algebra.samples import Evaluator
 from derive.results.analysis import Analysis
 from derive.results.bifurcations import Hopf
@@ -89,7 +89,7 @@ def _homes(search: Search, analysis: Analysis, equilibria: list[Equilibrium]) ->
     return [k for k, piece in enumerate(search.pieces) if not rates or list(piece.rates.values()) in rates]
 
 
-def _hypotheses(setting: Setting, hopf: Hopf, equilibria: list[Equilibrium]) -> Iterator[tuple[int, When]]:
+def _hypotheses(setting: Setting, hopf: Hopf, equilibria: list[Equilibrium]) -> Iterator[tuple[Sign, When]]:
     """Each sign with its condition, within the locus's own case of the exponents, such as `m < 1`."""
     stars = {setting.symbol(x): setting.symbol(star) for x, star in setting.star.items()}
     for root in (point.root for point in equilibria if point.root and point.root.symbol in point.root.state):
@@ -105,7 +105,7 @@ def _hypotheses(setting: Setting, hopf: Hopf, equilibria: list[Equilibrium]) -> 
             yield sign, (*case, *parts)
 
 
-def _signed(search: Search, k: int, sign: int, when: When) -> Result:
+def _signed(search: Search, k: int, sign: Sign, when: When) -> Result:
     setting, piece = search.setting, search.pieces[k]
     argument = search.argue(when=when)
 

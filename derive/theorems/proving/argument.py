@@ -12,7 +12,7 @@ import sympy as sp
 
 from derive.algebra.budget import Undecided
 from derive.algebra.field import Frac, Undefined
-from derive.algebra.polynomials import ANY, NEG, NONZERO, POS, ZERO
+from derive.algebra.polynomials import ANY, NEG, NONZERO, POS, ZERO, Sign
 from derive.theorems.proving.lemmas import QUICK, USUAL, Lemma, Lemmas
 from derive.theorems.proving.results import Claim, Evidence, Result, When
 from derive.theorems.proving.setting import Fact, Piece
@@ -116,7 +116,7 @@ class Argument:
             del self._used[count:]
         return None
 
-    def has(self, facts: Sequence[Fact], value: Frac, allowed: int, effort: int = QUICK) -> bool:
+    def has(self, facts: Sequence[Fact], value: Frac, allowed: Sign, effort: int = QUICK) -> bool:
         """Asks without recording."""
         return self._lemmas.refuting([*facts, (value, ANY & ~allowed)], effort) is not None
 
@@ -131,7 +131,7 @@ class Argument:
         return found
 
     def show(
-        self, facts: Sequence[Fact], value: Frac, allowed: int, effort: int = USUAL, hints: Sequence[Frac] = ()
+        self, facts: Sequence[Fact], value: Frac, allowed: Sign, effort: int = USUAL, hints: Sequence[Frac] = ()
     ) -> Claim:
         return Claim(value, allowed, self.refute([*facts, (value, ANY & ~allowed)], effort, hints))
 
@@ -139,7 +139,7 @@ class Argument:
         self,
         facts: Sequence[Fact],
         terms: Sequence[Frac],
-        allowed: int,
+        allowed: Sign,
         effort: int = USUAL,
         hints: Sequence[Frac] = (),
         strict: Frac | None = None,
@@ -164,7 +164,7 @@ class Argument:
         return [self.show(facts, total, allowed, effort, hints)]
 
     def _termwise(
-        self, facts: Sequence[Fact], terms: list[sp.Expr], signs: list[int], effort: int, hints: Sequence[Frac]
+        self, facts: Sequence[Fact], terms: list[sp.Expr], signs: list[Sign], effort: int, hints: Sequence[Frac]
     ) -> list[Claim]:
         claims = []
         for term, sign in zip(terms, signs):
@@ -217,7 +217,7 @@ class Argument:
         self.show(self.on(piece), value * bottom - top, ZERO)
         return written
 
-    def strict_sign(self, facts: Sequence[Fact], value: Frac) -> int:
+    def strict_sign(self, facts: Sequence[Fact], value: Frac) -> Sign:
         return next((sign for sign in (POS, NEG) if self.has(facts, value, sign)), NONZERO)
 
 

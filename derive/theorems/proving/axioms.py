@@ -10,7 +10,7 @@ from typing import Any
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import ANY, NONNEG, POS, ZERO
+from derive.algebra.polynomials import ANY, NONNEG, POS, ZERO, Sign
 from derive.theorems.proving.notation import RELATIONS
 from derive.theorems.proving.setting import Fact, Setting
 
@@ -35,7 +35,7 @@ class Comparison:
     second: Frac
     exponent: Frac
 
-    def axiom(self, setting: Setting, sign: int) -> Axiom:
+    def axiom(self, setting: Setting, sign: Sign) -> Axiom:
         """Given that the arguments differ by this sign."""
         a, b = (
             fn.power(each, self.exponent) if self.function == "power" else getattr(fn, self.function)(each)

@@ -10,7 +10,7 @@ from derive.algebra.cases import Case
 from derive.algebra.field import Frac
 from derive.algebra.isolation import isolate
 from derive.algebra.logic import complement, simplified
-from derive.algebra.polynomials import ANY, NONPOS, POS, ZERO
+from derive.algebra.polynomials import ANY, NONPOS, POS, ZERO, Sign
 from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.local.system import System
 from derive.results.analysis import Analysis
@@ -87,7 +87,9 @@ class Conditions:
     def no_equilibrium(self) -> list[When]:
         return self.clauses(self.outside([self.existence()]))
 
-    def at_equilibria(self, pieces: Sequence[Piece], values: Sequence[sp.Expr], allowed: int, when: When) -> list[When]:
+    def at_equilibria(
+        self, pieces: Sequence[Piece], values: Sequence[sp.Expr], allowed: Sign, when: When
+    ) -> list[When]:
         """That a formula for each piece has a sign at all interior equilibria: in the parameters, if these have
         closed forms, and otherwise in their coordinates.
         """
@@ -108,7 +110,7 @@ class Conditions:
         return self.clauses(self.outside(bad, given), given)
 
     def _where(
-        self, exists: sp.Basic, state: dict[sp.Symbol, sp.Expr], piece: Piece, value: sp.Expr, allowed: int
+        self, exists: sp.Basic, state: dict[sp.Symbol, sp.Expr], piece: Piece, value: sp.Expr, allowed: Sign
     ) -> Region:
         system = self._system
         bound = {**system.bound, **{x: system.read(each) for x, each in state.items()}}
@@ -117,7 +119,7 @@ class Conditions:
             case = case.restrict(system.read(condition.lhs - condition.rhs, bound), closed & ~ZERO or closed)
         return case.restrict(system.read(value, bound), allowed).region if case.region else ()
 
-    def in_coordinates(self, values: Sequence[sp.Expr], allowed: int) -> list[When]:
+    def in_coordinates(self, values: Sequence[sp.Expr], allowed: Sign) -> list[When]:
         region = EVERYWHERE
         for value in values:
             region = self._signs.restrict(region, self._system.read(value), allowed)
@@ -151,7 +153,7 @@ class Conditions:
         found = isolate(case, factor, field.index_of[along]) if case.region else None
         return found.case if found and not found.exceptions else None if case.region else case
 
-    def signed(self, values: Iterable[tuple[sp.Expr, int]]) -> list[When]:
+    def signed(self, values: Iterable[tuple[sp.Expr, Sign]]) -> list[When]:
         """That all values have their signs, where that leaves room for an interior equilibrium."""
         region = self.region(*(relation(value, allowed) for value, allowed in values))
         useful = tuple(

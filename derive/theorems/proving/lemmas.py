@@ -32,10 +32,10 @@ class Lemma:
     """`steps` that refute the `given` polynomials in `variables`; `terms` of one sign; or `cuts` of one variable."""
 
     variables: tuple[int, ...] = ()
-    given: tuple[tuple[Poly, int], ...] = ()
+    given: tuple[tuple[Poly, Sign], ...] = ()
     steps: tuple[Step, ...] = ()
     axioms: tuple[tuple[Any, ...], ...] = ()
-    terms: tuple[tuple[sp.Expr, int], ...] = ()
+    terms: tuple[tuple[sp.Expr, Sign], ...] = ()
     cuts: tuple[fmpq, ...] = ()
     squared: frozenset[int] = frozenset()  # the variables that stand for their squares
 
@@ -169,7 +169,7 @@ class Lemmas:
         self.steps_left -= prover.spent
         return proof
 
-    def _cleared(self, value: Frac, allowed: int) -> tuple[Poly, int]:
+    def _cleared(self, value: Frac, allowed: Sign) -> tuple[Poly, Sign]:
         """A polynomial with the same sign."""
         poly = value.num
         if allowed not in (ZERO, NONZERO) and self.setting.evident(value.denominator) != POS:

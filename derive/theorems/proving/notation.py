@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from derive.algebra.calculus import INVERSE_HYPERBOLIC, as_logarithm
-from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
+from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Sign
 from derive.support.text import TextPrinter
 
 RELATIONS = {POS: ">", NONNEG: ">=", NEG: "<", NONPOS: "<=", ZERO: "==", NONZERO: "!=", ANY: "any"}
@@ -20,7 +20,7 @@ SIGNS = {relation: sign for sign, relation in RELATIONS.items()}
 LEVEL = sp.Dummy("level", dummy_index=1, positive=True)
 
 
-def relation(left: Any, allowed: int, right: Any = 0) -> sp.Rel:
+def relation(left: Any, allowed: Sign, right: Any = 0) -> sp.Rel:
     return sp.Rel(left, right, RELATIONS[allowed], evaluate=False)
 
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
 import sympy as sp
 
 from derive.algebra.field import Frac
+from derive.algebra.polynomials import Sign
 from derive.theorems.proving.lemmas import Lemma
 
 When: TypeAlias = tuple[sp.Rel, ...]  # hypotheses on the parameters, all of which hold
@@ -18,7 +19,7 @@ class Claim:
     """A sign that a reader should see: the value, and the lemmas behind it, of which the last refutes its opposite."""
 
     value: Frac
-    sign: int
+    sign: Sign
     lemmas: tuple[Lemma, ...]
 
 

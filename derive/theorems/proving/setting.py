@@ -17,7 +17,7 @@ from derive.algebra.calculus import diff, from_sympy
 from derive.algebra.display import Display
 from derive.algebra.field import Field, Frac, Undefined
 from derive.algebra.isolation import is_linear_in
-from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO
+from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Sign
 from derive.algebra.regions import Signs
 from derive.algebra.samples import MODEST, SIZE
 from derive.local.field.general import summands
@@ -25,7 +25,7 @@ from derive.models.expressions import SWITCHES, TRIGONOMETRIC
 from derive.models.model import Model, is_positive_state
 from derive.theorems.proving.notation import SIGNS, Writer, elementary, fork, identifiers, relation
 
-Fact: TypeAlias = tuple[Frac, int]  # a formula, and the signs that it may have
+Fact: TypeAlias = tuple[Frac, Sign]  # a formula, and the signs that it may have
 Choices: TypeAlias = tuple[tuple[sp.Expr, sp.Expr], ...]  # switches, and the branch of each
 
 _SWITCHES = 5
@@ -57,7 +57,7 @@ class Setting:
         field.known_sign = lambda poly: pl.evident_sign(poly, field.signs)  # The checker knows no more.
         self.display = Display(self.signs)
         self._facts: dict[sp.Rel, Fact] = {}
-        self._evident: dict[Frac, int] = {}
+        self._evident: dict[Frac, Sign] = {}
         self._sampled: dict[Frac, NDArray[np.uint8]] = {}
         self.states = [field.add_symbol(x, POS if is_positive_state(x) else ANY) for x in model.states]
         field.states += self.states
@@ -143,14 +143,14 @@ class Setting:
     def expr(self, value: Frac) -> sp.Expr:
         return self.display.expr(value)
 
-    def inequality(self, value: Frac, allowed: int) -> sp.Rel:
+    def inequality(self, value: Frac, allowed: Sign) -> sp.Rel:
         """Solved for a state where that is linear, and otherwise with the terms of each sign on one side."""
         for x in self.states if self.evident(value.denominator) == POS else ():
             if (root := self.root(value, x)) and (side := self.evident(value.coefficients(x)[1])) in (POS, NEG):
                 return relation(self.symbol(x), pl.sign_product(side, allowed), self.expr(root))
         return relation(self.expr(positive_part(value)), allowed, self.expr(positive_part(-value)))
 
-    def evident(self, value: Frac) -> int:
+    def evident(self, value: Frac) -> Sign:
         if value not in self._evident:
             top, bottom = (pl.evident_sign(poly, self.field.signs) for poly in (value.num, value.den))
             self._evident[value] = pl.sign_product(top, bottom & NONZERO)

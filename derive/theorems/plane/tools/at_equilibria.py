@@ -9,7 +9,7 @@ from itertools import islice
 
 from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import NEG, POS
+from derive.algebra.polynomials import NEG, POS, Sign
 from derive.theorems.proving.argument import Unproved
 from derive.theorems.proving.charts import Chart, Steps, chart, in_some_chart, valid_plans
 from derive.theorems.proving.conditions import Conditions
@@ -58,7 +58,7 @@ def positive_at_all(
     return search.widest(prove, in_parameters, lambda guess: guess.of_types(types, premise.when), in_coordinates)
 
 
-def guesses(search: Search, values: list[Frac], allowed: int, when: When) -> list[Guess]:
+def guesses(search: Search, values: list[Frac], allowed: Sign, when: When) -> list[Guess]:
     """That a formula for each piece has a sign at every interior equilibrium, said in two ways."""
     setting = search.setting
 

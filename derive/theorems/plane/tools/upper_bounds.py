@@ -9,7 +9,7 @@ from itertools import chain
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac
 from derive.algebra.isolation import is_polynomial_in, isolate
-from derive.algebra.polynomials import NEG, NONPOS, POS
+from derive.algebra.polynomials import NEG, NONPOS, POS, Sign
 from derive.algebra.regions import EVERYWHERE
 from derive.theorems.proving.argument import Argument, Unproved, needed
 from derive.theorems.proving.envelopes import enlarged, without_logarithms
@@ -28,7 +28,7 @@ class UpperBounds:
     def __init__(self, probe: Argument) -> None:
         self._probe, self._setting, self._field = probe, probe.setting, probe.setting.field
 
-    def has(self, value: Frac, allowed: int) -> bool:
+    def has(self, value: Frac, allowed: Sign) -> bool:
         return self._probe.has(self._probe.given, value, allowed)
 
     def is_power(self, shape: Frac) -> bool:
