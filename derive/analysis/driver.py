@@ -61,7 +61,7 @@ def _derive(model: Model) -> Iterator[Fields]:
     yield {"thresholds": thresholds}
 
     regimes = stages.table_of_regimes(system, typed, attempts)
-    yield {"regimes": regimes, "in_thresholds": structure.in_thresholds(model, thresholds, typed, regimes)}
+    yield {"regimes": regimes}
 
     loci = stages.bifurcation_loci(system, located, typed, attempts)
     yield {"bifurcations": loci.zero_eigenvalue, "hopf": loci.hopf}
@@ -83,6 +83,7 @@ def _derive(model: Model) -> Iterator[Fields]:
     with without_cache():  # Each curve is posed as a model of its own, which is not worth keeping.
         turns = stages.turns_of_nullclines(model, field, analyse)
     yield {"turns": turns}
+    yield {"in_thresholds": structure.in_thresholds(model, thresholds, typed, regimes)}
 
 
 def on_level(model: Source) -> Model:

@@ -74,7 +74,8 @@ class Block(Typeset):
 class Linearisation(Typeset):
     """The Jacobian at an equilibrium, for the parameters that meet `when`.
 
-    `eliminated` lists parameters that the equilibrium equation has removed from the formulas.
+    `eliminated` lists parameters that the equilibrium equation has removed from the formulas. Where the entries in
+    the parameters are past the budget, the states stand for the equilibrium's coordinates.
     `eigenvalues` are given where the Jacobian is triangular. In a switching model it is that of one `piece`; on a
     switch there is one for each side, with the `types` that the side alone would give.
     """

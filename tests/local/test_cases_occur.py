@@ -65,6 +65,24 @@ def test_svir_has_one_endemic_equilibrium_which_is_always_stable():
     assert (endemic.stable, analysis.hopf, analysis.undecided, analysis.complete) == (sp.true, (), (), True)
 
 
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "S: L - b*S*I - (m + v)*S; V: v*S - s*b*V*I - m*V; E: b*S*I + s*b*V*I - (k + m)*E; I: k*E - g*I",
+        "x: L - d*x - b*x*v; y: b*x*v - a*y - p*y*z; v: k*y - u*v; z: c*y*z - e*z",
+    ],
+)
+def test_what_the_balance_proves_stable_is_stable(equations):
+    analysis, rng, seen = derive.analyse(written(equations)), random.Random(0), 0
+    assert analysis.equilibria[-1].stable is sp.true
+    for _ in range(12):
+        values = {p: sp.Rational(rng.randint(1, 300), 10 ** rng.randint(1, 3)) for p in analysis.model.parameters}
+        inside = [p for p in derive.at(analysis.model, values | {formula("L"): 500}).equilibria if all(p.state)]
+        assert all(point.type.startswith("stable") for point in inside)
+        seen += len(inside)
+    assert seen > 3
+
+
 def test_a_branch_outside_the_domain_meets_nothing():
     patches = written("x: r1*x*(1 - x/K1) + D*(y - x); y: r2*y*(1 - y/K2) + D*(x - y)")
     (crossing,) = derive.analyse(patches).bifurcations

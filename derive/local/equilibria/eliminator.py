@@ -28,6 +28,7 @@ from derive.models.levels import Level
 TERMS_IN_SPACE = 250
 
 _BRANCHES = 400
+_SHORT_TIE = 4  # terms
 _REDUCED_TERMS = 1200
 _SHEARS = (3, -7)
 _SAFE, _DIVIDES_BY_PARAMETERS, _DIVIDES_BY_STATES, _NONLINEAR = range(4)
@@ -148,7 +149,8 @@ class Eliminator:
         return sorted(alternatives, key=lambda equations: not self._field.has_states(equations[0]))
 
     def _fix_a_parameter(self, branch: Branch, equation: Frac) -> list[Branch]:
-        require(not self._is_large or len(equation.symbols) < 6, "a special case ties six or more parameters together")
+        is_short = len(equation.symbols) < 6 or len(equation.num) <= _SHORT_TIE
+        require(not self._is_large or is_short, "a special case ties six or more parameters together")
         options = {symbol: isolate(branch.case, equation, symbol) for symbol in sorted(equation.symbols, reverse=True)}
         solutions = {symbol: found for symbol, found in options.items() if found}
         if not equation.symbols:

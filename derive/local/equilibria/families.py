@@ -9,7 +9,7 @@ from functools import partial
 import sympy as sp
 
 from derive.algebra import functions as fn
-from derive.algebra.budget import GuardStop, Undecided
+from derive.algebra.budget import GuardStop, Undecided, guarded
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.cases import Case
 from derive.algebra.display import Display
@@ -99,8 +99,9 @@ def _is_isolated(system: System, solutions: Solutions, family: Family, continua:
 def _occurs(system: System, solutions: Solutions, family: Family, member: Member) -> bool:
     """Sifts the clauses of the member's condition. One that stays open is a gap in the list of equilibria."""
     try:
-        short = simplified(system.signs, member.exists, system.signs.assumed)
-        findings = {clause: examine_at(system, family, member, clause) for clause in short}
+        with guarded():  # Each has its own allowance for proofs.
+            short = simplified(system.signs, member.exists, system.signs.assumed)
+            findings = {clause: examine_at(system, family, member, clause) for clause in short}
         for clause, finding in findings.items():
             if finding.is_open:
                 case = case_in_words(system.display.condition((clause,)))

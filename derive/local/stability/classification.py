@@ -18,7 +18,7 @@ from derive.local.equilibria.families import Family, Member, examine_at
 from derive.local.equilibria.quadratics import QuadraticRoot
 from derive.local.equilibria.roots import describe_root
 from derive.local.examples.finding import Finding, set_aside
-from derive.local.stability.jacobian import Jacobian
+from derive.local.stability.jacobian import Jacobian, jacobian_at
 from derive.local.stability.linearisation import Sheet
 from derive.local.stability.types import classified
 from derive.local.stability.writing import one_sided, stable_by_balance, written
@@ -166,10 +166,14 @@ def _linearised(system: System, sheet: Sheet, member: Member, given: Region) -> 
 
 
 def _stable_by_balance(system: System, sheet: Sheet, member: Member) -> Linearisation | None:
-    if len(system.states) < 3 or sheet.is_on_switch or not isinstance(sheet.jacobian, Jacobian):
+    if len(system.states) < 3 or sheet.is_on_switch:
         return None
     try:
-        return stable_by_balance(system, member.display, sheet.case, sheet.jacobian, sheet.balance)
+        case, jacobian = sheet.case, sheet.jacobian
+        if not isinstance(jacobian, Jacobian):  # Even that is too long, so the states stand for the coordinates.
+            case = system.everywhere
+            jacobian = jacobian_at(sheet.branch.piece, sheet.branch.face, case)
+        return jacobian and stable_by_balance(system, member.display, case, jacobian, sheet.balance)
     except Undecided:
         return None
 

@@ -1,4 +1,4 @@
-"""Proves a polynomial in positive variables positive by the inequality of the means, `a + b >= 2*sqrt(a*b)`.
+"""Proves a polynomial in positive variables positive by the inequality of the means, `t*a + b/t >= 2*sqrt(a*b)`.
 
 Each negative term must be paid for by pairs of positive terms whose geometric mean it is. How much each pair pays is a
 linear program. Its solution is rounded to fractions, and then checked exactly.
@@ -17,16 +17,18 @@ Exponents: TypeAlias = tuple[int, ...]
 Terms: TypeAlias = dict[Exponents, Fraction]
 
 _COMPARISONS = 2_000_000
+_RATIOS = (Fraction(1), Fraction(1, 2), Fraction(2))
 _DENOMINATOR = 10_000
 
 
 @dataclass(frozen=True)
 class _Pair:
-    """`first + second - 2*mean` is a square."""
+    """`ratio*first + second/ratio - 2*mean` is a square."""
 
     first: Exponents
     second: Exponents
     mean: Exponents
+    ratio: Fraction
 
 
 def is_positive_by_means(poly: Poly) -> bool:
@@ -38,8 +40,8 @@ def is_positive_by_means(poly: Poly) -> bool:
         return False
     rest = defaultdict(Fraction, terms)
     for pair, amount in zip(pairs, amounts):
-        rest[pair.first] -= amount
-        rest[pair.second] -= amount
+        rest[pair.first] -= amount * pair.ratio
+        rest[pair.second] -= amount / pair.ratio
         rest[pair.mean] += 2 * amount
     return min(amounts) >= 0 and min(rest.values()) >= 0 and max(rest.values()) > 0
 
@@ -57,10 +59,10 @@ def _pairs(terms: Terms) -> list[_Pair]:
     pairs = []
     for mean in negative:
         twice = 2 * codes[mean]
-        found = [_Pair(by_code[c], by_code[twice - c], mean) for c in by_code if twice - c in by_code and 2 * c < twice]
+        found = [code for code in by_code if twice - code in by_code and 2 * code < twice]
         if not found:
             return []
-        pairs += found
+        pairs += [_Pair(by_code[code], by_code[twice - code], mean, ratio) for code in found for ratio in _RATIOS]
     return pairs
 
 
@@ -73,7 +75,8 @@ def _amounts(terms: Terms, pairs: list[_Pair]) -> list[Fraction]:
     rows = {powers: row for row, powers in enumerate(involved)}
     spent = lil_matrix((len(rows), len(pairs)))
     for column, pair in enumerate(pairs):
-        spent[rows[pair.first], column] = spent[rows[pair.second], column] = 1
+        spent[rows[pair.first], column] = float(pair.ratio)
+        spent[rows[pair.second], column] = float(1 / pair.ratio)
         spent[rows[pair.mean], column] = -2
     solution = linprog([1] * len(pairs), spent.tocsr(), [float(terms[powers]) for powers in rows])
     if not solution.success:

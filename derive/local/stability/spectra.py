@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from itertools import permutations
 from operator import add, mul
 from typing import Generic, TypeAlias
@@ -89,13 +89,22 @@ def polynomial(coefficients: Sequence[Number], z: Number) -> Number:
 
 
 def hurwitz_minor(coefficients: Sequence[Frac], order: int) -> Frac:
-    def entry(i: int, j: int) -> Frac:
-        k = 2 * j - i + 1
-        return coefficients[k] if 0 <= k < len(coefficients) else coefficients[0] * 0
+    """By expansion along the rows. Most entries are zero, and no term arises that would cancel later."""
+    field = coefficients[0].field
 
-    if order == 0:
-        return coefficients[0]
-    return Resolvent([[entry(i, j) for j in range(order)] for i in range(order)]).coefficients[-1] * (-1) ** order
+    @cache
+    def minor(columns: tuple[int, ...]) -> Frac:
+        """Of these columns, and as many of the last rows."""
+        if not columns:
+            return field.one
+        row, total = order - len(columns), field.zero
+        for position, column in enumerate(columns):
+            k = 2 * column - row + 1
+            if 0 <= k < len(coefficients):
+                total += coefficients[k] * minor(columns[:position] + columns[position + 1 :]) * (-1) ** position
+        return total
+
+    return minor(tuple(range(order)))
 
 
 def stability_tests(coefficients: Sequence[Frac]) -> dict[str, Frac]:

@@ -84,8 +84,8 @@ def _at_site(place: Place, case: Case) -> list[Invasion | Undecided]:
     except Undefined:
         return []  # Without a linearisation there is no threshold.
     found = [Invasion(place, site, outcome) for outcome in outcomes if isinstance(outcome, Generation)]
-    varying = [invasion for invasion in found if invasion.generation.deficit.symbols]
-    return [*varying, *(outcome for outcome in outcomes if isinstance(outcome, Undecided))]
+    telling = [invasion for invasion in found if not invasion.generation.deficit.is_zero]
+    return [*telling, *(outcome for outcome in outcomes if isinstance(outcome, Undecided))]
 
 
 def names(found: list[Invasion]) -> dict[Invasion, str]:

@@ -126,9 +126,12 @@ def generations(site: Site) -> Iterator[Generation | Undecided]:
     readings = [site.fluxes(keeps_fractions) for keeps_fractions in (True, False)]
     terms = site.terms(readings[0])
     for block in site.blocks(terms):
-        outcome = _generation(_group(site, block, terms, readings[0]))
+        group = _group(site, block, terms, readings[0])
+        if not _can_grow(group):
+            continue
+        outcome = _first_splitting(group)
         if not isinstance(outcome, Generation) and readings[1] != readings[0]:
-            outcome = _generation(_group(site, block, site.terms(readings[1]), readings[1])) or outcome
+            outcome = _first_splitting(_group(site, block, site.terms(readings[1]), readings[1])) or outcome
         if outcome:
             yield outcome
 
@@ -137,21 +140,18 @@ def _group(site: Site, block: list[int], terms: list[Term], fluxes: list[Flux]) 
     return _Group(site, block, [term for term in terms if term.row in block and term.column in block], fluxes)
 
 
-def _generation(group: _Group) -> Generation | Undecided | None:
+def _can_grow(group: _Group) -> bool:
+    """States that only move into each other cannot, unless a move yields more than it takes."""
+
+    def yields_more(term: Term) -> bool:
+        return bool(sum(term.flux.change[row] for row in group.block) > 0)
+
+    gains = (term for term in group.terms if term.is_gain)
+    return any(not group.is_paid(term) or _by_contact(group, term) or yields_more(term) for term in gains)
+
+
+def _first_splitting(group: _Group) -> Generation | Undecided | None:
     gains = [term for term in group.terms if term.is_gain]
-    if all(map(group.is_paid, gains)) and not any(_by_contact(group, term) for term in gains):
-        return _by_unequal_exchange(group, gains)
-    return _first_splitting(group, gains)
-
-
-def _by_unequal_exchange(group: _Group, gains: list[Term]) -> Generation | Undecided | None:
-    """States that only move into each other cannot grow, unless a move yields more than it takes."""
-    if any(sum(term.flux.change[row] for row in group.block) > 0 for term in gains):
-        return _first_splitting(group, gains)
-    return None
-
-
-def _first_splitting(group: _Group, gains: list[Term]) -> Generation | Undecided | None:
     if any(not term.is_gain and term.row != term.column for term in group.terms):
         return Undecided("one of these states lowers the rate of another, though both are absent")
     case = group.site.case

@@ -24,6 +24,7 @@ from derive.results.thresholds import Restated, RestatedEquilibrium, Threshold
 from derive.support.precision import exclusive
 
 _COST_OF_POWER = {0: 0, -1: 0.5, 1: 2}  # `S = N/R0` is the familiar form.
+_CLAUSES = 7  # in all regions of a threshold, or in a condition
 _LONG = 300
 _SHORT = 60  # operations in a relation that may serve as a hypothesis
 
@@ -61,6 +62,8 @@ class Restating:
         """Equivalent wherever `given` holds. The thresholds of the equilibrium that it is `about` come first."""
         if not self._sides or not isinstance(condition, sp.Rel | sp.And | sp.Or):
             return condition
+        if len(sp.Or.make_args(condition)) > _CLAUSES:
+            return condition
         if (condition, given, about) not in self._conditions:
             try:
                 with guarded():
@@ -97,7 +100,7 @@ class Restating:
                 sides.append(_Sides(threshold, given, self._region(threshold.above), self._region(threshold.below)))
         except (Undecided, Undefined):
             return
-        yield from sides
+        yield from (found for found in sides if len(found.given) + len(found.above) + len(found.below) <= _CLAUSES)
 
     def _is_explicit(self, threshold: Threshold) -> bool:
         model = self._system.model
@@ -119,16 +122,18 @@ class Restating:
     def _clause(self, clause: Condition, given: Condition, about: str) -> Condition:
         relations = list(sp.And.make_args(clause))
         regions = {part: self._region(part) for part in relations if sp.count_ops(part) <= _SHORT}
-        hypotheses = [self._region(part) for part in sp.And.make_args(given) if sp.count_ops(part) <= _SHORT]
+        simple = [part for part in sp.And.make_args(given) if isinstance(part, sp.Rel) and sp.count_ops(part) <= _SHORT]
+        hypotheses = list(map(self._region, simple))
         if not about:  # The hypotheses may be those of one equilibrium.
             about = next((t.equilibrium for t in self._thresholds if given is not sp.true and t.when == given), "")
         restated: list[Condition] = []
         assumed = self._system.signs.assumed
         for sides in sorted(self._sides, key=lambda s: (s.threshold.equilibrium != about, s.given != assumed)):
             matching = [part for part in regions if part not in restated and self._matches(part, regions[part], sides)]
-            others = [region for part, region in regions.items() if part not in matching]
-            context = self._all(*hypotheses, *others)
-            if matching and (found := self._equivalent(sides, [regions[part] for part in matching], context)):
+            if not matching:
+                continue
+            context = self._all(*hypotheses, *(region for part, region in regions.items() if part not in matching))
+            if found := self._equivalent(sides, [regions[part] for part in matching], context):
                 relation, region = found
                 relations = [part for part in relations if part not in matching] + [relation]
                 regions = {part: old for part, old in regions.items() if part not in matching} | {relation: region}
