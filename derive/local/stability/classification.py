@@ -11,7 +11,7 @@ from derive.algebra.budget import Undecided, require_at_most
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac
 from derive.algebra.logic import complement, simplified
-from derive.algebra.polynomials import NONZERO, ZERO
+from derive.algebra.polynomials import NEG, NONZERO, ZERO
 from derive.algebra.regions import EVERYWHERE, Clause, Region, conjunction, union, without
 from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import Family, Member, examine_at
@@ -203,6 +203,9 @@ def _with_double_root(
 ) -> dict[str, Region]:
     """The chart's formulas assume a simple root. At a double root an eigenvalue is zero."""
     signs, gap = system.signs, root.radicand * root.outside
+    constant, _, leading = root.equation.coefficients(root.unknown)
+    if signs.sign(constant * leading, given) == NEG:  # The roots have opposite signs.
+        return types
     merged = simplified(signs, signs.where(gap, ZERO), given)
     if not merged:
         return types

@@ -36,14 +36,19 @@ def is_positive_by_means(poly: Poly) -> bool:
     terms = {tuple(int(powers[k]) for k in used): Fraction(int(c.p), int(c.q)) for powers, c in poly.terms()}
     if all(coefficient > 0 for coefficient in terms.values()):
         return bool(terms)
-    if not (pairs := _pairs(terms)) or not (amounts := _amounts(terms, pairs)):
-        return False
+    pairs = _pairs(terms)
+    # With a margin, rounding does no harm. An inequality that is tight has none, but mostly a simple solution.
+    return bool(pairs) and any(_is_paid(terms, pairs, _amounts(terms, pairs, margin)) for margin in (1e-3, 0))
+
+
+def _is_paid(terms: Terms, pairs: list[_Pair], amounts: list[Fraction]) -> bool:
+    """The exact check: what the squares leave has no negative term, and is not zero."""
     rest = defaultdict(Fraction, terms)
     for pair, amount in zip(pairs, amounts):
         rest[pair.first] -= amount * pair.ratio
         rest[pair.second] -= amount / pair.ratio
         rest[pair.mean] += 2 * amount
-    return min(amounts) >= 0 and min(rest.values()) >= 0 and max(rest.values()) > 0
+    return all(amount >= 0 for amount in amounts) and min(rest.values()) >= 0 and max(rest.values()) > 0
 
 
 def _pairs(terms: Terms) -> list[_Pair]:
@@ -66,7 +71,7 @@ def _pairs(terms: Terms) -> list[_Pair]:
     return pairs
 
 
-def _amounts(terms: Terms, pairs: list[_Pair]) -> list[Fraction]:
+def _amounts(terms: Terms, pairs: list[_Pair], margin: float) -> list[Fraction]:
     """Such that no term is left negative. Empty if there are none."""
     from scipy.optimize import linprog  # Slow to import, and seldom needed.
     from scipy.sparse import lil_matrix
@@ -78,7 +83,8 @@ def _amounts(terms: Terms, pairs: list[_Pair]) -> list[Fraction]:
         spent[rows[pair.first], column] = float(pair.ratio)
         spent[rows[pair.second], column] = float(1 / pair.ratio)
         spent[rows[pair.mean], column] = -2
-    solution = linprog([1] * len(pairs), spent.tocsr(), [float(terms[powers]) for powers in rows])
+    available = [float(terms[powers]) - margin * abs(float(terms[powers])) for powers in rows]
+    solution = linprog([1] * len(pairs), spent.tocsr(), available)
     if not solution.success:
         return []
     return [Fraction(amount).limit_denominator(_DENOMINATOR) for amount in solution.x]

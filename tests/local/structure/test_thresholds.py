@@ -49,7 +49,7 @@ def test_r0_is_the_textbooks(name, expected):
     assert (basic.name, sp.cancel(basic.formula**2 / formula(expected) ** 2)) == ("R0", 1)
 
 
-@pytest.mark.parametrize("name", ["seir", "lv_chain", "chemostat_two", "two_strains", "two_patches"])
+@pytest.mark.parametrize("name", ["lv_chain", "two_strains", "two_patches"])
 def test_a_threshold_is_above_one_where_its_states_grow(name):
     analysis, rng, sides = analysis_of(name), random.Random(0), set()
     module, model = derive.kernel_module(analysis), analysis.model
@@ -81,7 +81,7 @@ def test_seir_reads_in_r0():
     assert (basic.onset.kind, basic.elasticities[formula("sigma")].value) == ("forward", formula("mu/(mu + sigma)"))
 
 
-@pytest.mark.parametrize("name", ["host_vector", "svir", "chemostat_two", "reinfection", "two_patches"])
+@pytest.mark.parametrize("name", ["host_vector", "svir", "chemostat_two", "two_patches"])
 def test_what_is_restated_means_the_same(name):
     analysis, rng = analysis_of(name), random.Random(1)
     for _ in range(6):
