@@ -18,7 +18,8 @@ Terms: TypeAlias = dict[Exponents, Fraction]
 
 _COMPARISONS = 2_000_000
 _RATIOS = (Fraction(1), Fraction(1, 2), Fraction(2))
-_DENOMINATOR = 10_000
+_MARGIN = 2.0**-8
+_DENOMINATOR = 100_000
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,7 @@ def is_positive_by_means(poly: Poly) -> bool:
     if all(coefficient > 0 for coefficient in terms.values()):
         return bool(terms)
     pairs = _pairs(terms)
-    # With a margin, rounding does no harm. An inequality that is tight has none, but mostly a simple solution.
-    return bool(pairs) and any(_is_paid(terms, pairs, _amounts(terms, pairs, margin)) for margin in (1e-3, 0))
+    return bool(pairs) and _is_paid(terms, pairs, _amounts(terms, pairs))
 
 
 def _is_paid(terms: Terms, pairs: list[_Pair], amounts: list[Fraction]) -> bool:
@@ -71,10 +71,13 @@ def _pairs(terms: Terms) -> list[_Pair]:
     return pairs
 
 
-def _amounts(terms: Terms, pairs: list[_Pair], margin: float) -> list[Fraction]:
-    """Such that no term is left negative. Empty if there are none."""
+def _amounts(terms: Terms, pairs: list[_Pair]) -> list[Fraction]:
+    """Such that no term is left negative. Empty if there are none.
+
+    Each term keeps a margin if it can, so that rounding does no harm. Where it cannot, the amounts are mostly simple.
+    """
     from scipy.optimize import linprog  # Slow to import, and seldom needed.
-    from scipy.sparse import lil_matrix
+    from scipy.sparse import hstack, identity, lil_matrix
 
     involved = dict.fromkeys(powers for pair in pairs for powers in (pair.first, pair.second, pair.mean))
     rows = {powers: row for row, powers in enumerate(involved)}
@@ -83,8 +86,11 @@ def _amounts(terms: Terms, pairs: list[_Pair], margin: float) -> list[Fraction]:
         spent[rows[pair.first], column] = float(pair.ratio)
         spent[rows[pair.second], column] = float(1 / pair.ratio)
         spent[rows[pair.mean], column] = -2
-    available = [float(terms[powers]) - margin * abs(float(terms[powers])) for powers in rows]
-    solution = linprog([1] * len(pairs), spent.tocsr(), available)
+    available = [float(terms[powers]) for powers in rows]
+    bounds = [(0, None)] * len(pairs) + [(0, _MARGIN)] * len(rows)
+    solution = linprog(
+        [0] * len(pairs) + [-1] * len(rows), hstack([spent, identity(len(rows))]), available, bounds=bounds
+    )
     if not solution.success:
         return []
-    return [Fraction(amount).limit_denominator(_DENOMINATOR) for amount in solution.x]
+    return [Fraction(amount).limit_denominator(_DENOMINATOR) for amount in solution.x[: len(pairs)]]
