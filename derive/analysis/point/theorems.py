@@ -10,7 +10,7 @@ from itertools import pairwise
 import sympy as sp
 
 from derive.algebra.balls import sign_at
-from derive.algebra.budget import Undecided, guarded
+from derive.algebra.budget import Undecided, guarded, scaled
 from derive.algebra.field import Undefined
 from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.analysis.driver import analyse
@@ -32,6 +32,7 @@ from derive.theorems.statements import KINDS
 from derive.theorems.theory import theory, theory_at
 
 _BITS = 768
+_MOST_PARAMETERS_IN_SPACE = 14
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def theorems_at(point: PointEquilibria) -> PointTheory:
         return [theorem for theorem in found if theorem.status == "undecided" and theorem.kind not in settled]
 
     is_smooth = not direct.obstacle and bool(direct.certificate["results"])
-    if is_smooth and model.parameters and any(gap.reason != NO_FORM for gap in gaps()):
+    if is_smooth and _is_worth_deriving(model) and any(gap.reason != NO_FORM for gap in gaps()):
         with suppress(InputError):
             more, excluded = _Point(model, values).applying(_general_theory(model), proved)
             proved += more
@@ -75,6 +76,13 @@ def _fate(point: PointEquilibria, proved: list[Theorem], direct: Theory) -> Fate
     if direct.obstacle:
         return Fate("undecided", f"undecided, because {direct.obstacle}")
     return open_fate({theorem.kind for theorem in proved}, len(point.model.states))
+
+
+def _is_worth_deriving(model: Model) -> bool:
+    """In space, the general theorems of a model with many parameters take far longer than the search at its values."""
+    if len(model.states) > 2 and len(model.parameters) > scaled(_MOST_PARAMETERS_IN_SPACE):
+        return False
+    return bool(model.parameters)
 
 
 def _general_theory(model: Model) -> Theory:
