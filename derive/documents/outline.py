@@ -7,6 +7,7 @@ proved to imply its hypotheses; otherwise those hypotheses are repeated as they 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -22,6 +23,8 @@ from derive.results.theorems import Fate, Theorem, Theory
 from derive.support.precision import exclusive
 from derive.theorems.fates import FATE_KINDS
 from derive.theorems.refutations import excludes
+
+_MOST_COMPARISONS = 4  # in a condition that is worth testing against a regime
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,8 @@ class _Logic:
 
     def __init__(self, names: Names, regime: Regime) -> None:
         self._names, self._regime = names, regime
+        self._known = _rational_part(regime.when)
+        self._implied: dict[Condition, bool] = {}
 
     def implies(self, condition: Condition) -> bool:
         workspace = self._names.workspace
@@ -98,45 +103,86 @@ class _Logic:
             return True
         if workspace is None or (self._regime.when is sp.true and isinstance(condition, sp.Rel)):
             return False
-        return if_affordable(partial(self._implies, workspace, self._names.as_root(condition)), False)
+        if condition not in self._implied:
+            decide = partial(self._implies, workspace, self._names.as_root(condition))
+            self._implied[condition] = self._at_example(condition) is not False and if_affordable(decide, False)
+        return self._implied[condition]
 
     def may_meet(self, condition: Condition) -> bool:
         workspace = self._names.workspace
-        if workspace is None or sp.true in (condition, self._regime.when):
+        if workspace is None or sp.true in (condition, self._regime.when) or self._at_example(condition):
             return True
-        return if_affordable(lambda: bool(workspace.region(self._regime.when, self._names.as_root(condition))), True)
+        if len(condition.atoms(sp.Rel)) > _MOST_COMPARISONS:
+            return True
+        both = self._known, _rational_part(self._names.as_root(condition))
+        return if_affordable(lambda: bool(workspace.region(*both)), True)
+
+    def _at_example(self, condition: Condition) -> bool | None:
+        """Whether it holds at the regime's example, which spares most of the algebra. None if that cannot be told."""
+        if not self._regime.example:
+            return None
+        with suppress(TypeError):  # A side is not real there.
+            value = self._names.analysis.in_parameters(condition).xreplace(self._regime.example)
+            return bool(value) if value in (sp.true, sp.false) else None
+        return None
 
     def remainder(self, condition: Condition) -> Condition:
         """The hypotheses that the regime does not already imply."""
         return sp.And(*(part for part in sp.And.make_args(condition) if not self.implies(part)))
 
     def _implies(self, workspace: Workspace, condition: Condition) -> bool:
-        if not all(map(workspace.is_readable, condition.atoms(sp.Rel))):
+        if condition in sp.And.make_args(self._regime.when):
+            return True
+        if not all(map(workspace.is_readable, condition.atoms(sp.Rel))) or not _is_rational(condition):
             return False
-        return implies(workspace.signs, workspace.region(self._regime.when), workspace.exact_region(condition))
+        return implies(workspace.signs, workspace.region(self._known), workspace.exact_region(condition))
+
+
+def _rational_part(condition: Condition) -> Condition:
+    """A weaker condition. Powers and functions cost the prover much, and seldom decide these questions."""
+    return sp.And(*filter(_is_rational, sp.And.make_args(condition)))
+
+
+def _is_rational(condition: Condition) -> bool:
+    return not condition.atoms(sp.Function) and all(power.exp.is_Integer for power in condition.atoms(sp.Pow))
 
 
 def _row(number: int, regime: Regime, analysis: Analysis, theory: Theory, logic: _Logic) -> Row:
     fate = theory.fate(analysis.regimes.index(regime)) if analysis.regimes else None
     theorems = [*theory.theorems, *(lemma for lemma in theory.lemmas if lemma.kind in FATE_KINDS)]
     covering = [theorem for theorem in theorems if fate and theorem.result in fate.results]
+    has_sink = "stable" in regime.equilibria.values()
     by_claim: dict[tuple[str, str], list[Theorem]] = {}
     for theorem in theorems:
-        if theorem.status == "proved" and (theorem in covering or logic.may_meet(theorem.when)):
+        if theorem.status == "proved" and not (has_sink and _needs_a_source(theorem, theory)):
             by_claim.setdefault((theorem.kind, theorem.statement), []).append(theorem)
-    findings = [_finding(alike, covering, logic) for alike in by_claim.values()]
+    refuted = _locally_refuted(regime, analysis)
+    findings = [_finding(alike, covering, logic) for (kind, _), alike in by_claim.items() if kind not in refuted]
     whole = [found for found in findings if found.when is sp.true]
-
-    refuted = {found.kind for found in theory.refuted if logic.implies(found.when)} | _locally_refuted(regime, analysis)
 
     def is_open(kind: str) -> bool:
         return kind not in refuted and not any(kind == found.kind or excludes(found.kind, kind) for found in whole)
 
+    for refutation in theory.refuted:
+        if refutation.kind not in refuted and logic.implies(refutation.when):
+            refuted.add(refutation.kind)
     # A part of the regime in which a theorem would contradict what is known there is empty, and is not mentioned.
-    parts = [found for found in findings if is_open(found.kind)]
+    parts = filter(None, (_part(found, covering, logic) for found in findings if is_open(found.kind)))
     questions = [theorem for theorem in theorems if theorem.status == "undecided" and is_open(theorem.kind)]
     undecided = tuple(question for question in questions if logic.may_meet(question.when))
     return Row(number, regime, (*whole, *parts), undecided, frozenset(refuted), fate)
+
+
+def _needs_a_source(theorem: Theorem, theory: Theory) -> bool:
+    """Whether it sends all solutions but one to cycles, so that no equilibrium can be stable."""
+    return theorem.result is not None and theory.deductions[theorem.result].rule in ("cycle", "one_cycle")
+
+
+def _part(finding: Finding, covering: Sequence[Theorem], logic: _Logic) -> Finding | None:
+    """Without the theorems whose hypotheses never hold in the regime."""
+    theorems = tuple(theorem for theorem in finding.theorems if theorem in covering or logic.may_meet(theorem.when))
+    when = sp.Or(*(logic.remainder(theorem.when) for theorem in theorems))
+    return Finding(finding.kind, when, theorems) if theorems else None
 
 
 def _locally_refuted(regime: Regime, analysis: Analysis) -> set[str]:

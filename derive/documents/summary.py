@@ -16,6 +16,7 @@ from derive.results.signs import Condition
 from derive.results.theorems import Theorem
 from derive.support.text import listed
 from derive.theorems.fates import FATE_KINDS
+from derive.theorems.refutations import excludes
 
 # For a cell of a table.
 PROPERTIES = {
@@ -50,7 +51,6 @@ _CRITICALITIES = {
     "degenerate": "a degenerate Hopf point",
     "undecided": "a possible Hopf bifurcation",
 }
-_COMPARISONS_IN_A_GAP = 2
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 
 
@@ -198,11 +198,19 @@ def gaps(outline: Outline, theorems: Sequence[Theorem]) -> list[Gap]:
     for question in theorems:
         if question.status == "undecided":
             regimes = tuple(row.number for row in outline.rows if question in row.undecided)
-            is_short = len(question.when.atoms(sp.Rel)) <= _COMPARISONS_IN_A_GAP
+            is_short = len(question.when.atoms(sp.Rel)) <= (2 if outline.rows[1:] else 5)
             is_whole = len(regimes) == len(outline.rows) or question.when is not sp.true
             where = question.when if is_short and is_whole and regimes else None
             alike.setdefault((where, regimes), []).append(question)
     return [Gap(where, regimes, tuple(questions)) for (where, regimes), questions in alike.items()]
+
+
+def settling(gap: Gap, outline: Outline) -> list[int]:
+    """The positions in the certificate of the theorems that answer these questions in parts of these regimes."""
+    kinds = {question.kind for question in gap.questions}
+    findings = [found for row in outline.rows if row.number in gap.regimes for found in row.findings]
+    answers = [found for found in findings if any(kind == found.kind or excludes(found.kind, kind) for kind in kinds)]
+    return [theorem.result for found in answers for theorem in found.theorems if theorem.result is not None]
 
 
 def events(analysis: Analysis) -> list[Event]:

@@ -18,7 +18,7 @@ from derive.algebra.regions import Signs
 from derive.results.steps import Absorption, AddedSquare, Division, Failure, Impossibility, Subject, WrittenStep
 
 _MOST_STEPS = 40
-_MOST_TERMS = 80
+_MOST_TERMS = 300
 _SHOWN_TERMS = 8  # of the inequality that fails in the end
 _RELATIONS = {POS: ">", NEG: "<", NONNEG: ">=", NONPOS: "<=", ZERO: "==", NONZERO: "!="}
 

@@ -21,7 +21,7 @@ from derive.support.lazy import lazy
 from derive.support.typeset import Parts, Typeset
 
 PLANAR_ONLY = (
-    "Nullclines, Dulac functions, global theorems, sectors and formulas for points of codimension two "
+    "Nullclines, Dulac functions, sectors and formulas for points of codimension two "
     "need at most two states, and are left out"
 )
 

@@ -110,8 +110,7 @@ class Layout:
         if condition in (sp.true, sp.false):
             return "always" if condition else "never"
         if isinstance(condition, sp.Or):
-            is_nested = any(isinstance(part, sp.And) for part in condition.args)
-            return (", or " if is_nested else " or ").join(map(self.as_it_stands, ordered_parts(condition)))
+            return self._alternatives(ordered_parts(condition))
         if isinstance(condition, sp.And):
             return listed(self._conjuncts(condition))
         if self.is_short(condition):
@@ -121,6 +120,14 @@ class Layout:
             labels[condition] = f"C{len(labels) + 1}"
             self._memory.unlisted.append(condition)
         return f"({labels[condition]})"
+
+    def _alternatives(self, parts: Sequence[Condition]) -> str:
+        """Where a part has commas of its own, brackets keep it together."""
+        words = list(map(self.as_it_stands, parts))
+        longest = max(len(sp.And.make_args(part)) for part in parts)
+        if longest > 2:
+            return " or ".join(f"{{[}}{w}{{]}}" if isinstance(p, sp.And) else w for p, w in zip(parts, words))
+        return (", or " if longest > 1 else " or ").join(words)
 
     def _conjuncts(self, condition: sp.And) -> Iterator[str]:
         for part in with_intervals(condition, self.is_short):
