@@ -60,11 +60,11 @@ IN_SPACE = {
         {"x": "2*q1*(1-x-y-s)**2-2*q5*x**2-q3*x*y", "y": "q2*(1-x-y-s)-q6*y-q3*x*y", "s": "q4*(1-x-y-s)-k*q4*s"},
         "all",
     ),
-    "seir": (
+    "scaled_seir": (
         {"S": "mu-beta*S*I-mu*S", "E": "beta*S*I-(sigma+mu)*E", "I": "sigma*E-(gamma+mu)*I", "R": "gamma*I-mu*R"},
         "all",
     ),
-    "food_chain": (
+    "holling_chain": (
         {"x": "x*(1-x)-a*x*y/(1+b*x)", "y": "a*x*y/(1+b*x)-c*y*z/(1+f*y)-d*y", "z": "c*y*z/(1+f*y)-m*z"},
         "all",
     ),

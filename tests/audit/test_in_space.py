@@ -9,7 +9,7 @@ from tests.audit.judging import finding
 from tests.examples import named
 
 S, E, I, R, beta, gamma, mu, sigma = sp.symbols("S E I R beta gamma mu sigma", positive=True)  # noqa: E741
-SEIR = q.Notation(named("seir"))
+SEIR = q.Notation(named("scaled_seir"))
 FREE, ENDEMIC = SEIR.at("E1"), SEIR.at("E2")
 NUMBER = beta * sigma / ((sigma + mu) * (gamma + mu))
 
@@ -56,5 +56,5 @@ def test_unstable_is_explained_where_a_saddle_was_meant():
 
 
 def test_a_planar_quantity_is_refused():
-    with pytest.raises(derive.InputError, match="`focus` is for one or two states, and seir has 4"):
+    with pytest.raises(derive.InputError, match="`focus` is for one or two states, and scaled_seir has 4"):
         ENDEMIC.theorem("(1)", "a focus", q.focus)

@@ -61,7 +61,7 @@ def test_the_special_points_of_the_catalytic_oscillator(name):
         assert [point.omega, point.l1][: len(hopf)] == pytest.approx(hopf)
 
 
-@pytest.mark.parametrize("name", ["lorenz", "seir", "food_chain"])
+@pytest.mark.parametrize("name", ["lorenz", "scaled_seir", "holling_chain"])
 def test_the_conditions_agree_with_eigenvalues(name):
     analysis, module, seen = analysed(name), kernels(name), set()
     check(analysis, module)

@@ -62,6 +62,22 @@ class _Chain:
         self._scene, self._setting, self._field = scene, scene.setting, scene.setting.field
         self._probe = scene.search.argue()
         self._ceilings: dict[int, Frac] = {}
+        self._slack: dict[int, list[tuple[Frac, Frac]]] = {x: [] for x in self._setting.states}
+        self._shapes = {x: self._enlarged(x) for x in self._setting.states}
+
+    def _enlarged(self, state: int) -> dict[Frac, Frac]:
+        """The rate, in which a gain that no state loses gives way to a larger product that one does lose."""
+        rates, terms = self._scene.shapes, []
+        lost = {shape for rate in rates.values() for shape, gain in rate.items() if self._has(gain, NEG)}
+        for shape, gain in rates[state].items():
+            larger = majorants(self._setting, shape) if shape not in lost and self._has(gain, POS) else []
+            products = [m for m in larger if m in lost and len(m.variables) > 1]
+            if products and all(degree(self._setting, m) > 0 for m in larger):
+                self._slack[state].append((gain, products[0] - shape))
+                terms.append(gain * products[0])
+            else:
+                terms.append(gain * shape)
+        return shapes(self._setting, terms)
 
     def _has(self, value: Frac, allowed: Sign) -> bool:
         return self._probe.has(self._probe.given, value, allowed)
@@ -98,7 +114,7 @@ class _Chain:
         """The derivative of the sum, as shape -> coefficient."""
         gains: dict[Frac, Frac] = {}
         for x, weight in weights.items():
-            for shape, coefficient in self._scene.shapes[x].items():
+            for shape, coefficient in self._shapes[x].items():
                 gains[shape] = gains.get(shape, self._field.zero) + weight * coefficient
         return {shape: gain for shape, gain in gains.items() if not gain.is_zero}
 
@@ -134,7 +150,7 @@ class _Chain:
 
     def _cancelling(self, shape: Frac, gain: Frac, weights: Weights, is_generous: bool) -> Weights:
         """The new weight of a state that loses by the shape, or by a state that is larger."""
-        losses = {x: -rate[shape] for x, rate in self._scene.shapes.items() if shape in rate}
+        losses = {x: -rate[shape] for x, rate in self._shapes.items() if shape in rate}
         donors = [x for x, loss in losses.items() if self._has(loss, POS)]
         if not donors:
             raise Unproved
@@ -153,15 +169,16 @@ class _Chain:
 
     def _is_only_loss(self, donor: int, shape: Frac, weights: Weights) -> bool:
         """Whether no other gain of the sum relies on the donor's weight."""
-        others = [rate for x, rate in self._scene.shapes.items() if x in weights and x != donor]
-        return not any(other != shape and other in rate for other in self._scene.shapes[donor] for rate in others)
+        others = [rate for x, rate in self._shapes.items() if x in weights and x != donor]
+        return not any(other != shape and other in rate for other in self._shapes[donor] for rate in others)
 
     def _bound(self, weights: Weights) -> Bound:
         field, setting = self._field, self._setting
         gains = self._gains(weights)
         linear = {x: gains.pop(field[x], field.zero) for x in setting.states}
         crowding = {x: b for x in setting.states if (b := self._crowding(x, gains)) is not None}
-        supply, terms = field.zero, []
+        supply = field.zero
+        terms = [self._term(weights[x] * gain, factor=gap) for x in weights for gain, gap in self._slack[x]]
         for shape, gain in gains.items():
             if any(shape == field[x] ** 2 for x in crowding):
                 continue

@@ -22,8 +22,8 @@ class Corollary(Evidence):
 
 
 def search(findings: Findings) -> Iterator[Result | None]:
-    scene = findings.tool(Scene)
     for limit in findings.named("scalar", "monotone", "limit"):
+        scene = findings.tool(Scene)
         for kind in ("bounded", "permanent", "no_cycles"):
             if not any(scene.search.implies(limit.when, known.when) for known in scene.kinds(kind)):
                 yield tried(scene.rehearsal.prove, Corollary(kind), [limit])

@@ -37,8 +37,12 @@ class Hurwitz(Evidence):
 
 
 def search(findings: Findings) -> Iterator[Result | None]:
+    """In the plane only what refutes a theorem is kept, and at a point the types of the equilibria do that."""
+    is_planar = len(findings.search.setting.states) <= 2
+    if is_planar and not findings.search.setting.parameters:
+        return
     scene = findings.tool(Scene)
-    if len(scene.setting.states) <= 2 or scene.is_at_point and scene.is_settled("global_stability"):
+    if scene.is_at_point and scene.is_settled("global_stability"):
         return
     for target in scene.all_targets():
         scene.search.lemmas.renew()
@@ -47,7 +51,9 @@ def search(findings: Findings) -> Iterator[Result | None]:
         cases = {"exists": exists, "stable": exists & (growth < 0), "unstable": exists & (growth > 0)}
         if target.face:
             del cases["unstable"]
-        if scene.is_at_point:
+        elif is_planar:
+            del cases["stable"]
+        if scene.is_at_point or is_planar:
             del cases["exists"]
         found = [
             tried(prove, scene, target, located.sample(int(np.argmax(where))), verdict)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import NONNEG, NONPOS
+from derive.algebra.polynomials import NONNEG, NONPOS, POS
 from derive.theorems.plane.invariant import Invariant
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Result
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import majorants
+from derive.theorems.space.tools.shapes import factors_with_states, is_polynomial, majorants, shapes
 
 
 def search(findings: Findings) -> Iterator[Result | None]:
@@ -18,19 +18,36 @@ def search(findings: Findings) -> Iterator[Result | None]:
         return
     scene = findings.tool(Scene)
     setting = scene.setting
-    evidence = Invariant({setting.symbol(x): [setting.expr(floor(scene, x))] for x in setting.positive})
-    yield scene.prove_widely(evidence, [])
+    floors = {x: _floor(scene, x) for x in setting.positive}
+    order = sorted(floors, key=lambda x: not is_polynomial(setting, floors[x]))  # Later ones may rely on earlier ones.
+    yield scene.prove_widely(Invariant({setting.symbol(x): [setting.expr(floors[x])] for x in order}), [])
 
 
-def floor(scene: Scene, state: int) -> Frac:
+def _floor(scene: Scene, state: int) -> Frac:
     """The losses per capita. One with a denominator gives way to a monomial that is at least as large."""
     setting, probe = scene.setting, scene.search.argue()
     total = setting.field.zero
-    for shape, coefficient in scene.shapes[state].items():
+    for shape, coefficient in _lower_rate(scene, state).items():
         if probe.has(probe.given, coefficient * shape, NONNEG):
             continue
         per_capita = shape / setting.field[state]
-        larger = majorants(setting, per_capita) if probe.has(probe.given, coefficient, NONPOS) else []
-        if larger or state in shape.numerator.symbols or probe.has(probe.given, coefficient, NONPOS):
+        is_loss = probe.has(probe.given, coefficient, NONPOS)
+        if is_loss or state in shape.numerator.symbols:
+            larger = majorants(setting, per_capita) if is_loss else []
             total += coefficient * (larger[0] if larger else per_capita)
     return total
+
+
+def _lower_rate(scene: Scene, state: int) -> dict[Frac, Frac]:
+    """In a gain, `exp(-u)` gives way to its tangent `1 - u`. So Ivlev's loss `1 - exp(-u)` becomes `u`."""
+    setting, field = scene.setting, scene.setting.field
+    terms = []
+    for shape, coefficient in scene.shapes[state].items():
+        term = coefficient * shape
+        for factor, power in factors_with_states(setting, shape):
+            variable = field.variables[factor.variables[0]]
+            is_exponential = len(factor.num) == 1 and variable.kind == "exp" and state in variable.symbols
+            if is_exponential and setting.evident(coefficient) == POS and state not in shape.variables:
+                term *= (1 + power * variable.argument) / factor**power
+        terms.append(term)
+    return shapes(setting, terms)

@@ -15,6 +15,7 @@ import numpy as np
 from derive.theorems.proving.argument import needed
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result
+from derive.theorems.space import hurwitz
 from derive.theorems.space.invasion import Invader
 from derive.theorems.space.permanence import permanent_at
 from derive.theorems.space.tools.descent import Descent
@@ -55,17 +56,33 @@ def search_any_interior(findings: Findings) -> Iterator[Result | None]:
     scene = findings.tool(Scene)
     if scene.is_at_point or scene.bound(attracting=True) is None or scene.is_settled("global_stability"):
         return
-    if any(
-        not result.evidence.equilibrium or _is_interior(result.evidence.equilibrium) for result in findings.of(Limit)
-    ):
+    if any(tried(_exists, scene, target) for target in scene.targets([frozenset()])):
         return
     if found := any_interior(scene.setting, scene.rates, scene.cloud):
         target, located, exists = found
         yield from _widest(findings, target, located, exists & (scene.growth(located, scene.setting.states) < 0))
 
 
-def _is_interior(place: Place) -> bool:
-    return isinstance(place, AnyInterior) or place is not None and 0 not in place.state.values()
+def _exists(scene: Scene, target: Target) -> bool:
+    located, exists = target.located(scene.cloud)
+    return bool(hurwitz.prove(scene, target, located.sample(int(np.argmax(exists))), "exists"))
+
+
+def search_cooperative(findings: Findings) -> Iterator[Result | None]:
+    """In a permanent model, comparison with an interior equilibrium needs no formula for it."""
+    scene = findings.tool(Scene)
+    stars = {x: scene.setting.field[star] for x, star in scene.setting.star.items()}
+    target = Target(AnyInterior([]), frozenset(), stars)
+    for permanent in scene.kinds("permanent"):
+        open_points = scene.cloud.meets(permanent.when) & ~scene.settled("global_stability", scene.cloud)
+        if open_points.any() and (bound := scene.bound()):
+            scene.rehearsal.explore([permanent, bound], None)
+            descent = Descent(scene, target, scene.cloud.sample(int(np.argmax(open_points))))
+            descent.start()
+            while descent.free and descent.attempt(descent.compare):
+                pass
+            if not descent.free:
+                yield tried(scene.rehearsal.prove, Limit(target.place, None, descent.steps), [permanent, bound])
 
 
 def search_extinction(findings: Findings) -> Iterator[Result | None]:
@@ -108,7 +125,9 @@ class _Attempts:
             partial(self._on_limit_sets, Richness.SQUARES),
             partial(self._along_solutions, Richness.SQUARES),
         ]
-        last_resorts = [partial(self._along_solutions, Richness.QUOTIENTS)]
+        last_resorts = []
+        if not isinstance(self._target.place, AnyInterior):
+            last_resorts.append(partial(self._along_solutions, Richness.QUOTIENTS))
         if self._scene.is_at_point:
             last_resorts += [
                 partial(self._on_limit_sets, Richness.FORMS),

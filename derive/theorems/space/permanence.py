@@ -14,7 +14,7 @@ from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.samples import Mask, Sample
 from derive.theorems.space.tools.scene import Scene
 
-_SAMPLES = 2
+_SAMPLES = 3
 
 
 @dataclass(frozen=True)

@@ -35,4 +35,6 @@ def search(findings: Findings) -> Iterator[Result | None]:
         state = max(scene.setting.states, key=lambda x: abs(here[x][0] - there[x][0]))
         between = sp.Rational(f"{(here[state][0] + there[state][0]) / 2:.6e}")
         uses = [first, second] if here[state][0] < there[state][0] else [second, first]
-        yield tried(scene.rehearsal.prove, Rivals(scene.setting.symbol(state), between), uses)
+        yield tried(
+            scene.rehearsal.prove, Rivals(scene.setting.symbol(state), between), uses + findings.named("invariant")[:1]
+        )

@@ -22,11 +22,28 @@ from derive.theorems.space import (
     supplied,
 )
 from derive.theorems.space.tools.scene import obstacle
+from derive.theorems.space.tools.shapes import is_rational
+
+# In the plane only these stages run, each unless the plane's own methods have a result by one of the rules beside it.
+_ATTRACTORS = ("attractor", "one_state", "line")
+_IN_THE_PLANE: dict[Stage, tuple[str, ...]] = {
+    absorbing.search: ("bounded", "damped"),
+    limit.search: _ATTRACTORS,
+    corollary.search: _ATTRACTORS,
+    hurwitz.search: (),
+}
 
 
-def _where_possible(stage: Stage) -> Stage:
+def _where_useful(stage: Stage) -> Stage:
     def run(findings: Findings) -> Iterable[Result | None]:
-        return () if obstacle(findings.search) or len(findings.search.setting.states) < 3 else stage(findings)
+        setting = findings.search.setting
+        if obstacle(findings.search):
+            return ()
+        if len(setting.states) <= 2:
+            is_plain = all(is_rational(setting, rate) for rate in findings.search.pieces[0].rates.values())
+            if not is_plain or stage not in _IN_THE_PLANE or findings.named(*_IN_THE_PLANE[stage]):
+                return ()
+        return stage(findings)
 
     return run
 
@@ -45,10 +62,11 @@ _METHODS = (
     corollary.search,
     # What can be said without that
     permanence.search,
+    limit.search_cooperative,
     limit.search_extinction,
     corollary.search,
     acyclic.search,
     hurwitz.search,
     rivals.search,
 )
-STAGES: tuple[Stage, ...] = (*map(_where_possible, _METHODS), reasons.explain)
+STAGES: tuple[Stage, ...] = (*map(_where_useful, _METHODS), reasons.explain)

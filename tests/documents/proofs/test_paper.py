@@ -73,7 +73,7 @@ def test_text_stays_text():
         "cusp",
         "lorenz",
         "seir",
-        "food_chain",
+        "holling_chain",
     ],
 )
 def test_other_models_compile_inside_the_margins(name, tmp_path):

@@ -58,6 +58,13 @@ EQUATIONS = {
     "griffith": "x: a*z**2/(1 + z**2) - b*x; y: c*x - d*y; z: e*y - f*z",
     "closed_seir": "S: -beta*S*I; E: beta*S*I - sigma*E; I: sigma*E - gamma*I; R: gamma*I",
     "michaelis_menten": "S: -k1*S*E + k2*C; E: -k1*S*E + (k2 + k3)*C; C: k1*S*E - (k2 + k3)*C; P: k3*C",
+    "reinfection": "S: L - b*S*I - m*S; E: b*S*I - p*b*E*I - (k + m)*E; I: p*b*E*I + k*E - (r + m)*I",
+    "superinfection": "S: L - b1*S*I - b2*S*J - m*S; I: b1*S*I - g*I + s*I*J; J: b2*S*J - h*J - s*I*J",
+    "host_vector_standard": """S: L - b*S*Y/(S + I + R) - m*S; I: b*S*Y/(S + I + R) - (g + m)*I; R: g*I - m*R;
+        X: A - c*X*I/(S + I + R) - v*X; Y: c*X*I/(S + I + R) - v*Y""",
+    "mutualists": "x: x*(r1 - x + a*y + b*z); y: y*(r2 - 2*y + c*x); z: z*(r3 - 3*z + d*x)",
+    "ricker": "E: b*A*exp(-A) - (g + m)*E; J: g*E - (h + m)*J; A: h*J - d*A",
+    "binding": "A: -k1*A*B + k2*C; B: -k1*A*B + k2*C; C: k1*A*B - k2*C",
     # Hastings and Powell 1991
     "hastings_powell": """x: x*(1 - x) - a1*x*y/(1 + b1*x); y: a1*x*y/(1 + b1*x) - a2*y*z/(1 + b2*y) - d1*y;
         z: a2*y*z/(1 + b2*y) - d2*z""",
@@ -70,7 +77,7 @@ REAL = {"lorenz": "xyz"}
 
 def textbook(name):
     text = EQUATIONS[name]
-    symbols = {word: sp.Symbol(word, positive=True) for word in re.findall(r"[A-Za-z]\w*", text)}
+    symbols = {word: sp.Symbol(word, positive=True) for word in set(re.findall(r"[A-Za-z]\w*", text)) - {"exp"}}
     symbols |= {word: sp.Symbol(word, real=True) for word in REAL.get(name, "")}
     pairs = (line.split(":") for line in text.split(";"))
     equations = {symbols[state.strip()]: sp.sympify(rate.strip(), symbols) for state, rate in pairs}

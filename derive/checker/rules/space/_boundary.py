@@ -47,6 +47,18 @@ def is_affine(context: Context, value: Q) -> bool:
     return is_rational(context, value) and all(context.is_constant(context.diff(value, x)) for x in context.states)
 
 
+def has_few_zeros(context: Context, value: Q, state: str) -> bool:
+    """Whether it is a rational function of this state alone, with a coefficient that evidently is not zero."""
+    if not is_rational(context, value) or not (context.symbols(value) - {state}).isdisjoint(context.states):
+        return False
+    rest = value.top
+    while rest:
+        rest, coefficient = divmod(rest, context.names[state].top)
+        if is_signed(context, Q(coefficient)):
+            return True
+    return False
+
+
 def on_face(context: Context, value: Q, face: Face) -> Q:
     """Shows that a value which is continuous in the interior extends continuously to the face, and returns it there.
 

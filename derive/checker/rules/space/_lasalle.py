@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from derive.checker.quotients import Q
 from derive.checker.rejection import demand
-from derive.checker.rules.space._boundary import Face, is_signed, on_face, only_piece
+from derive.checker.rules.space._boundary import Face, has_few_zeros, is_signed, on_face, only_piece
 from derive.checker.rules.space._limit_sets import LimitSet
 from derive.checker.signs import NEG, POS
 
@@ -78,7 +78,7 @@ class _Elimination:
 
     def run(self) -> Case:
         while not self._is_contradicted():
-            step = self._next()
+            step = self._next() or self._next_at_rest()
             if step is None:
                 return Case(self._face, tuple(self._solved), is_empty=False)
             self._solved.append(step)
@@ -104,6 +104,13 @@ class _Elimination:
                 if (root := self._root(factors[0], state)) is not None:
                     return Solved(state, self._plainest(state, root), source)
         return None
+
+    def _next_at_rest(self) -> Solved | None:
+        """A state that is among finitely many zeros does not move, so its rate vanishes too."""
+        for state in self._context.states:
+            if any(has_few_zeros(self._context, value, state) for value, _ in self._open):
+                self._open.append((self._rates[state], state))
+        return self._next()
 
     def _root(self, polynomial: Q, state: str) -> Q | None:
         """If the polynomial is linear in the state, with a slope that evidently is not zero."""

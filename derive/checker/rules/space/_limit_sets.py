@@ -49,6 +49,7 @@ class LimitSet:
         demand(state in context.states and state not in self.values, "a state is given two values")
         demand(is_affine(context, value), "the value of a state is not affine")
         value = self.reduced(value)
+        demand(state not in context.symbols(value), "the value of a state holds that state")
         values = {x: context.put(image, state, value) for x, image in self.values.items()} | {state: value}
         faces = self.faces
         for x in set(values) & set(context.positive):
@@ -82,8 +83,8 @@ class LimitSet:
 
 def lasting_groups(context: Context, uniformly: bool) -> list[Face]:
     """Sets of states whose sum ends up above a positive level. If `uniformly`, the level is one for all solutions."""
-    groups = [frozenset([result.data.state]) for result in context.proved("persistent") + context.proved("supplied")]
-    groups += [frozenset(result.data.states) for result in context.proved("invasion")]
+    groups = [frozenset([result.data.state]) for result in context.proved("persistent")]
+    groups += [frozenset(result.data.states) for result in context.proved("invasion") + context.proved("supplied")]
     if not uniformly:
         groups += [frozenset(result.data.weights) for result in context.proved("conserved")]
     if context.concluded("permanent"):

@@ -46,7 +46,10 @@ class Data:
 def check(context: Context, data: Data) -> Conclusion:
     demand(trapping_regions(context), "a premise is missing: a region that solutions approach")
     in_blocks = [x for block in data.blocks for x in block.states]
-    demand(data.states and sorted(in_blocks) == sorted(set(data.states)), "the blocks are not a partition of the group")
+    demand(
+        data.states and sorted(in_blocks) == sorted(data.states) == sorted(set(data.states)),
+        "the blocks are not a partition of the group",
+    )
     group, lasting = frozenset(data.states), lasting_groups(context, uniformly=True)
     limit = after(limit_set(Point(context, data.equilibrium), lasting, group), data.steps)
     for block in data.blocks:

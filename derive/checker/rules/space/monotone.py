@@ -29,6 +29,7 @@ class Data:
 
 
 def check(context: Context, data: Data) -> Conclusion:
+    demand(len(set(data.dying)) == len(data.dying), "a state is named twice")
     limit, found = stationary(context, data.falling)
     limit = concluded(limit, found, dict.fromkeys(data.dying, "0"))
     functions = [limit.reduced(limit.point.read(text)) for text in data.falling]

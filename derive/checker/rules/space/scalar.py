@@ -15,9 +15,8 @@ from dataclasses import dataclass
 
 from derive.checker.conclusions import Conclusion
 from derive.checker.context import Context
-from derive.checker.quotients import Q
 from derive.checker.rejection import demand
-from derive.checker.rules.space._boundary import is_rational, is_signed, only_piece
+from derive.checker.rules.space._boundary import has_few_zeros, only_piece
 from derive.checker.rules.space._limit_sets import lasting_groups, limit_set, on_levels
 from derive.checker.rules.space._points import Point
 from derive.checker.rules.space._steps import Step, after
@@ -36,16 +35,6 @@ def check(context: Context, data: Data) -> Conclusion:
     free = [x for x in context.states if x not in limit.values]
     demand(len(free) == 1, "the steps do not leave one state")
     rate = limit.reduced(only_piece(context).rates[free[0]])
-    demand(is_rational(context, rate), "the last state's rate is not rational")
-    demand(_has_signed_coefficient(context, rate, free[0]), "the last state's rate may be zero throughout")
+    demand(has_few_zeros(context, rate, free[0]), "the last state's rate may have infinitely many zeros")
     refutes = ("cycle_exists", "unique_cycle", "unbounded")
     return Conclusion("convergent", "every solution tends to an equilibrium", refutes=refutes)
-
-
-def _has_signed_coefficient(context: Context, rate: Q, state: str) -> bool:
-    rest = rate.top
-    while rest:
-        rest, coefficient = divmod(rest, context.names[state].top)
-        if is_signed(context, Q(coefficient)):
-            return True
-    return False

@@ -1,7 +1,8 @@
-"""A state with a steady supply persists: all solutions end up with it above one positive level.
+"""A group of states with a steady supply persists: all solutions end up with their sum above one positive level.
 
-Checked: `x' >= inflow + floor * x`, with a positive constant inflow and a floor that is a polynomial in the states.
-Solutions approach a compact region, near which the floor is at least some `-C`. So `x` ends up above `inflow/(2*C)`.
+Checked: the sum `x` has `x' >= inflow + floor * x`, with a positive constant inflow and a floor that is a polynomial in
+the states. Solutions approach a compact region, near which the floor is at least some `-C`. So `x` ends up above
+`inflow/(2*C)`.
 """
 
 from __future__ import annotations
@@ -18,17 +19,19 @@ from derive.checker.signs import NONNEG, POS
 
 @dataclass(frozen=True)
 class Data:
-    state: str
+    states: list[str]
     inflow: str
     floor: str
 
 
 def check(context: Context, data: Data) -> Conclusion:
     demand(trapping_regions(context), "a premise is missing: a region that solutions approach")
-    demand(data.state in context.positive, "only a positive state can persist")
+    demand(data.states and set(data.states) <= set(context.positive), "only a positive state can persist")
     inflow, floor = context.constant(data.inflow, context.given), context.function(data.floor, context.given)
     demand(is_polynomial(context, floor), "a floor is no polynomial")
     context.show(context.given, inflow, POS, "that a supply is positive")
-    rest = only_piece(context).rates[data.state] - inflow - floor * context.names[data.state]
+    text = " + ".join(data.states)
+    total = context.function(text, context.given)
+    rest = context.along(total, only_piece(context)) - inflow - floor * total
     context.show(context.given, rest, NONNEG, "a bound on a rate")
-    return Conclusion("persistent", "{} persists: all solutions end up with it above one positive level", (data.state,))
+    return Conclusion("persistent", "{} persists: all solutions end up with it above one positive level", (text,))

@@ -11,7 +11,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from fractions import Fraction
 from itertools import combinations_with_replacement
+
+from flint import fmpq
 
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
@@ -22,6 +25,7 @@ from derive.theorems.space.tools.shapes import (
     factors_with_states,
     is_polynomial,
     is_rational,
+    majorants,
     shapes,
     sums_below,
 )
@@ -220,7 +224,7 @@ class Dictionary:
     def _is_continuous(self, factor: Frac) -> bool:
         """And nonnegative. A state may divide it once, if it stays positive."""
         for part, power in factors_with_states(self.setting, factor):
-            is_monomial = len(part.num) == 1
+            is_monomial = len(part.num) == 1 and self.setting.field.variables[part.variables[0]].kind != "exp"
             if is_monomial and power < 0 and (power < -1 or not self.setting.states_of(part) <= self._positive):
                 return False
         return self.setting.evident(factor) == POS
@@ -235,6 +239,8 @@ class Dictionary:
             factors = [*bases, *(base * top for base in bases if not base.den.is_one() for top in tops)]
             for factor in filter(self._is_continuous, factors):
                 yield Atom(factor=factor)
+            if not is_rational(self.setting, shape):
+                yield from (Atom(factor=larger - shape) for larger in majorants(self.setting, shape))
             for base in filter(self._is_continuous, bases):
                 yield from (Atom(factor=base, gap=gap) for gap in self._gaps)
 
@@ -242,9 +248,20 @@ class Dictionary:
         field = self.setting.field
         factors = [self.one, *(field[x] ** side for x in self._moving for side in (-1, 1)), *self._over_sums()]
         factors = list(filter(self._is_continuous, factors))
-        yield from (Atom(factor=factor) for factor in factors)
+        yield from (Atom(factor=factor) for factor in (*factors, *self._hill_squares()))
         for factor in (self.one, *(1 / field[x] for x in self._positive.intersection(self._moving))):
             yield from (Atom(factor=factor, gap=gap) for gap in self._gaps)
+
+    def _hill_squares(self) -> Iterator[Frac]:
+        """`x**k * (x - c)**2 / (c**n + x**n)`, by which the powers between the two can be weighed against them."""
+        field = self.setting.field
+        for below in self._sums:
+            order = degree(self.setting, below)
+            if len(below.variables) == 1 and order > 1 and (x := below.variables[0]) in self.setting.positive:
+                lowest, *_, highest = (part.value for part in below.coefficients(x))
+                size = abs(float(lowest / highest)) ** (1 / order) or 1.0
+                centre = fmpq(*Fraction(f"{size:.2g}").as_integer_ratio())
+                yield from (field[x] ** k * (field[x] - centre) ** 2 / below for k in range(order - 1))
 
 
 def _unique(items: Iterable) -> list:

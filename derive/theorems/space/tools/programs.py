@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 from typing import TypeAlias
 
 import numpy as np
@@ -31,6 +31,7 @@ from derive.theorems.space.tools.targets import modulo_root, shortest
 
 _MOST_ATOMS = 900
 _MOST_EQUATIONS = 1500
+_LONGEST_WEIGHT = 60
 _ROUNDS = 30
 _UNUSED = 1e-10  # a weight that counts as zero
 _REVISIONS = 4
@@ -138,10 +139,12 @@ class Program:
 
         An atom whose weight is negative at one of those is made dearer, and the program is solved again.
         """
-        columns = self.columns + (self._generated(sample, is_wanted) if self._forms else [])
+        columns = self.columns + (
+            self._generated(sample, is_wanted) if self._forms and self._dictionary.offsets else []
+        )
         _, matrix = self._numbers(columns, sample)
         wanted = np.array([is_wanted(column) for column in columns]) & matrix.any(axis=0)
-        costs = np.array([_cost(c.atom) + position / 1000 for position, c in enumerate(columns)])
+        costs = np.array([_cost(c) + position / 1000 for position, c in enumerate(columns)])
         found: list[tuple[int, Weights]] = []
         for _ in range(_REVISIONS):
             numbers, _ = _solved(matrix, costs, wanted)
@@ -169,14 +172,17 @@ class Program:
         borrowed = -np.einsum("rfii->rf", forms[:, : len(self._dictionary.forms)])
         wanted = np.array([is_wanted(column) for column in self.columns]) & known.any(axis=0)
 
-        new: list[tuple[int, tuple[int, ...]]] = []
+        units = np.eye(len(offsets), dtype=int)
+        vectors = {tuple((units[i] + sign * units[j]).tolist()) for i, j in pairs for sign in (1, -1 if i < j else 1)}
+        new = list(product(range(len(self._forms)), sorted(vectors)))
         for _ in range(scaled(_ROUNDS)):
             added = [np.einsum("rij,i,j->r", forms[:, form], vector, vector) for form, vector in new]
             whole = np.column_stack([known, *added, borrowed])
             costs = np.append(np.zeros(whole.shape[1] - borrowed.shape[1]), np.ones(borrowed.shape[1]))
             weights, prices = _solved(whole, costs, np.append(wanted, np.zeros(whole.shape[1] - len(wanted))))
             if weights @ costs < _UNUSED:
-                return [_squared(self._forms[form], _combination(vector, offsets)) for form, vector in new]
+                used = [pair for pair, weight in zip(new, weights[len(wanted) :]) if weight > _UNUSED]
+                return [_squared(self._forms[form], _combination(vector, offsets)) for form, vector in used]
             useful = [pair for pair in _useful_squares(forms, prices) if pair not in new]
             if not useful:
                 break
@@ -210,7 +216,7 @@ class Program:
         weights = {0: self._first_weight(columns[0])}
         for k, row in reversed(pivots):
             rest = sum((entry * weights[j] for j, entry in row.items() if j != k), self._setting.field.zero)
-            weights[k] = shortest(self._setting, self._dictionary.target, -rest / row[k])
+            weights[k] = shortest(self._setting, self._dictionary.target, self._tidied(-rest / row[k]))
         return {column: weights[k] for k, column in enumerate(columns)}
 
     def _eliminate(self, rows: list[dict[int, Frac]], matrix: Floats, pivot_row: int, pivot: int) -> None:
@@ -233,6 +239,7 @@ class Program:
         return self._tidied(Frac(field, top) / expansion.divisor)
 
     def _tidied(self, value: Frac) -> Frac:
+        require_at_most(value.size, _LONGEST_WEIGHT, "a weight of a Lyapunov function has more than {} terms")
         target = self._dictionary.target
         return value if target.near is None else modulo_root(self._setting, target, value)
 
@@ -245,10 +252,15 @@ class Program:
         return field.one
 
 
-def _cost(atom: Atom) -> float:
-    """Terms with few parts read best."""
+def _cost(column: Column) -> float:
+    """Terms with few parts read best. A short function matters most, since each of its weights must be positive."""
+    atom = column.atom
     parts = sum(part is not None for part in (atom.factor, atom.gap, atom.root, atom.ratio))
-    return parts**2 * (1 + (0 if atom.factor is None else len(atom.factor.variables)) / 2)
+    return (
+        (20 if column.in_function else 1)
+        * parts**2
+        * (1 + (0 if atom.factor is None else len(atom.factor.variables)) / 2)
+    )
 
 
 def _solved(matrix: Floats, costs: Floats, wanted: Floats) -> tuple[Floats, Floats]:

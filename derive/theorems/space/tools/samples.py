@@ -57,7 +57,7 @@ class Cloud:
         """From 0, where the terms cancel, to 1."""
         with np.errstate(all="ignore"):
             total, magnitude = self._evaluator.polynomial(polynomial.num_terms)
-            return np.nan_to_num(np.abs(total) / magnitude, nan=1.0)
+            return np.nan_to_num(np.abs(total) / magnitude, nan=0.0)
 
     def sample(self, position: int) -> Sample:
         return Sample(self.setting, {index: column[position : position + 1] for index, column in self.values.items()})

@@ -143,8 +143,16 @@ class Scene:
     def targets(self, faces: Collection[frozenset[int]]) -> list[Target]:
         for face in faces:
             if face not in self._targets:
-                self._targets[face] = tried(list, targets.on_face(self.setting, self.rates, face)) or []
+                found: list[Target] = tried(list, targets.on_face(self.setting, self.rates, face)) or []
+                self._targets[face] = [target for target in found if self._seems_real(target)]
         return [target for face in faces for target in self._targets[face]]
+
+    def _seems_real(self, target: Target) -> bool:
+        """Whether it exists at some point of the cloud, and is no false solution of the elimination."""
+        located, exists = target.located(self.cloud)
+        if not self.is_at_point:
+            return bool(exists.any())
+        return bool(exists[0]) and all(located.nearness(rate)[0] < 1e-6 for rate in self.rates.values())
 
     def all_targets(self) -> list[Target]:
         """From the boundary inwards."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import numpy as np
 import sympy as sp
@@ -23,6 +24,7 @@ from derive.support.precision import ball_precision
 from derive.theorems.proving.setting import Setting
 from derive.theorems.space.tools.records import AnyInterior, Coordinates, Place, Root
 from derive.theorems.space.tools.samples import Cloud, Mask, random_values
+from derive.theorems.space.tools.shapes import is_polynomial
 
 _LARGEST_EQUATION = 400  # terms
 _DIGITS = 12  # of the ends around a root
@@ -116,6 +118,26 @@ def _solutions(
             yield from _solutions(setting, [*products[:position], factor, *products[position + 1 :]], solved)
     elif len(unknowns) == 1 and len(set(simple)) == 1:
         yield solved, simple[0]
+    elif not setting.parameters and (lowered := _lowered(setting, simple, unknowns)):
+        yield from _solutions(setting, lowered, solved)
+
+
+def _lowered(setting: Setting, equations: list[Frac], unknowns: list[int]) -> list[Frac] | None:
+    """One step of Euclid's algorithm on two equations, in the unknown of least degree. It may add false solutions."""
+    if len(unknowns) < 2 or not all(is_polynomial(setting, equation) for equation in equations):
+        return None
+    degrees = [pl.degrees(equation.num) for equation in equations]
+    choices = [
+        (degrees[low][x], degrees[high][x], x, low, high)
+        for low, high in permutations(range(len(equations)), 2)
+        for x in unknowns
+        if 0 < degrees[low].get(x, 0) <= degrees[high].get(x, 0)
+    ]
+    if not choices:
+        return None
+    small, large, x, low, high = min(choices)
+    shifted = equations[low] * setting.field[x] ** (large - small) * equations[high].coefficients(x)[-1]
+    return [*equations[:high], equations[high] * equations[low].coefficients(x)[-1] - shifted, *equations[high + 1 :]]
 
 
 def _open_factors(setting: Setting, equation: Frac) -> list[Frac]:
