@@ -70,6 +70,7 @@ def _derive(model: Model) -> Iterator[Fields]:
     yield {"codimension_two": degenerate, "taylor": stages.taylor_coefficients(plain, field, degenerate)}
 
     yield {
+        "structure": structure.further_structure(plain, attempts),
         "origin": stages.singular_origin(system, typed, attempts),
         "pieces": stages.smooth_pieces(system, field, located, attempts),
         "borders": stages.border_collisions(system, located, attempts),

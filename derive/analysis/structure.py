@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import sympy as sp
+
 from derive.algebra.budget import Undecided
 from derive.algebra.field import with_few_slots
 from derive.analysis.attempts import Attempts
 from derive.analysis.stages import Located, Typed
 from derive.errors import InputError
 from derive.local.stability.linearisation import Sheet
+from derive.local.structure.faces import passive_states, smallest_invariant_faces
 from derive.local.structure.levels import level_of, named_totals
+from derive.local.structure.totals import converging_totals
 from derive.local.system import System, expected_slots
 from derive.local.thresholds import naming
 from derive.local.thresholds.naming import Invasion
@@ -20,7 +24,7 @@ from derive.local.thresholds.restating import Restating, summary
 from derive.models.levels import Level
 from derive.models.model import Model
 from derive.results.equilibria import Regime
-from derive.results.thresholds import Conserved, Restated, Threshold
+from derive.results.thresholds import Conserved, Converging, Restated, Structure, Threshold
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,16 @@ def conserved_totals(plain: System, attempts: Attempts) -> Totals:
     totals = attempts.one("Conserved totals", named_totals, plain) or {}
     level = attempts.one("The levels of the conserved totals", level_of, plain, totals)
     return Totals([Conserved(symbol.name, total.formula, symbol) for symbol, total in totals.items()], level)
+
+
+def further_structure(plain: System, attempts: Attempts) -> Structure:
+    totals = attempts.one("Totals that converge", converging_totals, plain) or []
+    faces = attempts.one("Invariant faces", smallest_invariant_faces, plain) or []
+    return Structure(
+        tuple(Converging(total.formula, sp.factor(total.limit), total.decay) for total in totals),
+        tuple(map(plain.symbol, passive_states(plain))),
+        tuple(tuple(map(plain.symbol, face)) for face in faces),
+    )
 
 
 def level_of_model(model: Model) -> Level | None:

@@ -17,7 +17,7 @@ from derive.local.stability.lyapunov import taylor_orders
 from derive.models.model import Model
 from derive.models.switches import as_choices, slope
 from derive.results.analysis import Analysis
-from derive.results.thresholds import Restated
+from derive.results.thresholds import Restated, Structure
 
 
 def as_far_as_possible(stages: Callable[[Model], Iterator[Fields]], model: Model) -> Iterator[Fields]:
@@ -39,6 +39,7 @@ def _without_formulas(model: Model, reason: str) -> Fields:
         "taylor": _taylor(rates, model.states),
         "complete": False,
         "in_thresholds": Restated(),
+        "structure": Structure(),
         "continuous": evident_continuity(model),
         "undecided": [
             f"Equilibria, and all that rests on their formulas: undecided, because {reason}. "

@@ -52,6 +52,7 @@ def sections(result: Analysis, with_theorems: bool) -> list[Callable[[], str]]:
     bodies |= {
         "The singular origin (away from zero rates)": details.origin,
         "Sensitivity (the signs of derivatives)": details.sensitivities,
+        "Structure": partial(structure.further, result),
         "Nullclines": details.nullclines,
         "Turns of the nullclines": details.turns,
         "Jacobian": details.jacobian,

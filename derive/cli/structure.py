@@ -19,6 +19,19 @@ def conserved(analysis: Analysis) -> Iterator[str]:
         yield f"{text(total.symbol)} = {short(total.formula)}"
 
 
+def further(analysis: Analysis) -> Iterator[str]:
+    """With one or two states, the nullclines tell the faces."""
+    found = analysis.structure
+    for total in found.converging:
+        yield f"{short(total.formula)} tends to {short(total.limit)}, at the rate {short(total.rate)}"
+    if len(analysis.model.states) < 3:
+        return
+    if found.passive:
+        yield f"passive, and so to be solved for last: {', '.join(map(text, found.passive))}"
+    if found.invariant_faces:
+        yield f"invariant faces: {'; '.join(' = '.join(map(text, face)) + ' = 0' for face in found.invariant_faces)}"
+
+
 def level_heading(level: Level) -> str:
     values = ", ".join(f"{text(state)} = {short(value)}" for state, value in level.eliminated.items())
     return f"On a level, where {values}"

@@ -16,7 +16,7 @@ from derive.results.equilibria import BlowUp, Continuum, Equilibrium, Face, Regi
 from derive.results.field import Dulac, Extension, Piece, Turn
 from derive.results.sensitivities import Sensitivity
 from derive.results.theorems import Fate, Refutation, Theorem, Theory
-from derive.results.thresholds import Conserved, Restated, Threshold
+from derive.results.thresholds import Conserved, Restated, Structure, Threshold
 from derive.support.lazy import lazy
 from derive.support.typeset import Parts, Typeset
 
@@ -67,6 +67,7 @@ class Analysis(Typeset):
     conserved: tuple[Conserved, ...] = field(default_factory=tuple)
     level: Analysis | None = field(default_factory=lambda: None)
     thresholds: tuple[Threshold, ...] = field(default_factory=tuple)
+    structure: Structure = field(default_factory=Structure)
     in_thresholds: Restated = field(default_factory=Restated)
 
     @classmethod

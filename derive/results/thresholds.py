@@ -22,6 +22,26 @@ class Conserved(Typeset):
 
 
 @dataclass(frozen=True)
+class Converging(Typeset):
+    """A sum of states whose distance from its `limit` falls like `exp(-rate*t)`."""
+
+    formula: sp.Expr
+    limit: sp.Expr
+    rate: sp.Expr
+
+
+@dataclass(frozen=True)
+class Structure(Typeset):
+    """The `passive` states can be solved for after the others, in this order. The states of an invariant face stay
+    zero if they start so together; only the smallest such sets are listed.
+    """
+
+    converging: tuple[Converging, ...] = ()
+    passive: tuple[sp.Symbol, ...] = ()
+    invariant_faces: tuple[tuple[sp.Symbol, ...], ...] = ()
+
+
+@dataclass(frozen=True)
 class Onset(Typeset):
     """How the invaded equilibrium branches off where a threshold is 1, if no other eigenvalue is zero there.
 

@@ -45,6 +45,15 @@ def invariant_faces(system: System) -> list[tuple[int, ...]]:
     return [face for face in reversed(system.faces) if face and is_invariant(system, face)]
 
 
+def smallest_invariant_faces(system: System) -> list[tuple[int, ...]]:
+    """Those with no smaller one within them."""
+    found: list[tuple[int, ...]] = []
+    for face in reversed(system.faces):
+        if face and not any(set(smaller) <= set(face) for smaller in found) and is_invariant(system, face):
+            found.append(face)
+    return sorted(found)
+
+
 def is_invariant(system: System, face: tuple[int, ...]) -> bool:
     """Whether the rates of these states, or else their limits, are proved to vanish on the face."""
     rates = (piece.rates[system.states.index(state)] for piece in system.pieces for state in face)

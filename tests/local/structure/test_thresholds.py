@@ -116,6 +116,14 @@ def test_a_users_own_names_come_first():
     assert (taken.thresholds[0].name, taken.thresholds[0].symbol.name) == ("R0", "R0_ngm")
 
 
+def test_the_structure_of_seir():
+    found = analysis_of("seir").structure
+    assert [(total.formula, total.limit) for total in found.converging] == [
+        (formula("S + E + I + R"), formula("Lam/mu"))
+    ]
+    assert (found.passive, found.invariant_faces) == ((formula("R"),), ((formula("E"), formula("I")),))
+
+
 def test_on_a_level_npz_has_isolated_equilibria_and_regimes():
     analysis = analysis_of("npz")
     assert [(total.name, total.formula) for total in analysis.conserved] == [("T", formula("N + P + Z"))]
