@@ -84,7 +84,8 @@ class Hopf(Typeset):
     `taylor` holds the Taylor coefficients that are not zero, such as "a21", where they are short.
     `transversality` is the derivative of their real part in `parameter`. `l1` is Kuznetsov's coefficient,
     `bautin` Bautin's `L1`, `perko` Perko's `sigma` and `matcont` what MatCont prints. `lyapunov` is
-    `omega * bautin / pi`, which is free of square roots; all five have the same sign.
+    `omega * bautin / pi`, which is free of square roots; all five have the same sign. The condition for a criticality
+    that was neither found nor excluded is None.
     """
 
     locus: Locus

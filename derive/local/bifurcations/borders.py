@@ -17,7 +17,7 @@ from derive.local.charts import charts_of
 from derive.local.equilibria.elimination import solve_piece
 from derive.local.equilibria.families import Family, Member, families
 from derive.local.equilibria.roots import describe_root
-from derive.local.examples.finding import occurs, stated
+from derive.local.examples.finding import occurs, stated, stated_if_known
 from derive.local.stability.jacobian import Jacobian, jacobian_at
 from derive.local.stability.linearisation import Sheet
 from derive.local.stability.writing import one_sided
@@ -102,7 +102,7 @@ def _collision(system: System, listed: list[Family], sheet: Sheet, chart: Case, 
     if len(sides) == len(determinants) == 2:
         # Feigin's condition: the equilibrium goes on through the switch if the two determinants have one sign.
         product, subject = determinants[0] * determinants[1], f"At its border collision, whether {names[0]}"
-        persists = stated(system, system.signs.where(product, POS), chart.region, f"{subject} persists")
-        folds = stated(system, system.signs.where(product, NEG), chart.region, f"{subject} folds")
+        persists = stated_if_known(system, system.signs.where(product, POS), chart.region, f"{subject} persists")
+        folds = stated_if_known(system, system.signs.where(product, NEG), chart.region, f"{subject} folds")
     locus = describe_locus(system, sheet, chart, names)
     return BorderCollision(display.expr(switch), locus, tuple(sides), persists, folds)

@@ -27,7 +27,7 @@ from derive.local.bifurcations.loci import (
     point,
     varied_parameters,
 )
-from derive.local.examples.finding import occurs, stated
+from derive.local.examples.finding import occurs, stated_if_known
 from derive.local.quantities import quantity
 from derive.local.stability import lyapunov
 from derive.local.stability.jacobian import Jacobian, taylor_tables
@@ -172,11 +172,14 @@ def with_criticality(
 
     is_short = sum(v.size for v in attempt.taylor.values()) <= _SHOWN_TERMS
 
-    def where(sign: Sign, kind: str) -> Condition:
+    def where(sign: Sign, kind: str) -> Condition | None:
         region = signs.where(value, sign) if chart.sign(value) & sign else ()
-        if sign in attempt.witnesses and len(region) == 1:
-            return display.condition(simplified(signs, region, chart.region), chart.region)
-        return stated(system, region, chart.region, f"Whether a Hopf point of {locus.equilibria[0]} can be {kind}")
+        if sign not in attempt.witnesses or len(region) > 1:
+            subject = f"Whether a Hopf point of {locus.equilibria[0]} can be {kind}"
+            sifted = stated_if_known(system, region, chart.region, subject)
+            if sifted is not None or sign not in attempt.witnesses:
+                return sifted
+        return display.condition(simplified(signs, region, chart.region), chart.region)  # The witness is an example.
 
     return Hopf(
         locus,

@@ -180,3 +180,10 @@ def stated(system: System, region: Region, given: Region, subject: str, display:
     """A short condition for the region within `given`, each of whose clauses is proved to occur."""
     short = sifted(system, simplified(system.signs, region, given), given, subject, display)
     return (display or system.display).condition(short, given)
+
+
+def stated_if_known(system: System, region: Region, given: Region, subject: str) -> Condition | None:
+    """None in place of "never", where that is not proved."""
+    set_aside_before = len(system.set_aside)
+    condition = stated(system, region, given, subject)
+    return None if condition is sp.false and len(system.set_aside) > set_aside_before else condition

@@ -24,6 +24,7 @@ from derive.local.stability.types import classified
 from derive.local.stability.writing import one_sided, stable_by_balance, written
 from derive.local.system import System
 from derive.results.equilibria import TYPES, Equilibrium, Linearisation, Step
+from derive.results.signs import Condition
 
 _TYPES_IN_SPACE = ("stable", "not stable", "singular")
 _SPECIAL_TEST = 400
@@ -69,7 +70,13 @@ def describe(system: System, family: Family, member: Member, sheets: list[Sheet]
     root = describe_root(system, family, member)
     state = tuple(display.expr(value, branch.case.region) for value in branch.state(system))
     kinds = (*(_TYPES_IN_SPACE if len(state) > 2 else TYPES), "switch", "undecided")
-    is_decided = not possible.get("undecided")
+
+    def verdict(kind: str) -> Condition | None:
+        """To say "never" needs a proof, so it is not said of a type whose clauses were all set aside."""
+        if possible.get("undecided") or (possible.get(kind) and kind not in conditions):
+            return None
+        return conditions.get(kind, sp.false)
+
     equilibrium = Equilibrium(
         name=member.name,
         face=tuple(map(system.symbol, branch.face)),
@@ -82,8 +89,8 @@ def describe(system: System, family: Family, member: Member, sheets: list[Sheet]
             for linearisation, when in found.linearisations.items()
         ),
         types={kind: conditions[kind] for kind in kinds if kind in conditions},
-        stable=conditions.get("stable", sp.false) if is_decided else None,
-        unstable=conditions.get("unstable", sp.false) if is_decided else None,
+        stable=verdict("stable"),
+        unstable=verdict("unstable"),
         pieces=tuple(sorted({part.piece.number for part in family.branches})) if system.is_switching else (),
         has_open_cases=possible != occurring or member.possible != member.occurring,
     )
@@ -173,7 +180,7 @@ def _stable_by_balance(system: System, sheet: Sheet, member: Member) -> Linearis
         if not isinstance(jacobian, Jacobian):  # Even that is too long, so the states stand for the coordinates.
             case = system.everywhere
             jacobian = jacobian_at(sheet.branch.piece, sheet.branch.face, case)
-        return jacobian and stable_by_balance(system, member.display, case, jacobian, sheet.balance)
+        return stable_by_balance(system, member.display, case, jacobian, sheet.balance) if jacobian else None
     except Undecided:
         return None
 

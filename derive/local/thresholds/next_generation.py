@@ -127,7 +127,7 @@ def generations(site: Site) -> Iterator[Generation | Undecided]:
     terms = site.terms(readings[0])
     for block in site.blocks(terms):
         group = _group(site, block, terms, readings[0])
-        if not _can_grow(group):
+        if not _can_grow(group) or not _can_decline(group):
             continue
         outcome = _first_splitting(group)
         if not isinstance(outcome, Generation) and readings[1] != readings[0]:
@@ -148,6 +148,13 @@ def _can_grow(group: _Group) -> bool:
 
     gains = (term for term in group.terms if term.is_gain)
     return any(not group.is_paid(term) or _by_contact(group, term) or yields_more(term) for term in gains)
+
+
+def _can_decline(group: _Group) -> bool:
+    """Whether some loss is more than a move to another of these states."""
+    gaining = {term.flux for term in group.terms if term.is_gain}
+    losses = (term.flux for term in group.terms if not term.is_gain)
+    return any(flux not in gaining or sum(flux.change[row] for row in group.block) < 0 for flux in losses)
 
 
 def _first_splitting(group: _Group) -> Generation | Undecided | None:

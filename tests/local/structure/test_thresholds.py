@@ -72,6 +72,10 @@ def test_consumers_have_invasion_numbers_and_strains_share_an_r0():
     assert [t.name for t in analysis_of("two_strains").thresholds] == ["R0", "R_I1", "R_I2", "R_I2_E2", "R_I1_E3"]
 
 
+def test_states_without_a_loss_have_no_threshold():
+    assert not derive.analyse(written("x: r*x*(1 - x) + D*(y - x); y: s*y*(1 - y) + D*(x - y)")).thresholds
+
+
 def test_seir_reads_in_r0():
     analysis = analysis_of("seir")
     (basic,), (free, endemic) = analysis.thresholds, analysis.in_thresholds.equilibria
