@@ -39,7 +39,7 @@ class Scheme:
 _GAUSS_POINTS, _GAUSS_WEIGHTS = legendre.leggauss(DEGREE)
 GAUSS = Scheme(_GAUSS_POINTS)
 # Gauss's points leave a mode that decays very fast undamped, and Radau's damp it. An odd number keeps its sign.
-RADAU = Scheme(legendre.legroots([0, 0, 0, 0, 0, 0, -1, 1]))
+RADAU = Scheme(legendre.legroots([0, 0, 0, 0, 0, 0, -1, 1]).real)
 TO_ENDS = np.vander([-1.0, 1.0], DEGREE) @ np.linalg.inv(np.vander(_GAUSS_POINTS))  # from the Gauss points alone
 
 _WEIGHTS = np.append(0.0, _GAUSS_WEIGHTS / 2)
