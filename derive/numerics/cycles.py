@@ -16,6 +16,7 @@ from derive.floating.tape import Numbers
 from derive.formats.loading import load
 from derive.models.levels import Level
 from derive.models.model import Model
+from derive.numerics.collocation.corrector import REPORTING, Solution, refined
 from derive.numerics.collocation.equations import Equations
 from derive.numerics.collocation.floquet import Multipliers
 from derive.numerics.collocation.loop import Loop
@@ -122,6 +123,10 @@ def _in_the_plane(blank: CycleSearch, engine: Engine, found: Equilibria, care: _
             listed.append(_described(engine, engine.chart(), p, loop, Multipliers.of([crossing.back.exponent])))
     rays = tuple(_searched_ray(engine, scan) for scan in scanned)
     notes = (*blank.notes, *found.notes())
+    if any(scan.has_stalled for scan in scanned):
+        more = PointSearch(engine, p, found).beyond([cycle.period for cycle in listed], care.orbits)
+        listed += [_refined(engine, p, cycle) for cycle in more]
+        notes += ("The model is too stiff for the return map, so an unstable cycle may have been missed",)
     return replace(blank, cycles=_ordered(listed), searched=rays, integrator=engine.flow().kind.name, notes=notes)
 
 
@@ -130,13 +135,9 @@ def _in_space(blank: CycleSearch, engine: Engine, found: Equilibria, care: _Care
     search = PointSearch(engine, p, found)
     search.integrate(care.orbits)
     search.continue_from_nearby(blank.parameters)
-    listed = [
-        _described(engine, cycle.problem.chart, p, cycle.loop, Equations(cycle.problem, cycle.loop).all_multipliers())
-        for cycle in search.refined_cycles()
-    ]
     return replace(
         blank,
-        cycles=_ordered(listed),
+        cycles=_ordered([_refined(engine, p, cycle) for cycle in search.cycles]),
         attractors=tuple(search.attractors),
         searched=tuple(search.searched),
         integrator="scipy",
@@ -146,6 +147,11 @@ def _in_space(blank: CycleSearch, engine: Engine, found: Equilibria, care: _Care
 
 def _ordered(listed: list[Cycle]) -> tuple[Cycle, ...]:
     return tuple(sorted(listed, key=lambda cycle: (len(cycle.absent), cycle.max[0] - cycle.min[0])))
+
+
+def _refined(engine: Engine, p: Numbers, cycle: Solution) -> Cycle:
+    loop = (refined(cycle, REPORTING) or cycle).loop
+    return _described(engine, cycle.problem.chart, p, loop, Equations(cycle.problem, loop).all_multipliers())
 
 
 def _described(engine: Engine, chart: Chart, p: Numbers, loop: Loop, multipliers: Multipliers) -> Cycle:

@@ -24,7 +24,7 @@ from derive.models.periods import periods
 from derive.numerics.collocation.problem import Chart
 from derive.numerics.equilibria.listing import Listing
 from derive.numerics.planar.flow import Flow
-from derive.numerics.planar.integrators import Integrator, integrator_kind
+from derive.numerics.planar.integrators import Integrator, Rough, integrator_kind
 from derive.numerics.planar.pieces import Field
 from derive.support.precision import exclusive
 
@@ -90,6 +90,8 @@ class Engine:
             raise InputError(f"{self.model.name} is not planar, and this needs two states")
         self.require_continuous()
         kind = integrator_kind(is_rough)
+        if is_rough and not self._field.is_small:  # Compiling it would take longer than all the rough work.
+            kind = Rough
         if kind not in self._flows:
             self._flows[kind] = Flow(self._field, kind)
         return self._flows[kind]

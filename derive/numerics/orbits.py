@@ -110,7 +110,7 @@ def separatrices(engine: Engine, p: Numbers, time: float | None = None) -> Itera
 
 def _planar_orbit(engine: Engine, p: Numbers, state: Numbers, time: float, calls: int) -> Orbit:
     flow = engine.flow()
-    run = Run(p, [*flow.coordinates(state), 0.0], math.copysign(1, time), paths=[], calls=calls)
+    run = Run(p, [*flow.coordinates(state), 0.0], calls, math.copysign(1, time), paths=[])
     stop = flow.go(run, end=abs(time)) if time else Stop.TIME_IS_UP
     with np.errstate(all="ignore"):
         times = run.times(6)

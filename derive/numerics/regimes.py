@@ -74,7 +74,12 @@ def origin_attracts(engine: Engine, p: Numbers, found: Equilibria) -> bool:
 
 def _in_the_plane(engine: Engine, p: Numbers, found: Equilibria) -> list[str]:
     scanned = scans(engine.flow(), p, found, _SCAN)
-    kinds = ["stable cycle" if crossing.back.exponent < 0 else "unstable cycle" for crossing in crossings(scanned)]
+    backs = [crossing.back for crossing in crossings(scanned)]
+    kinds = ["stable cycle" if back.exponent < 0 else "unstable cycle" for back in backs]
+    if any(scan.has_stalled for scan in scanned):
+        kinds += [
+            "stable cycle" for _ in PointSearch(engine, p, found).beyond([back.period for back in backs], _EFFORT)
+        ]
     return [*sorted(kinds), *("centre" for scan in scanned if scan.is_centre)]
 
 

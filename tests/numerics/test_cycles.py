@@ -126,3 +126,8 @@ def test_a_search_that_disagrees_with_a_theorem_says_that_it_failed(b, theorem):
 def test_a_proved_cycle_beyond_floating_point_is_not_denied(run):
     status, out, _ = run("at rosenzweig_macarthur K=4000 d=0.05 --cycles")
     assert (status, "No limit cycle was found" in out, "the search failed" in out) == (0, False, True)
+
+
+def test_a_very_stiff_cycle_has_the_period_of_the_singular_limit():
+    (cycle,) = derive.cycles(named("van_der_pol"), {"mu": 1000, "a": 0}).cycles
+    assert cycle.period == pytest.approx((3 - 2 * math.log(2)) * 1000, rel=1e-3)

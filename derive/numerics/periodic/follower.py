@@ -22,10 +22,11 @@ from derive.numerics.periodic.marks import Mark, mark_of
 
 SMALLEST = 0.004  # the size of a cycle beside its Hopf point, and of the split of one that has just doubled
 RARE = 2e-3  # A state that moves the others by less than this is about to vanish.
-STEPS = 1200
+STEPS = 3000  # A step on a large mesh counts as several.
 LONGEST_STEP, SHORTEST_STEP = 0.3, 1e-7
 
 _BEND = 0.12  # The steps are chosen so that the first correction is this share of them.
+_USUAL_MESH = 80  # intervals times states
 _CRAWL = 1e-8
 _CAUTIOUS_STEP = 0.002
 _NEAR_ONE = 0.6
@@ -123,12 +124,12 @@ class Follower:
             for face in faces
             if set(face) > set(chart.face) and len(face) <= len(chart.face) + len(chart.free) - 2
         ]
-        self._accuracy = FOLLOWING
+        self._accuracy, self._work = FOLLOWING, 0.0
         self._run = Run([self._here.mark])
 
     def run(self, steps: int = STEPS) -> Run:
         step, ending = LONGEST_STEP / 3, None
-        for _ in range(steps):
+        while self._work < steps:
             room, ending = self._room()
             if ending:
                 break
@@ -189,6 +190,7 @@ class Follower:
             if is_at_edge:
                 step = (edge - share) / speed
                 normal = here.metric.unit(here.solution.loop.along_share(0)) * math.copysign(1, speed)
+            self._work += max(1.0, here.solution.loop.nodes[..., 0].size / _USUAL_MESH)
             solution = advanced(here.solution, here.tangent * step, [normal], self._accuracy)
             if solution and is_at_edge and solution.effort < 0.4 * step + 1e-4:
                 return solution, step, True
@@ -268,7 +270,8 @@ class Follower:
         limits = np.where(chart.is_log, _FARTHEST_LOGARITHM, _FARTHEST * here.solution.problem.units)
         if (np.abs(here.mark.extremes).T > limits).any() or here.mark.period > _LONGEST_PERIOD * marks[0].period:
             return Ending.UNBOUNDED
-        if here.metric.size > 0.1 and len(marks) > 3 and all(abs(mark.exponent) < 1e-8 for mark in marks):
+        is_neutral = all(abs(mark.exponent) < 1e-3 and abs(mark.share - here.mark.share) < 1e-7 for mark in marks)
+        if is_neutral and here.metric.size > 0.2 and len(marks) > 3:
             return Ending.NEUTRAL
         if len(marks) > 6 and self._has_returned():
             marks[-1] = marks[0]

@@ -46,9 +46,8 @@ def loop_end(survey: Survey, marks: list[Mark], is_last_chance: bool = False) ->
     if snic or drift > _AT_REST and not is_last_chance:
         return snic
     found = survey.equilibria(np.array([last.share])).at(0)
-    corners = on_loop(
-        last, found.states[:, found.exists & (found.kinds != Kind.STABLE)], 1e-2 if is_last_chance else 1e-3
-    )
+    candidates = found.states[:, found.exists & (found.kinds != Kind.STABLE)]
+    corners = on_loop(last, candidates, 1e-2 if is_last_chance else 1e-3, marks[start])
     if not corners:
         return None
     limit = solved(last.problem, last.loop, [last.loop.slowing()], LOCATING)
@@ -67,18 +66,39 @@ def _snic(survey: Survey, earlier: Mark, last: Mark, reach: float) -> LoopEnd | 
     return None
 
 
-def on_loop(mark: Mark, candidates: Floats, tolerance: float) -> list[Floats]:
-    """The equilibria that the cycle passes within the tolerance, if it spends much of its period beside them."""
-    orbit = mark.problem.chart.states(mark.loop.nodes)
-    spans = np.ptp(orbit, axis=(1, 2)) + 1e-300
+def on_loop(mark: Mark, candidates: Floats, tolerance: float, earlier: Mark | None = None) -> list[Floats]:
+    """The equilibria that the cycle passes within the tolerance, if it spends much of its period beside them.
+
+    A cycle of spikes seems to pass close to any face, so there it must also come closer than the `earlier` one did.
+    """
     corners: list[Floats] = []
-    is_beside = np.zeros(orbit.shape[1:], dtype=bool)
+    is_beside = np.zeros(mark.loop.nodes.shape[1:], dtype=bool)
     for state in candidates.T:
-        distances = (np.abs(orbit.T - state) / np.maximum(spans, 1e-6 * np.abs(state))).max(axis=2).T
-        if distances.min() < tolerance and all((np.abs(state - other) > _NEAR * spans).any() for other in corners):
-            corners.append(state)
-            is_beside |= distances < _NEAR
+        within, across = _distances(mark, state)
+        distances = np.maximum(within, across)
+        if distances.min() >= tolerance or ((distances < _NEAR) <= is_beside).all():
+            continue
+        if earlier and across.min() > 0.5 * _distances(earlier, state)[1].min():
+            continue
+        corners.append(state)
+        is_beside |= distances < _NEAR
     return corners if mark.loop.integral(1.0 * is_beside) > 0.2 * mark.period else []
+
+
+def _distances(mark: Mark, state: Floats) -> tuple[Floats, Floats]:
+    """Of the nodes from an equilibrium: within its face in working coordinates, and across that in the states."""
+    chart, loop = mark.problem.chart, mark.loop
+    within, across = np.zeros(loop.nodes.shape[1:]), np.zeros(loop.nodes.shape[1:])
+    if state[list(chart.face)].any():
+        return within + np.inf, across
+    for nodes, amplitude, value, is_log in zip(loop.nodes, loop.amplitude, state[chart.free], chart.is_log):
+        if is_log and not value:
+            across = np.maximum(across, np.exp(nodes - nodes.max()))
+        elif is_log:
+            within = np.maximum(within, np.abs(nodes - np.log(value)) / min(1.0, amplitude + 1e-6))
+        else:
+            within = np.maximum(within, np.abs(nodes - value) / (amplitude + 1e-6 * abs(value) + 1e-12))
+    return within, across
 
 
 def slowest(mark: Mark) -> tuple[float, Floats]:

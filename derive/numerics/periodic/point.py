@@ -18,7 +18,7 @@ from derive.algebra.samples import Floats
 from derive.errors import InputError
 from derive.floating.rates import Face
 from derive.floating.tape import Numbers
-from derive.numerics.collocation.corrector import REPORTING, STARTING, Solution, advanced, refined, solved
+from derive.numerics.collocation.corrector import STARTING, Solution, advanced, solved
 from derive.numerics.collocation.loop import Loop
 from derive.numerics.collocation.problem import Problem
 from derive.numerics.engine import Engine
@@ -34,7 +34,7 @@ from derive.numerics.zeros import zero_between
 _NO_SHARES = np.zeros(0)
 _MOST_PARAMETERS, _FOLLOWED_PARAMETERS = 16, 2
 _FACTOR = 4
-_PLAN = Plan(seeds=0, doublings=0, locates=False, steps=120)
+_PLAN = Plan(seeds=0, doublings=0, locates=False, steps=160)
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,15 @@ class PointSearch:
                     self._add_attractor(face, wandering, *explorer.lyapunov(wandering, 2 * effort.evaluations))
             endings = {fate.value: count for fate, count in findings.fates.items()}
             self.searched.append(SearchedFace(self._engine.names(face), endings))
+
+    def beyond(self, periods: list[float], effort: Effort) -> list[Solution]:
+        """In a stiff planar model: the stable cycles that LSODA finds, apart from those with these periods."""
+        cycles = Explorer(self._problem(()), _NO_SHARES, self._found, effort).explore(self._engine.rates).cycles
+        return [
+            cycle
+            for cycle in cycles
+            if not any(math.isclose(cycle.loop.period, known, rel_tol=1e-4) for known in periods)
+        ]
 
     def _add(self, cycle: Solution) -> None:
         rivals = [other for other in self.cycles if other.problem.chart.face == cycle.problem.chart.face]
@@ -136,9 +145,6 @@ class PointSearch:
                     problem = self._problem(first.problem.chart.face)
                     if loop and (found := solved(problem, replace(loop, shares=_NO_SHARES), [], STARTING)):
                         self._add(found)
-
-    def refined_cycles(self) -> list[Solution]:
-        return [refined(cycle, REPORTING) or cycle for cycle in self.cycles]
 
 
 def _crossing(first: Mark, second: Mark, share: float) -> Loop | None:

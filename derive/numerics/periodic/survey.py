@@ -105,20 +105,19 @@ class CycleSurvey:
     def _seeds(self, share: float) -> Iterator[Mark]:
         shares = np.array([share])
         found = self._survey.equilibria(shares).at(0)
-        if not self._engine.is_planar:
-            for face in roomy_faces(self._faces, self._engine.rates.size):
-                problem = self.problem(face)
-                for cycle in (
-                    Explorer(problem, shares, found, _EFFORT, self._is_known).explore(self._engine.rates).cycles
-                ):
-                    yield Mark(problem, cycle.loop)
-            return
-        scanned = scans(self._engine.flow(is_rough=True), self._line.p(share), found, _SCAN)
-        if any(scan.is_centre for scan in scanned):
-            self.notes.append("An equilibrium is a centre, with a continuum of cycles")
-        for crossing in crossings(scanned):
-            if loop := crossing.loop(shares, 1, most=400):
-                yield Mark(self.problem(()), loop)
+        if self._engine.is_planar:
+            scanned = scans(self._engine.flow(is_rough=True), self._line.p(share), found, _SCAN)
+            if any(scan.is_centre for scan in scanned):
+                self.notes.append("An equilibrium is a centre, with a continuum of cycles")
+            for crossing in crossings(scanned):
+                if loop := crossing.loop(shares, 1, most=400):
+                    yield Mark(self.problem(()), loop)
+            if not any(scan.has_stalled for scan in scanned):
+                return
+        for face in roomy_faces(self._faces, self._engine.rates.size):
+            explorer = Explorer(self.problem(face), shares, found, _EFFORT, self._is_known)
+            for cycle in explorer.explore(self._engine.rates).cycles:
+                yield Mark(cycle.problem, cycle.loop)
 
     def _follow_births(self) -> None:
         while self._waiting or self._entries or self._parents:

@@ -15,22 +15,24 @@ from derive.numerics.planar.pieces import Field, Piece
 
 LARGEST_LOGARITHM, LARGEST_VALUE = 600.0, 1e12
 
-_CALLS = 60
 _CROSSINGS = 400
 _NO_SECTION = (0.0, 0.0, -1.0)
 
 
 @dataclass
 class Run:
-    """An orbit so far. `y` is the two coordinates and the integral of the divergence; `way` is -1 backwards in time."""
+    """An orbit so far. `y` is the two coordinates and the integral of the divergence; `way` is -1 backwards in time.
+
+    It may take so many more `calls` of the integrator.
+    """
 
     p: Numbers
     y: list[float]
+    calls: int
     way: float = 1.0
     t: float = 0.0
     piece: Piece | None = None
     paths: list[Path] | None = None  # kept if it starts as a list
-    calls: int = _CALLS
 
     def times(self, per_step: float) -> Floats:
         """So many to each step of the integrator, with both ends."""
@@ -77,7 +79,7 @@ class Flow:
                 return stop
             if abs(run.y[0]) > self._limits[0] or abs(run.y[1]) > self._limits[1]:
                 return Stop.ESCAPED
-            if stop in (Stop.TIME_IS_UP, Stop.FAILED):
+            if stop in (Stop.TIME_IS_UP, Stop.FAILED, Stop.AT_REST):
                 return stop
             if stop is Stop.WALL:
                 gap = list(piece.walls)[event - 1]

@@ -28,6 +28,7 @@ from derive.numerics.zeros import zero_between
 from derive.support.cache import user_cache
 
 _STEPS = 120  # in one call
+_STILL = 8  # So many rough steps without headway mean rest.
 _LONGEST_STRIDE = 24
 
 
@@ -62,6 +63,7 @@ class Stretch(NamedTuple):
 class Integrator(Protocol):
     name: ClassVar[str]
     noise: ClassVar[float]  # about the error of one revolution
+    calls: ClassVar[int]  # what one revolution may take
 
     def __init__(self, piece: Piece) -> None: ...
 
@@ -89,6 +91,7 @@ def _stop_of(event: int) -> Stop:
 class Taylor:
     name: ClassVar[str] = "heyoka"
     noise: ClassVar[float] = 2e-14
+    calls: ClassVar[int] = 60
 
     def __init__(self, piece: Piece) -> None:
         import heyoka as hy
@@ -198,6 +201,7 @@ class _Events:
 class RungeKutta:
     name: ClassVar[str] = "scipy"
     noise: ClassVar[float] = 2e-11
+    calls: ClassVar[int] = 12
 
     def __init__(self, piece: Piece) -> None:
         self._piece = piece
@@ -244,21 +248,46 @@ class Rough:
 
     name: ClassVar[str] = "rough"
     noise: ClassVar[float] = 2e-6
+    calls: ClassVar[int] = 4
 
     def __init__(self, piece: Piece) -> None:
         self._piece = piece
 
     def advance(self, t: float, y: Numbers, arguments: Numbers, end: float, dense: bool) -> Stretch:
+        z, area, events = complex(y[0], y[1]), y[2], _Events(self._piece, arguments, y)
+        times, series, stop, event = [t], [], Stop.GOES_ON, 0
+        for length, cubic, z, gain in self._steps(complex(y[0], y[1]), arguments, end - t):
+            taken = length
+            if crossed := events.crossed((z.real, z.imag)):
+                taken, event = events.earliest(crossed, partial(_on_cubic, cubic), 0.0, length)
+                z, stop = complex(*_on_cubic(cubic, taken)), _stop_of(event)
+            elif t + taken >= end:
+                stop = Stop.TIME_IS_UP
+            elif len(series) >= _STILL and abs(z - series[-_STILL][0]) < self.noise * (1 + 1e-2 * abs(z)):
+                stop = Stop.AT_REST
+            t, area = t + taken, area + gain * taken / length
+            times.append(t)
+            series.append(cubic)
+            if stop is not Stop.GOES_ON:
+                break
+        if not dense or not series:
+            return Stretch(stop if series else Stop.FAILED, t, [z.real, z.imag, area], event)
+        steps, table = np.array(times), np.array(series)
+        path = Path(steps, partial(_summed, steps, np.stack([table.real, table.imag], axis=1)))
+        return Stretch(stop, t, [z.real, z.imag, area], event, path)
+
+    def _steps(
+        self, z: complex, arguments: Numbers, left: float
+    ) -> Iterator[tuple[float, tuple[complex, ...], complex, float]]:
+        """Each accepted step's length, its cubic, its end, and its integral of the divergence."""
         p, way, formulas = arguments[:-4], arguments[-4], self._piece.rates.strictly
 
         def rates(z: complex) -> tuple[complex, float]:
             u, v, divergence = formulas((z.real, z.imag), p)
             return complex(way * u, way * v), way * divergence
 
-        z, area, events = complex(y[0], y[1]), y[2], _Events(self._piece, arguments, y)
         first = rates(z)
-        length = min(0.03 / (abs(first[0]) + abs(first[1]) + 1e-9), end - t)
-        times, series, stop, event = [t], [], Stop.GOES_ON, 0
+        length = min(0.03 / (abs(first[0]) + abs(first[1]) + 1e-9), left)
         for _ in range(2 * _STEPS):
             try:
                 change, gain, last, error = _dormand_prince(rates, z, first, length)
@@ -267,23 +296,9 @@ class Rough:
             else:
                 error /= self.noise * min(1.0, 3 * abs(change) + 1e-6) * (1 + 1e-2 * abs(z))
             if error <= 1:
-                cubic = _cubic(z, change, first[0], last[0], length)
-                z, first, taken = z + change, last, length
-                if crossed := events.crossed((z.real, z.imag)):
-                    taken, event = events.earliest(crossed, partial(_on_cubic, cubic), 0.0, length)
-                    z, stop = complex(*_on_cubic(cubic, taken)), _stop_of(event)
-                t, area = t + taken, area + gain * taken / length
-                times.append(t)
-                series.append(cubic)
-                if crossed or t >= end:
-                    stop = stop if crossed else Stop.TIME_IS_UP
-                    break
-            length = min(length * min(4.0, max(0.2, 0.85 * (error + 1e-9) ** -0.2)), end - t)
-        if not dense or not series:
-            return Stretch(stop if series else Stop.FAILED, t, [z.real, z.imag, area], event)
-        steps, table = np.array(times), np.array(series)
-        path = Path(steps, partial(_summed, steps, np.stack([table.real, table.imag], axis=1)))
-        return Stretch(stop, t, [z.real, z.imag, area], event, path)
+                yield length, _cubic(z, change, first[0], last[0], length), z + change, gain
+                z, first, left = z + change, last, left - length
+            length = min(length * min(4.0, max(0.2, 0.85 * (error + 1e-9) ** -0.2)), left)
 
 
 def _dormand_prince(

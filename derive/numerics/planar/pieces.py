@@ -18,6 +18,8 @@ from derive.theorems.proving.notation import fork
 
 Sides: TypeAlias = dict[sp.Expr, bool]  # whether each gap is positive
 
+_FEW_OPERATIONS = 25
+
 
 @dataclass(frozen=True)
 class Switch:
@@ -115,6 +117,7 @@ class Field:
             names[x] = sp.exp(z) if is_log else z
             formulas.append(per_capita(rate, x) if is_log else rate)
         self._root = Piece(self, tuple(formula.xreplace(names) for formula in formulas), {}, ())
+        self.is_small = not self._root.switch and sp.count_ops(formulas) <= _FEW_OPERATIONS
 
     def program(self, formulas: Sequence[sp.Expr], with_divergence: bool = False) -> Program:
         tape = Tape()

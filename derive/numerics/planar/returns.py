@@ -44,15 +44,24 @@ class Ray:
 
     def revolve(self, distance: float, way: float = 1.0, dense: bool = False) -> tuple[Return, Run] | None:
         """None if the orbit does not come back."""
+        found = self._revolved(distance, way, dense)
+        return None if isinstance(found, Stop) else found
+
+    def stalls(self, distance: float) -> bool:
+        """Whether the orbit takes more steps than are allowed, as in a stiff model."""
+        return self._revolved(distance, 1.0, False) is Stop.TOO_LONG
+
+    def _revolved(self, distance: float, way: float, dense: bool) -> tuple[Return, Run] | Stop:
         flow, across, start = self.flow, 1 - self.axis, self.point(distance)
         try:
             speed = flow.field.rates(start, self.p)[across]
             sense = math.copysign(1.0, speed * way)
-            run = Run(self.p, [*start, 0.0], way, paths=[] if dense else None)
+            run = Run(self.p, [*start, 0.0], flow.kind.calls, way, paths=[] if dense else None)
             for _ in range(_DETOURS):
                 for sign in (-sense, sense):
-                    if flow.go(run, (sign * self.axis, sign * across, -sign * self.centre[across])) is not Stop.SECTION:
-                        return None
+                    stop = flow.go(run, (sign * self.axis, sign * across, -sign * self.centre[across]))
+                    if stop is not Stop.SECTION:
+                        return stop
                     run.y[across] = self.centre[across]
                 reached = (run.y[self.axis] - self.centre[self.axis]) * self.side
                 if reached > 0:
@@ -60,7 +69,7 @@ class Ray:
                     return Return(distance, reached - distance, slope - 1, run.y[2] * way, run.t), run
         except FAILURES:
             pass
-        return None
+        return Stop.FAILED
 
     def returned(self, distance: float, way: float = 1.0) -> Return | None:
         found = self.revolve(distance, way)

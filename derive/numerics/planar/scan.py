@@ -92,6 +92,15 @@ class Scan:
         return len(inner) > 4 and is_flat and inner[-1].start > 0.02 * self.ray.unit
 
     @cached_property
+    def has_stalled(self) -> bool:
+        """Whether the integrator gave up where orbits had not been seen to turn inwards. A cycle may lie there."""
+        returned = [back for _, back in self.samples if back]
+        if returned and returned[-1].shift < 0 and returned[-1].start > 0.1 * self.ray.unit:
+            return False
+        lost = [distance for distance, back in self.samples if not back and distance > 0.1 * self.ray.unit]
+        return bool(lost) and self.ray.stalls(lost[0])
+
+    @cached_property
     def distances(self) -> list[float]:
         """Of the cycles."""
         if self.is_centre:
