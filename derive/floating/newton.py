@@ -7,7 +7,7 @@ growing length, which follow the flow towards a root from far away (pseudo-trans
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,6 +43,52 @@ class Roots:
     @property
     def counts(self) -> np.ndarray:
         return np.isfinite(self.states[0]).sum(axis=0)
+
+
+@dataclass(frozen=True)
+class _Step:
+    """Newton's `change`, its `matrices`, the rounding `noise` of the rates, and whether they are as small as that."""
+
+    change: Floats
+    matrices: Floats
+    noise: Floats
+    is_at_rest: Mask
+
+
+@dataclass
+class _Batch:
+    """The starts that are under way, along the last axis. `rows` and `points` say where each came from."""
+
+    x: Floats
+    rows: np.ndarray
+    points: np.ndarray
+    overshoots: Floats
+    setbacks: Floats
+    length: Floats
+
+    @staticmethod
+    def of(seeds: Floats, is_usable: np.ndarray) -> _Batch:
+        rows, points = np.nonzero(is_usable)
+        x = seeds[:, rows, points]
+        return _Batch(x, rows, points, np.zeros(x.shape), np.zeros(len(rows)), np.full(len(rows), np.inf))
+
+    def places(self, mask: Mask) -> tuple[slice, np.ndarray, np.ndarray]:
+        return slice(None), self.rows[mask], self.points[mask]
+
+    def move(self, change: Floats, is_positive: Mask, is_newton: Mask) -> None:
+        """A positive state that would pass zero shrinks instead, and faster each time."""
+        is_through_zero = is_positive & (change >= self.x) & (self.x > 0)
+        self.overshoots = (self.overshoots + 1) * is_through_zero
+        self.x = np.where(is_through_zero, self.x / 4**self.overshoots, self.x - change)
+        length = np.abs(change).max(axis=0)
+        self.setbacks += (length > self.length) & is_newton
+        self.length = length
+
+    def is_hopeful(self, patience: int) -> Mask:
+        return np.isfinite(self.length) & (self.overshoots.max(axis=0) < _OVERSHOOTS) & (self.setbacks <= patience)
+
+    def only(self, mask: Mask) -> _Batch:
+        return _Batch(*(values[..., mask] for values in vars(self).values()))
 
 
 class Search:
@@ -122,42 +168,36 @@ class Search:
     @np.errstate(all="ignore")
     def _solved(self, seeds: Floats, p: Parameters, is_damped: Mask, patience: int) -> Roots:
         """A start is given up once its step has grown more often than `patience` allows."""
-        states, radius = np.full(seeds.shape, np.nan), np.zeros(seeds.shape)
-        rows, points = np.nonzero((np.isfinite(seeds) & ~(self._is_positive[..., None] & (seeds < 0))).all(axis=0))
-        x = seeds[:, rows, points]
-        overshoots = np.zeros(x.shape)
-        setbacks, last = np.zeros(len(rows)), np.full(len(rows), np.inf)
-        not_isolated = np.full(seeds.shape, np.nan)
+        roots = Roots(np.full(seeds.shape, np.nan), np.zeros(seeds.shape))
+        at_rest = np.full(seeds.shape, np.nan)  # where starts have come to rest, but on no isolated root
+        is_usable = (np.isfinite(seeds) & ~(self._is_positive[..., None] & (seeds < 0))).all(axis=0)
+        batch = _Batch.of(seeds, is_usable)
         for count in range(_STEPS):
-            if not len(rows):
+            if not len(batch.rows):
                 break
-            values = [value[points] if isinstance(value, np.ndarray) and value.ndim else value for value in p]
-            damping = np.where(is_damped[rows] & (count < _DAMPED_STEPS), 3.0**-count, 0.0)
-            step, matrices, noise, is_at_rest = self._step(x, values, damping)
-            is_small = np.abs(step) <= np.where(is_at_rest, _ISOLATED, 1e-10) * np.abs(x) + 1e-14 * ~self._is_positive
-            is_done = is_small.all(axis=0) & (is_at_rest | (damping == 0))
-            is_singular = is_at_rest & ~is_done
-            if is_singular.any():
-                not_isolated[:, rows[is_singular], points[is_singular]] = x[:, is_singular]
-            is_through_zero = self._is_positive & (step >= x) & (x > 0)
-            overshoots = (overshoots + 1) * is_through_zero
-            x = self._rates.within_one_period(np.where(is_through_zero, x / 4**overshoots, x - step), values)
+            values = chosen(p, batch.points)
+            damping = np.where(is_damped[batch.rows] & (count < _DAMPED_STEPS), 3.0**-count, 0.0)
+            step = self._step(batch.x, values, damping)
+            room = np.where(step.is_at_rest, _ISOLATED, 1e-10) * np.abs(batch.x) + 1e-14 * ~self._is_positive
+            is_done = (np.abs(step.change) <= room).all(axis=0) & (step.is_at_rest | (damping == 0))
+            at_rest[batch.places(step.is_at_rest)] = batch.x[:, step.is_at_rest]
+            batch.move(step.change, self._is_positive, damping == 0)
+            batch.x = self._rates.within_one_period(batch.x, values)
             if is_done.any():
-                found = x[:, is_done]
-                uncertain = _uncertainty(matrices[is_done], noise[:, is_done])[: len(x)]
-                found[np.abs(found) < np.where(self._is_positive, 1e-250, 1e-20)] = 0.0
-                sizes = np.abs(found) + 1e-6 * np.abs(found).max(axis=0) + 1e-10 * ~self._is_positive
-                is_isolated = (uncertain <= _ISOLATED * sizes).all(axis=0)
-                states[:, rows[is_done], points[is_done]] = np.where(is_isolated, found, np.nan)
-                not_isolated[:, rows[is_done], points[is_done]] = np.where(is_isolated, np.nan, found)
-                radius[:, rows[is_done], points[is_done]] = uncertain
-            length = np.abs(step).max(axis=0)
-            setbacks += (length > last) & (damping == 0)
-            goes_on = ~is_done & np.isfinite(length) & (overshoots.max(axis=0) < _OVERSHOOTS) & (setbacks <= patience)
-            setbacks, last = setbacks[goes_on], length[goes_on]
-            x, overshoots, rows, points = x[:, goes_on], overshoots[:, goes_on], rows[goes_on], points[goes_on]
-        roots = Roots(states, radius, self._is_continuum(not_isolated, p))
+                found, radius, is_isolated = self._finished(batch.x[:, is_done], step, is_done)
+                places = batch.places(is_done)
+                roots.states[places], roots.radius[places] = np.where(is_isolated, found, np.nan), radius
+                at_rest[places] = np.where(is_isolated, np.nan, found)
+            batch = batch.only(~is_done & batch.is_hopeful(patience))
+        roots = replace(roots, has_continuum=self._is_continuum(at_rest, p))
         return distinct(self._on_invariant_faces(roots, p), self._rates.is_positive)
+
+    def _finished(self, found: Floats, step: _Step, is_done: Mask) -> tuple[Floats, Floats, Mask]:
+        """The roots, how uncertain rounding leaves them, and whether they are isolated."""
+        radius = _uncertainty(step.matrices[is_done], step.noise[:, is_done])[: len(found)]
+        found[np.abs(found) < np.where(self._is_positive, 1e-250, 1e-20)] = 0.0
+        sizes = np.abs(found) + 1e-6 * np.abs(found).max(axis=0) + 1e-10 * ~self._is_positive
+        return found, radius, np.asarray((radius <= _ISOLATED * sizes).all(axis=0))
 
     def _is_continuum(self, ends: Floats, p: Parameters) -> bool:
         """Starts that end on a multiple root stay close together, and on a continuum they spread out.
@@ -171,8 +211,7 @@ class Search:
         places = np.round(np.arcsinh(100 * ends.sum(axis=0)), 1)
         return any(len(set(column[np.isfinite(column)].tolist())) > 3 for column in places.T)
 
-    def _step(self, x: Floats, p: Parameters, damping: Floats) -> tuple[Floats, Floats, Floats, Mask]:
-        """Newton's step; its matrices; the rounding of the rates; and whether the rates are as small as that."""
+    def _step(self, x: Floats, p: Parameters, damping: Floats) -> _Step:
         rates, jacobian = self._rates.linearised(x, p)
         is_held = self._is_positive & (x == 0)
         diagonal = np.arange(len(x)), np.arange(len(x))
@@ -196,7 +235,7 @@ class Search:
             rates, noise = np.vstack([rates, excess]), np.vstack([noise, rounding])
         step = solved(shifted, rates.T[..., None])[:, : len(x), 0].T
         step[is_held] = 0
-        return step, matrices, noise, is_at_rest
+        return _Step(step, matrices, noise, is_at_rest)
 
     def _bordered(self, matrices: Floats, x: Floats) -> Floats:
         """Each law is one more equation, with a multiplier that vanishes at a root as its unknown."""
@@ -217,6 +256,10 @@ class Search:
             is_leaving = (is_held[:, kept] & ~(np.abs(rates) <= NEGLIGIBLE)).any(axis=0)
             roots.states[:, kept] = np.where(is_leaving, np.nan, roots.states[:, kept])
         return roots
+
+
+def chosen(p: Parameters, points: np.ndarray) -> Parameters:
+    return [value[points] if isinstance(value, np.ndarray) and value.ndim else value for value in p]
 
 
 def solved(matrices: Floats, right: Floats) -> Floats:

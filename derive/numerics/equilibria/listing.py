@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from derive.algebra.samples import Floats
-from derive.floating.newton import Roots, Search, joined
+from derive.floating.newton import Roots, Search, chosen, joined
 from derive.floating.rates import Mask, Rates
 from derive.floating.tape import Parameters
 
@@ -116,7 +116,7 @@ class Listing:
             np.linspace(0, count - 1, _ANCHORS if count > 200 else _ANCHORS // 2 + 1).round().astype(int)
         )
         starts = _STARTS_AT_A_POINT if count == 1 else _STARTS_ON_A_LINE
-        anchored = search.from_anywhere(_chosen(p, anchors), starts * 3 // max(3, self._rates.size))
+        anchored = search.from_anywhere(chosen(p, anchors), starts * 3 // max(3, self._rates.size))
         if len(anchors) == count:
             return anchored
         after = np.searchsorted(anchors, np.arange(count))
@@ -174,10 +174,6 @@ def _beyond_folds(roots: Roots) -> Floats:
             heading = states[..., last] - states[..., inner]
             seeds[..., inner] = np.hstack([states[..., last] + factor * heading for factor in _BEYOND])
     return seeds
-
-
-def _chosen(p: Parameters, points: np.ndarray) -> Parameters:
-    return [value[points] if isinstance(value, np.ndarray) and value.ndim else value for value in p]
 
 
 def _bits(flags: Mask) -> Integers:

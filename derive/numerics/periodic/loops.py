@@ -47,9 +47,9 @@ def loop_end(survey: Survey, marks: list[Mark], is_last_chance: bool = False) ->
         return snic
     found = survey.equilibria(np.array([last.share])).at(0)
     candidates = found.states[:, found.exists & (found.kinds != Kind.STABLE)]
-    corners = on_loop(last, candidates, 1e-2 if is_last_chance else 1e-3, marks[start])
-    if not corners:
+    if not on_loop(last, candidates, 1e-2 if is_last_chance else 1e-3, marks[start]):
         return None
+    corners = on_loop(last, candidates, _NEAR)  # Some are approached far more slowly than others.
     limit = solved(last.problem, last.loop, [last.loop.slowing()], LOCATING)
     share = float(limit.loop.shares[0]) if limit and abs(limit.loop.shares[0] - last.share) < 1e-6 else last.share
     far = max(k for k, mark in enumerate(marks) if k == 0 or abs(mark.share - share) > 1e-7)
