@@ -139,6 +139,12 @@ def _equilibria(r, K, a, h, w, e, q):
     return found
 
 
+def _thresholds(r, K, a, h, w, e, q):
+    """For each: whether it is defined, and its value."""
+    t1 = K*a
+    return True, t1*e/(q*(1 + t1*h))
+
+
 def _dulac_divergence(N, P, r, K, a, h, w, e, q):
     """See `dulac_divergence`."""
     t1 = (1 + a*(N*h + P*w))**2
@@ -339,6 +345,23 @@ def fused():
     return _compiled()
 
 
+def thresholds(r, K, a, h, w, e, q):
+    """Name -> array, with NaN where that threshold is not defined. Above 1, its states grow from rare.
+
+    R_P, the invasion number of P at E1:
+        K*a*e/(q*(1 + K*a*h))
+    """
+    return _defined(_thresholds, ['R_P'], r, K, a, h, w, e, q)
+
+
+@np.errstate(all="ignore")
+def _defined(formulas, names, *arguments):
+    shape, values = _floats(arguments)
+    results = formulas(*values)
+    pairs = zip(names, results[::2], results[1::2])
+    return {name: np.where(np.broadcast_to(when, shape), value, np.nan)[()] for name, when, value in pairs}
+
+
 # ---- The same formulas, in the forms that are fastest for one point and for many ----
 
 
@@ -439,7 +462,7 @@ def _tables(*blocks):
 def _centre_manifold(tables, right, left):
     """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
     if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
+        return tables[0][2, 0], tables[0].get((3, 0), 0 * tables[0][2, 0])
     x, y = right
     second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
     third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]

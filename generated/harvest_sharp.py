@@ -125,6 +125,11 @@ def _equilibria(r, K, H, A):
     return found
 
 
+def _thresholds(r, K, H, A):
+    """For each: whether it is defined, and its value."""
+    return True, A*r/H
+
+
 def _slopes(x, r, K, H, A):
     """The derivative of each rate in each parameter."""
     return x*(1 - x/K), r*x**2/K**2, _where(x <= A, -x/A, -1), _where(x <= A, H*x/A**2, 0)
@@ -226,6 +231,23 @@ def fused():
     return _compiled()
 
 
+def thresholds(r, K, H, A):
+    """Name -> array, with NaN where that threshold is not defined. Above 1, its states grow from rare.
+
+    R0, the basic reproduction number of x at E0:
+        A*r/H
+    """
+    return _defined(_thresholds, ['R0'], r, K, H, A)
+
+
+@np.errstate(all="ignore")
+def _defined(formulas, names, *arguments):
+    shape, values = _floats(arguments)
+    results = formulas(*values)
+    pairs = zip(names, results[::2], results[1::2])
+    return {name: np.where(np.broadcast_to(when, shape), value, np.nan)[()] for name, when, value in pairs}
+
+
 # ---- The same formulas, in the forms that are fastest for one point and for many ----
 
 
@@ -297,7 +319,7 @@ def _tables(*blocks):
 def _centre_manifold(tables, right, left):
     """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
     if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
+        return tables[0][2, 0], tables[0].get((3, 0), 0 * tables[0][2, 0])
     x, y = right
     second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
     third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]

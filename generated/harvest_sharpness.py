@@ -130,6 +130,11 @@ def _equilibria(r, K, H, A, n):
     return found
 
 
+def _thresholds(r, K, H, A, n):
+    """For each: whether it is defined, and its value."""
+    return True, A*r/H
+
+
 def _slopes(x, r, K, H, A, n):
     """The derivative of each rate in each parameter."""
     t1 = 1/n
@@ -252,6 +257,23 @@ def fused():
     return _compiled()
 
 
+def thresholds(r, K, H, A, n):
+    """Name -> array, with NaN where that threshold is not defined. Above 1, its states grow from rare.
+
+    R0, the basic reproduction number of x at E0:
+        A*r/H
+    """
+    return _defined(_thresholds, ['R0'], r, K, H, A, n)
+
+
+@np.errstate(all="ignore")
+def _defined(formulas, names, *arguments):
+    shape, values = _floats(arguments)
+    results = formulas(*values)
+    pairs = zip(names, results[::2], results[1::2])
+    return {name: np.where(np.broadcast_to(when, shape), value, np.nan)[()] for name, when, value in pairs}
+
+
 # ---- The same formulas, in the forms that are fastest for one point and for many ----
 
 
@@ -334,7 +356,7 @@ def _tables(*blocks):
 def _centre_manifold(tables, right, left):
     """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
     if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
+        return tables[0][2, 0], tables[0].get((3, 0), 0 * tables[0][2, 0])
     x, y = right
     second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
     third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]

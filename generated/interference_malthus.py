@@ -531,7 +531,7 @@ def _tables(*blocks):
 def _centre_manifold(tables, right, left):
     """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
     if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
+        return tables[0][2, 0], tables[0].get((3, 0), 0 * tables[0][2, 0])
     x, y = right
     second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
     third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]

@@ -428,7 +428,9 @@ def _focal_values(tables, count):
         h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
     x_rate, z_rate = {}, {}
     for n in range(2, top):
-        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
+        rows = []
+        for t in tables:
+            rows.append([sum((t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)), zero) for i in range(n + 1)])
         x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
     parts, values = {2: h_powers[1]}, []
     for n in range(3, top + 1):
@@ -442,9 +444,8 @@ def _focal_values(tables, count):
             weights = [zero + 1]
             for k in range(2, n + 1, 2):
                 weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
-            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
-                w * c for w, c in zip(weights, h_powers[n // 2][::2])
-            )
+            of_known = sum((w * c for w, c in zip(weights, known[::2])), zero)
+            mean = of_known / sum((w * c for w, c in zip(weights, h_powers[n // 2][::2])), zero)
             known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
             values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
         # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].

@@ -121,6 +121,11 @@ def _equilibria(r, K, c, b, d, A):
     return found
 
 
+def _thresholds(r, K, c, b, d, A):
+    """For each: whether it is defined, and its value."""
+    return A/K > 1, K*b/(A*d)
+
+
 def _dulac_divergence(x, y, r, K, c, b, d, A):
     """See `dulac_divergence`."""
     t1 = 1/(K*y)
@@ -274,6 +279,23 @@ def fused():
     return _compiled()
 
 
+def thresholds(r, K, c, b, d, A):
+    """Name -> array, with NaN where that threshold is not defined. Above 1, its states grow from rare.
+
+    R_y, the invasion number of y at E1:
+        K*b/(A*d)
+    """
+    return _defined(_thresholds, ['R_y'], r, K, c, b, d, A)
+
+
+@np.errstate(all="ignore")
+def _defined(formulas, names, *arguments):
+    shape, values = _floats(arguments)
+    results = formulas(*values)
+    pairs = zip(names, results[::2], results[1::2])
+    return {name: np.where(np.broadcast_to(when, shape), value, np.nan)[()] for name, when, value in pairs}
+
+
 # ---- The same formulas, in the forms that are fastest for one point and for many ----
 
 
@@ -376,7 +398,7 @@ def _tables(*blocks):
 def _centre_manifold(tables, right, left):
     """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
     if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
+        return tables[0][2, 0], tables[0].get((3, 0), 0 * tables[0][2, 0])
     x, y = right
     second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
     third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]

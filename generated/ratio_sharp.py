@@ -123,6 +123,11 @@ def _equilibria(r, K, c, b, d, m):
     return found
 
 
+def _thresholds(r, K, c, b, d, m):
+    """For each: whether it is defined, and its value."""
+    return True, b/d
+
+
 def _dulac_divergence(x, y, r, K, c, b, d, m):
     """See `dulac_divergence`."""
     t1 = 1/K
@@ -266,6 +271,23 @@ def fused():
     On arrays, each function is one compiled loop, which makes one pass over memory.
     """
     return _compiled()
+
+
+def thresholds(r, K, c, b, d, m):
+    """Name -> array, with NaN where that threshold is not defined. Above 1, its states grow from rare.
+
+    R_y, the invasion number of y at E1:
+        b/d
+    """
+    return _defined(_thresholds, ['R_y'], r, K, c, b, d, m)
+
+
+@np.errstate(all="ignore")
+def _defined(formulas, names, *arguments):
+    shape, values = _floats(arguments)
+    results = formulas(*values)
+    pairs = zip(names, results[::2], results[1::2])
+    return {name: np.where(np.broadcast_to(when, shape), value, np.nan)[()] for name, when, value in pairs}
 
 
 # ---- The same formulas, in the forms that are fastest for one point and for many ----

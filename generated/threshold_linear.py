@@ -205,6 +205,25 @@ def _equilibria(a, b, d, m, h, T1, T2):
     return found
 
 
+def _thresholds(a, b, d, m, h, T1, T2):
+    """For each: whether it is defined, and its value."""
+    t1 = b/d
+    t2 = T2**2 + h
+    t3 = T1 - T2
+    t4 = -t3
+    t5 = t3 + h
+    t6 = 4*h
+    t7 = (np.sqrt(t5**2 + t4*t6*T1) - t5)/(2*t4)
+    t8 = 2*T2
+    t9 = np.sqrt(1 - t6)/2
+    t10 = 1/2 - t9
+    t11 = 1/2 + t9
+    return (
+        T1 > 1, t1/(1 + m), (T1 < 1) & (t2 > T2), t1*t7/(1 + t7*m), (t8 < 1) & (t6 <= 1)
+        & (t2 > T2), t1*t10/(1 + t10*m), (t2 < T2) | ((t8 < 1) & (t6 <= 1)), t1*t11/(1 + t11*m)
+    )
+
+
 def _dulac_divergence(x, y, a, b, d, m, h, T1, T2):
     """See `dulac_divergence`."""
     t1 = a*m*y
@@ -421,6 +440,29 @@ def fused():
     return _compiled()
 
 
+def thresholds(a, b, d, m, h, T1, T2):
+    """Name -> array, with NaN where that threshold is not defined. Above 1, its states grow from rare.
+
+    R_y, the invasion number of y at E1:
+        b/(d*(1 + m))
+    R_y_E2, the invasion number of y at E2:
+        b*(T2 + sqrt(4*T1*h*(T2 - T1) + (T1 + h - T2)**2) - T1 - h)/(2*d*(T2 - T1)*(1 + m*(T2 + sqrt(4*T1*h*(T2 - T1) + (T1 + h - T2)**2) - T1 - h)/(2*(T2 - T1))))
+    R_y_E3, the invasion number of y at E3:
+        b*(1/2 - sqrt(1 - 4*h)/2)/(d*(1 + m*(1/2 - sqrt(1 - 4*h)/2)))
+    R_y_E4, the invasion number of y at E4:
+        b*(1/2 + sqrt(1 - 4*h)/2)/(d*(1 + m*(1/2 + sqrt(1 - 4*h)/2)))
+    """
+    return _defined(_thresholds, ['R_y', 'R_y_E2', 'R_y_E3', 'R_y_E4'], a, b, d, m, h, T1, T2)
+
+
+@np.errstate(all="ignore")
+def _defined(formulas, names, *arguments):
+    shape, values = _floats(arguments)
+    results = formulas(*values)
+    pairs = zip(names, results[::2], results[1::2])
+    return {name: np.where(np.broadcast_to(when, shape), value, np.nan)[()] for name, when, value in pairs}
+
+
 # ---- The same formulas, in the forms that are fastest for one point and for many ----
 
 
@@ -527,7 +569,7 @@ def _tables(*blocks):
 def _centre_manifold(tables, right, left):
     """`u' = quadratic*u**2 + cubic*u**3` at a simple zero eigenvalue, for null vectors whose product is 1."""
     if len(tables) == 1:
-        return tables[0][2, 0], tables[0].get((3, 0), 0)
+        return tables[0][2, 0], tables[0].get((3, 0), 0 * tables[0][2, 0])
     x, y = right
     second = [t[2, 0] * x * x + t[1, 1] * x * y + t[0, 2] * y * y for t in tables]
     third = [sum(t.get((3 - k, k), 0) * x ** (3 - k) * y**k for k in range(4)) for t in tables]
@@ -564,7 +606,9 @@ def _focal_values(tables, count):
         h_powers.append(times(h_powers[-1], [squared, zero, zero + 1]))
     x_rate, z_rate = {}, {}
     for n in range(2, top):
-        rows = [[sum(t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)) for i in range(n + 1)] for t in tables]
+        rows = []
+        for t in tables:
+            rows.append([sum((t[n - k, k] * y_powers[k][i] for k in range(i, n + 1)), zero) for i in range(n + 1)])
         x_rate[n], z_rate[n] = rows[0], [half_gap * a + f[0, 1] * b for a, b in zip(*rows)]
     parts, values = {2: h_powers[1]}, []
     for n in range(3, top + 1):
@@ -578,9 +622,8 @@ def _focal_values(tables, count):
             weights = [zero + 1]
             for k in range(2, n + 1, 2):
                 weights.append(weights[-1] * squared * (k - 1) / (n - k + 1))
-            mean = sum(w * c for w, c in zip(weights, known[::2])) / sum(
-                w * c for w, c in zip(weights, h_powers[n // 2][::2])
-            )
+            of_known = sum((w * c for w, c in zip(weights, known[::2])), zero)
+            mean = of_known / sum((w * c for w, c in zip(weights, h_powers[n // 2][::2])), zero)
             known = [c - mean * h for c, h in zip(known, h_powers[n // 2])]
             values.append(mean / 2 * (4 * squared * f[0, 1] / (f[0, 1] - g[1, 0])) ** (n // 2 - 1))
         # The coefficient of z**k in V' is (n - k + 1)*part[k - 1] - squared*(k + 1)*part[k + 1] + known[k].
