@@ -34,7 +34,7 @@ def test_ctrl_c_keeps_what_was_found_and_caches_no_answer(run, monkeypatch, cach
     assert status == 0 and "Interrupted" not in text
 
 
-@pytest.mark.parametrize("method", {multiprocessing.get_start_method(), "spawn"})
+@pytest.mark.parametrize("method", sorted({multiprocessing.get_start_method(), "spawn"}))
 def test_the_second_core_finds_the_same_theorems(method, monkeypatch):
     alone = derive.analyse("holling_malthus")._theory
     monkeypatch.setattr(parallel, "cores", lambda: 2)
