@@ -54,8 +54,7 @@ class Dynamics:
             return self._is_globally_stable
         if kind == "attracts":
             return self._is_globally_stable and self._is_the_attractor(details[0])
-        # A cycle that hugs the axes may pass the range of floating point, so finding none is no counterexample.
-        if not self._cycles and len(self._paper.model.states) > 1 and self._may_hide_a_cycle():
+        if not self._cycles and self._may_hide_a_cycle(kind):
             return None
         if kind == "unique_cycle":
             return len(self._cycles) == 1 and self._cycles[0].exponent < 0
@@ -101,9 +100,11 @@ class Dynamics:
             return len(self._equilibria.sinks()) + stable + self._origin_attracts or None
         return stable if kind == "stable_cycles" else len(self._cycles) - stable
 
-    def _may_hide_a_cycle(self) -> bool:
-        is_searched = bool(self._scans) or not self._engine.is_planar
-        return is_searched and self._count("attractors") is None
+    def _may_hide_a_cycle(self, kind: str) -> bool:
+        """Then to find none is no counterexample. In the plane, one that hugs the axes may pass the range of floats."""
+        if len(self._paper.model.states) > 2:  # Only attracting cycles are sure to be met.
+            return kind != "no_cycles" or self._count("attractors") is None
+        return bool(self._scans) and self._count("attractors") is None
 
     @lazy
     def _is_globally_stable(self) -> bool | None:
@@ -119,7 +120,7 @@ class Dynamics:
 
     def _growth(self, state: Floats) -> Floats:
         """The real parts of the eigenvalues, with zero for those that are not clear of it."""
-        spectrum = np.linalg.eigvals(np.nan_to_num(self._engine.rates.at(state.tolist(), self._p)[1]))
+        spectrum = np.linalg.eigvals(np.nan_to_num(self._engine.rates.at(state, self._p)[1]))
         return np.where(np.abs(spectrum.real) > 1e-8 * np.abs(spectrum).max(), spectrum.real, 0)
 
     def _is_reached(self, sink: Floats) -> bool:

@@ -86,7 +86,7 @@ class Frame:
 
     def put(self, expr: sp.Basic) -> sp.Basic:
         for symbol, value in self.values:
-            expr = expr.xreplace({symbol: value})
+            expr = substituted(expr, {symbol: value})
         return expr
 
     def where(self, /, *hypotheses: Written, **values: Written) -> Self:
@@ -182,7 +182,7 @@ class Frame:
                 require_meaning(symbol, self.model)
             else:
                 pairs.append((symbol, find_symbol(symbol, (*self.states, *self.symbols), "symbol")))
-        return expr.xreplace(renaming(pairs))
+        return substituted(expr, renaming(pairs))
 
     def _formula(self, value: Written) -> sp.Expr:
         expr = _read(value)
@@ -205,6 +205,18 @@ def is_formula(expr: object) -> bool:
 def renaming(pairs: Iterable[tuple[sp.Symbol, sp.Expr]]) -> dict[sp.Symbol, sp.Expr]:
     """For `xreplace`, which would rebuild a whole formula, slowly, around a symbol that is replaced by itself."""
     return {old: new for old, new in pairs if old != new}
+
+
+def substituted(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Like `xreplace`, but SymPy does not try to decide a comparison that still holds symbols, which is slow."""
+    if not isinstance(expr, sp.Rel | sp.And | sp.Or | sp.Not):
+        return expr.xreplace(values)
+    parts = tuple(substituted(part, values) for part in expr.args)
+    if parts == expr.args:
+        return expr
+    if isinstance(expr, sp.Rel) and (whole := sp.Tuple(*parts)).free_symbols and not whole.has(sp.I, sp.zoo, sp.nan):
+        return expr.func(*parts, evaluate=False)
+    return expr.func(*parts)
 
 
 def half_unit(number: Decimal) -> sp.Rational:

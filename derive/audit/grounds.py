@@ -37,7 +37,7 @@ class Sample:
     def __init__(self, setting: Setting, module: ModuleType, named: Sequence[Point], draws: Draws | None) -> None:
         self._setting, self._module, self._named, self._draws = setting, module, named, draws
         self.size = len(named) + len(draws or ())
-        self._dynamics: dict[int, Dynamics] = {}
+        self._dynamics: dict[tuple[sp.Rational, ...], Dynamics] = {}
         self._from_orbits: dict[Derived, dict[int, float | None]] = {}
 
     @lazy
@@ -76,14 +76,20 @@ class Sample:
             return
         spread = rows[np.linspace(0, len(rows) - 1, half).astype(int)]
         for row in sorted({*rows[:half].tolist(), *spread.tolist()}):
-            if row not in self._dynamics:
-                self._dynamics[row] = Dynamics(self._setting, self.point(row))
             for quantity in wanted:
                 known = self._from_orbits.setdefault(quantity, {})
                 if row not in known:
-                    known[row] = self._dynamics[row].value(quantity)
+                    known[row] = self._dynamics_at(row).value(quantity)
         every_row = range(self.kernels.size)
         self.kernels.learn({k: np.array([self._from_orbits[k].get(row) for row in every_row], float) for k in wanted})
+
+    def _dynamics_at(self, row: int) -> Dynamics:
+        """Rows that differ only in the state share their orbits."""
+        point = self.point(row)
+        parameters = tuple(value for symbol, value in point.items() if symbol not in self._setting.notation.states)
+        if parameters not in self._dynamics:
+            self._dynamics[parameters] = Dynamics(self._setting, point)
+        return self._dynamics[parameters]
 
 
 class Ground:

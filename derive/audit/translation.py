@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from derive.audit import quantities as q
-from derive.audit.frame import Frame, renaming
+from derive.audit.frame import Frame, renaming, substituted
 from derive.errors import InputError
 from derive.models.model import is_positive_state
 from derive.models.names import unknown_name
@@ -30,7 +30,7 @@ class Translation:
         if self.root:
             self.unknown = self._names[self.root.symbol] = notation.states[self.root.state.index(self.root.symbol)]
         try:
-            assumed = [condition.xreplace(renaming(given.items())) for condition in notation.model.assume]
+            assumed = [substituted(condition, renaming(given.items())) for condition in notation.model.assume]
             signs = [_sign_of(symbol, value) for symbol, value in (*given.items(), *notation.values)]
             self.hypotheses = sp.And(*map(notation.put, [*notation.hypotheses, *assumed, *signs]))
         except TypeError:
@@ -45,7 +45,7 @@ class Translation:
 
     def translated(self, derived: sp.Basic) -> sp.Basic:
         try:
-            return derived.xreplace(self._names)
+            return substituted(derived, self._names)
         except TypeError:  # A side is not real at the notation's values, so the comparison does not hold there.
             return sp.false if isinstance(derived, sp.Rel) else derived.func(*map(self.translated, derived.args))
 

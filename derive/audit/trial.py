@@ -24,6 +24,7 @@ BY_ORBITS = "It rests on orbits that were integrated at this one point."
 
 _ENOUGH = 100
 _CANDIDATES = 8
+_COSTLY_CANDIDATES = 3  # For a global statement, each may take an analysis of its own.
 
 
 class Trial:
@@ -73,11 +74,12 @@ class Trial:
         """Some of these rows that do meet the hypotheses: the simplest, and then others from all over the sample."""
         given = sample.kernels.truth(self.given)
         inside, on_border = np.flatnonzero(rows & given.yes), np.flatnonzero(rows & ~given.yes & ~given.no)
-        simplest = [self.witness(sample, row) for row in sorted([*inside[:_CANDIDATES], *on_border[:_CANDIDATES]])]
+        most = _COSTLY_CANDIDATES if any(quantity.is_global for quantity in self.quantities) else _CANDIDATES
+        simplest = [self.witness(sample, row) for row in sorted([*inside[:most], *on_border[:most]])]
         for witness in sorted(simplest, key=lambda witness: not witness.is_rational):
             if witness.truth(self.given):
                 yield witness
-        for row in inside[_CANDIDATES :: max(1, len(inside) // _CANDIDATES)]:
+        for row in inside[most :: max(1, len(inside) // most)]:
             if (witness := self.witness(sample, row)).truth(self.given):
                 yield witness
 

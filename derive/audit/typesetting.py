@@ -8,7 +8,7 @@ import sympy as sp
 
 from derive.audit.claim import Claim
 from derive.audit.finding import Finding, Value
-from derive.audit.frame import Frame
+from derive.audit.frame import Frame, is_formula
 from derive.audit.quantities import readable
 from derive.audit.verdicts import written
 from derive.documents.proofs.escaping import escaped
@@ -23,7 +23,7 @@ def typeset(claim: Claim, finding: Finding) -> dict[str, str]:
     is_stated = claim.printed is not sp.true or claim.kind == "condition"
     texts = {"printed": page.inline(claim.printed) if is_stated and page.is_short(claim.printed) else ""}
     if finding.holds is False:
-        label = "read" if claim.interpretation else "printed"
+        label = "read as" if claim.interpretation else "printed"
         is_derived = finding.derived is not None and claim.kind != "number"
         texts["details"] = render(
             "audit/details.tex.j2",
@@ -66,10 +66,10 @@ class _Page:
         return f"${self._layout.code(symbol)} {relation}$~{self.inline(value)}"
 
     def labelled(self, label: str, value: Value) -> str:
-        if isinstance(value, sp.Expr) and not value.is_Number:
+        if isinstance(value, sp.Basic) and is_formula(value) and not value.is_Number:
             return self._layout.display((rf"\text{{{label}}}", self._plain(value)))
         words = self.inline(value)
-        if label == "derived" and isinstance(value, sp.Basic) and not isinstance(value, sp.Expr):
+        if label == "derived" and isinstance(value, sp.Basic) and not is_formula(value):
             words = f"it holds exactly where {words}" if value.args else f"it {words} holds"
         return f"\\emph{{{label.capitalize()}:}} {words}. {self._layout.notes()}"
 

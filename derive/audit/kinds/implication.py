@@ -92,7 +92,7 @@ class _Implication:
             return found
         if not (count := self._agreeing(sample)):
             return undecided(NOTHING_TELLS)
-        if count == 1:
+        if count == 1 or set(trial.notation.free) <= set(trial.notation.states):
             return Finding(True, resolution=trial.resting_on)
         is_excluded = sample.kernels.truth(trial.setting.resolved(self._wrong, is_sure=False)).no
         proved = int((self._confirming(sample) & is_excluded).sum())
@@ -114,6 +114,8 @@ class _Implication:
                 return found
             if near := int(self._confirming(border).sum()):
                 words += f", and at {near} more within 0.01% of the border of the printed condition"
+        if doubtful := int(sample.kernels.truth(trial.given & self._wrong).yes.sum()):
+            words += f". At {points(doubtful)} floating point disagrees, but at none of those that were recomputed"
         return Finding(True, resolution=f"{words}. {_missed(count)}")
 
     def _confirming(self, sample: Sample) -> Mask:

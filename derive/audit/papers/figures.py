@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import sympy as sp
+from matplotlib.axes import Axes
 
 from derive.analysis.driver import analyse
 from derive.documents.figures import style
@@ -27,6 +28,9 @@ from derive.support import files
 from derive.support.parallel import for_each
 from derive.support.rendering import render
 
+Values: TypeAlias = dict[str, object]  # Numbers, fractions or text, by the names of parameters.
+Range: TypeAlias = tuple[float, float]
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -34,49 +38,42 @@ class Figure:
 
     where: str
     model: str
-    draw: Callable[..., Any]
-    values: dict[str, Any]
-    chosen: dict[str, Any]
-    options: dict[str, Any]
+    draw: Callable[..., Axes]
+    values: Values
+    chosen: Values
+    options: dict[str, object]
 
     @property
     def stem(self) -> str:
         return "_".join("".join(c if c.isalnum() else " " for c in self.where.lower()).split())
 
 
-def _portrait(model: str, values: dict[str, Any], **options: Any) -> Any:
-    return plot_portrait(model, values, **options)
-
-
-def _diagram(model: str, values: dict[str, Any], state: str | None = None, **vary: Any) -> Any:
+def _diagram(model: str, values: Values, state: str | None = None, **vary: Range) -> Axes:
     return plot_diagram(bifurcations(model, vary, values, cycles=True), state=state)
 
 
-def _map(model: str, values: dict[str, Any], **vary: Any) -> Any:
+def _map(model: str, values: Values, **vary: Range) -> Axes:
     with ThreadPoolExecutor(1) as executor:  # The figures are drawn side by side already.
         return plot_map(
             regime_map(model, {name: (*ends, 160) for name, ends in vary.items()}, values, executor=executor)
         )
 
 
-def _criticality(model: str, values: dict[str, Any], **vary: Any) -> Any:
+def _criticality(model: str, values: Values, **vary: Range) -> Axes:
     """Where the Hopf locus exists, and of which kind it is, from the derived conditions."""
     analysis = analyse(model)
     (hopf,), named = analysis.hopf, {s.name: s for s in (*analysis.model.parameters, *analysis.model.groups)}
     axes = {name: np.linspace(low, high, 400) for name, (low, high) in vary.items()}
     grid = np.meshgrid(*axes.values())
     assert hopf.subcritical is not None
-    exists, is_subcritical = (
-        sp.lambdify([named[name] for name in vary], condition.xreplace({named[k]: sp.S(v) for k, v in values.items()}))(
-            *grid
-        )
-        for condition in (hopf.locus.when, hopf.subcritical)
-    )
+    fixed, varied = {named[name]: sp.S(value) for name, value in values.items()}, [named[name] for name in vary]
+    exists = sp.lambdify(varied, hopf.locus.when.xreplace(fixed))(*grid)
+    is_subcritical = sp.lambdify(varied, hopf.subcritical.xreplace(fixed))(*grid)
     words = ("no Hopf bifurcation", "supercritical", "subcritical")
     return plot_map(RegimeMap(analysis.model, axes, {}, words, exists * (1 + is_subcritical), ()))
 
 
-def _graphs(model: Model, curves: dict[str, sp.Expr], end: float, name: str) -> Any:
+def _graphs(model: Model, curves: dict[str, sp.Expr], end: float, name: str) -> Axes:
     """Of functions of the first state, each under its label."""
     ax, xs = style.axes_or_new(None), np.linspace(end / 1000, end, 1000)
     for (words, formula), colour, dashes in zip(curves.items(), (style.BLUE, style.RED), ("-", "--")):
@@ -88,15 +85,15 @@ def _graphs(model: Model, curves: dict[str, sp.Expr], end: float, name: str) -> 
     return ax
 
 
-def _harvest(name: str, values: dict[str, Any]) -> Any:
+def _harvest(name: str, values: Values) -> Axes:
     """What the parameter `h` takes from the rate of the prey."""
     model = load(name)
     given, rate = model.values(values), model.equations[model.states[0]]
-    without = {symbol: value * int(symbol.name != "h") for symbol, value in given.items()}
+    without = {symbol: sp.S.Zero if symbol.name == "h" else value for symbol, value in given.items()}
     return _graphs(model, {"_harvest": rate.xreplace(without) - rate.xreplace(given)}, 3, "harvest")
 
 
-def _dulac_exponents(name: str, values: dict[str, Any], deaths: tuple[str, str]) -> Any:
+def _dulac_exponents(name: str, values: Values, deaths: tuple[str, str]) -> Axes:
     """Dalziel's alpha(N, m): the exponent at which the divergence for P**(alpha - 1)/f(N) vanishes at N."""
     model = load(name)
     (prey, predators), (growth, gain) = model.states, model.equations.values()
@@ -112,15 +109,20 @@ def _dulac_exponents(name: str, values: dict[str, Any], deaths: tuple[str, str])
 
 
 def _figure(
-    where: str, model: str, draw: Callable[..., Any], values: Any = None, chosen: Any = None, **options: Any
+    where: str,
+    model: str,
+    draw: Callable[..., Axes],
+    values: Mapping[str, object] | None = None,
+    chosen: Mapping[str, object] | None = None,
+    **options: object,
 ) -> Figure:
-    return Figure(where, model, draw, values or {}, chosen or {}, options)
+    return Figure(where, model, draw, dict(values or {}), dict(chosen or {}), options)
 
 
-def _dalziel(K: int, g: Any, rest: Any) -> dict[str, Any]:
+def _dalziel(K: int, g: int | str, rest: int | str) -> Values:
     """The paper gives the equilibrium `rest` of the prey, which fixes the death rate."""
-    g, rest = Fraction(g), Fraction(rest)
-    return {"r": 1, "a": 1, "h": 1, "K": K, "g": g, "m": rest**2 / (rest**2 + rest + g)}
+    prey = Fraction(rest)
+    return {"r": 1, "a": 1, "h": 1, "K": K, "g": Fraction(g), "m": prey**2 / (prey**2 + prey + Fraction(g))}
 
 
 _SCALED = {"r": 4, "K": 1}  # Then A and H are Kribs's a and h.
@@ -186,7 +188,7 @@ FIGURES = [
         _figure(
             f"Kribs, Figure 12({panel})",
             "ratio_sharpness",
-            _portrait,
+            plot_portrait,
             {},
             {**_RATIO, "n": 2, "c": c},
             limits=((0, 1.1), (0, 1)),
@@ -196,20 +198,29 @@ FIGURES = [
     _figure("Kribs, Figure 13", "ratio_sharpness", _criticality, {"n": 2}, alpha=(0.8, 2), delta=(0.01, 0.99)),
     *(
         _figure(
-            f"Kribs, Figure 14({panel})", "ratio_sharp", _portrait, {}, {**_RATIO, "c": c}, limits=((0, 1.1), (0, 1))
+            f"Kribs, Figure 14({panel})",
+            "ratio_sharp",
+            plot_portrait,
+            {},
+            {**_RATIO, "c": c},
+            limits=((0, 1.1), (0, 1)),
         )
         for panel, c in zip("ab", ("0.7", "1.3"))
     ),
     _figure(
         "Dalziel, Figure 1(a)",
         "variable_search",
-        _portrait,
+        plot_portrait,
         {"r": 1, "a": 1, "h": 1, "K": 2, "g": "1/2"},
         {"m": "0.4"},
         limits=((0, 2.2), (0, 5)),
     ),
     _figure(
-        "Dalziel, Figure 1(b)", "variable_search", _portrait, {"r": 1, "a": 1, "h": 1, "K": 7, "g": "1/7"}, {"m": "0.8"}
+        "Dalziel, Figure 1(b)",
+        "variable_search",
+        plot_portrait,
+        {"r": 1, "a": 1, "h": 1, "K": 7, "g": "1/7"},
+        {"m": "0.8"},
     ),
     *(
         _figure(
@@ -225,54 +236,56 @@ FIGURES = [
         _figure(
             f"Dalziel, Figure 4({panel})",
             "rosenzweig_macarthur",
-            _portrait,
+            plot_portrait,
             {"r": 1, "a": 1, "h": 1, "e": 1, "K": K},
             {"d": "0.75"},
         )
         for panel, K in zip("ab", (5, 12))
     ),
     *(
-        _figure(f"Dalziel, Figure {panel}", "variable_search", _portrait, _dalziel(*values))
+        _figure(f"Dalziel, Figure {panel}", "variable_search", plot_portrait, _dalziel(*values))
         for panel, values in {
             "5(a)": (7, "1/7", "3.5"),
             "5(b)": (12, "1/7", "3.5"),
             "6(a)": (3, "1/15", "0.15"),
             "6(b)": (5, "1/15", "0.15"),
-            "7(a)": (5, "1/15", 1),
-            "7(b)": (5, "0.75", 1),
+            "7(a)": (5, "1/15", "1"),
+            "7(b)": (5, "0.75", "1"),
         }.items()
     ),
     _figure("Bohn, Figure 1", "threshold_smooth", _harvest, {"T": "0.8", "h": "0.5"}),
     _figure(
         "Bohn, Figure 2",
         "threshold_smooth",
-        _portrait,
+        plot_portrait,
         {"a": 1, "b": "0.9", "d": "0.2"},
         {"m": 2, "T": "0.2", "h": "0.2"},
     ),
     _figure(
         "Bohn, Figure 3",
         "threshold_smooth",
-        _portrait,
+        plot_portrait,
         {"a": "2.5", "b": "2.25", "d": "0.2", "m": 5},
         {"T": "0.2", "h": "0.2"},
     ),
     _figure("Bohn, Figure 4", "threshold_smooth", _diagram, {}, _FIT, h=(0.01, 0.25)),
-    _figure("Bohn, Figures 5 and 6", "threshold_smooth", _portrait, {"h": "0.151201"}, _FIT),
+    _figure("Bohn, Figures 5 and 6", "threshold_smooth", plot_portrait, {"h": "0.151201"}, _FIT),
     *(
-        _figure(f"Bohn, Figure 7({panel})", "threshold_linear", _portrait, {**values, **_RAMP}, {**chosen, "h": "0.2"})
+        _figure(
+            f"Bohn, Figure 7({panel})", "threshold_linear", plot_portrait, {**values, **_RAMP}, {**chosen, "h": "0.2"}
+        )
         for panel, values, chosen in (
             ("a", {"a": 1, "b": "0.9"}, {"m": 2}),
             ("b", {"a": "2.5", "b": "2.25", "m": 5}, {}),
         )
     ),
-    _figure("Bohn, Figure 8", "threshold_linear", _portrait, {}, {**_LOW, "h": "0.23"}, limits=((0, 1), (0, 0.5))),
+    _figure("Bohn, Figure 8", "threshold_linear", plot_portrait, {}, {**_LOW, "h": "0.23"}, limits=((0, 1), (0, 0.5))),
     _figure("Bohn, Figure 10", "threshold_linear", _diagram, {}, _LOW, h=(0.15, 0.3)),
     _figure("Gragnani, Figure 1(a)", "leslie_holling", _diagram, _TANNER, a=(300, 1500), K=(20, 400)),
     _figure(
         "Gragnani, Figure 1(b)",
         "leslie_holling",
-        _portrait,
+        plot_portrait,
         {**_TANNER, "a": 1000, "K": 120},
         limits=((0, 50), (0, 0.25)),
     ),
@@ -280,7 +293,7 @@ FIGURES = [
     _figure(
         "Gragnani, Figure 2(b)",
         "hassell_varley",
-        _portrait,
+        plot_portrait,
         {**_VARLEY, "e": "0.3", "a": 15},
         starts=[(x, 1e-4) for x in (0.01, 0.03, 0.1)],
         limits=((0, 1.1), (0, 0.3)),
@@ -288,12 +301,14 @@ FIGURES = [
     _figure(
         "Arditi, Figure 2(a)",
         "rosenzweig_macarthur",
-        _portrait,
+        plot_portrait,
         {},
         {**_BDA, "h": "0.1", "e": "0.2", "d": "0.9", "K": 70},
     ),
     *(
-        _figure(f"Arditi, Figure {panel}", model, _portrait, {}, {**_ARDITI, **chosen}, starts=[start], limits=limits)
+        _figure(
+            f"Arditi, Figure {panel}", model, plot_portrait, {}, {**_ARDITI, **chosen}, starts=[start], limits=limits
+        )
         for panel, model, chosen, start, limits in _ARDITI_PORTRAITS
     ),
     _figure("Arditi, Figure 3(a)", "beddington_deangelis_malthus", _map, {**_ARDITI, "a": "0.5"}, w=(0, 2), r=(0, 2)),
@@ -326,7 +341,7 @@ def redraw(folder: Path) -> None:
     jobs = [(number, folder) for number in range(len(FIGURES))]
     for_each(_drawn, jobs, lambda job: len(FIGURES[job[0]].options), lambda job: FIGURES[job[0]].where, None)
 
-    def listed(values: dict[str, Any]) -> str:
+    def listed(values: Values) -> str:
         return ", ".join(f"{style.label(name)}~=~{escaped(str(value))}" for name, value in values.items())
 
     sections = {
