@@ -32,7 +32,7 @@ def beside_border(ground: Ground, sample: Sample, given: sp.Basic, condition: sp
     if not condition.free_symbols <= set(ground.setting.notation.free):
         movable = free  # The others move it through the equilibrium or a derived quantity.
     rows = np.flatnonzero(sample.kernels.truth(given).yes)[:_STARTS]
-    if not movable or not len(rows):
+    if not movable or not len(rows) or not condition.free_symbols:
         return None
     starts = [sample.point(row) for row in rows]
     moved = [symbol for symbol, _ in zip(cycle(movable), starts)]

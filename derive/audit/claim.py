@@ -35,6 +35,7 @@ class Claim:
     remark: str = ""
     points: Trials = ()
     interpretation: str = ""
+    function: sp.Expr | None = None
 
     def matters(self, consequence: str) -> Claim:
         """If it fails, a conclusion changes."""
@@ -105,6 +106,18 @@ class Notation(Frame):
     def possible(self, where: str, subject: str, statement: Written) -> Claim:
         """The statement holds somewhere."""
         return self._claim(where, subject, "possible", self._statement, statement, True)
+
+    def lyapunov(self, where: str, subject: str, function: Written) -> Claim:
+        """It never rises along a solution. Each equilibrium that it names with `state_at` is taken to exist."""
+        if self.place is not None:
+            raise InputError(f"{where}: a Lyapunov function is for all states, so leave out `at` and use `state_at`")
+        formula = self._claim(where, subject, "lyapunov", self._formula, function, 0).quantity
+        if formula is None or not formula.has(*self.states):
+            raise InputError(f"{where}, {subject}: the function holds no state")
+        named = dict.fromkeys(found.details[0] for found in q.quantities_in(formula) if found.kind == "state")
+        notation = self._signed(function).where(*map(q.exists_at, named))
+        falls = sp.Le(notation.rate_of(formula), 0, evaluate=False)
+        return Claim(str(where), str(subject), "lyapunov", notation, falls, sp.true, function=formula)
 
     def criticality(self, where: str, subject: str, printed: str) -> Claim:
         """Of all Hopf points of the model, or of the equilibrium."""

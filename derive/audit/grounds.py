@@ -17,7 +17,7 @@ from derive.audit.quantities import Derived, Statement, quantities_in
 from derive.audit.sampled import Kernels
 from derive.audit.setting import Setting
 from derive.audit.values import Mask
-from derive.audit.witness import Hint, Witness
+from derive.audit.witness import Hint, Instances, Witness
 from derive.errors import InputError
 from derive.results.analysis import Analysis
 from derive.support.lazy import lazy
@@ -38,6 +38,7 @@ class Sample:
         self._setting, self._module, self._named, self._draws = setting, module, named, draws
         self.size = len(named) + len(draws or ())
         self._dynamics: dict[tuple[sp.Rational, ...], Dynamics] = {}
+        self._instances: Instances = {}
         self._from_orbits: dict[Derived, dict[int, float | None]] = {}
 
     @lazy
@@ -57,7 +58,7 @@ class Sample:
 
     def witness(self, row: int, *formulas: sp.Basic) -> Witness:
         hints = {quantity: self._hint(quantity, row) for quantity in quantities_in(*formulas)}
-        return Witness(self._setting, self.point(row), self.kernels.state[:, row].tolist(), hints)
+        return Witness(self._setting, self.point(row), self.kernels.state[:, row].tolist(), hints, self._instances)
 
     def _hint(self, quantity: Derived, row: int) -> Hint:
         if isinstance(quantity, Statement):

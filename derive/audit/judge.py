@@ -15,6 +15,7 @@ from derive.audit.kinds.criticality import criticality
 from derive.audit.kinds.identity import identity
 from derive.audit.kinds.implication import condition, necessary, sufficient
 from derive.audit.kinds.limit import limit
+from derive.audit.kinds.lyapunov import lyapunov
 from derive.audit.kinds.number import number
 from derive.audit.kinds.possible import possible
 from derive.audit.trial import Trial
@@ -32,6 +33,7 @@ _KINDS: dict[str, Callable[[Trial], Finding]] = {
     "criticality": criticality,
     "number": number,
     "limit": limit,
+    "lyapunov": lyapunov,
 }
 
 

@@ -11,7 +11,16 @@ from derive.local.stability.lyapunov import ORDERS
 from derive.models.expressions import exact_number
 
 SPECIAL_KINDS = ("fold", "transcritical", "pitchfork", "hopf", "border", "cycle_fold", "homoclinic", "heteroclinic")
-THEOREMS = ("bounded", "permanent", "no_cycles", "global_stability", "cycle_exists", "unique_cycle")
+THEOREMS = (
+    "bounded",
+    "permanent",
+    "no_cycles",
+    "global_stability",
+    "cycle_exists",
+    "unique_cycle",
+    "convergent",
+    "unbounded",
+)
 COUNTS_OF_ORBITS = ("attractors", "stable_cycles", "unstable_cycles")
 # What integration can tell at a point, where no theorem does.
 FROM_ORBITS = (
@@ -96,7 +105,9 @@ R0 = threshold("R0")
 exists, stable, unstable, saddle, focus, node = map(
     _statement, ("exists", "stable", "unstable", "saddle", "focus", "node")
 )
-bounded, permanent, no_cycles, global_stability, cycle_exists, unique_cycle = map(_statement, THEOREMS)
+bounded, permanent, no_cycles, global_stability, cycle_exists, unique_cycle, convergent, unbounded = map(
+    _statement, THEOREMS
+)
 origin_attracts = _statement("origin_attracts")
 attractors, stable_cycles, unstable_cycles = map(_formula, COUNTS_OF_ORBITS)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from derive.audit import existence
+from derive.audit import existence, thresholds
 from derive.audit import quantities as q
 from derive.audit.definitions import definition
 from derive.audit.frame import Frame
@@ -23,6 +23,14 @@ class Setting(Translation):
         super().__init__(analysis, notation)
         self._theorems = Theorems(self)
         self._resolved: dict[tuple[sp.Basic, bool], sp.Basic] = {}
+
+    def given(self, *formulas: sp.Basic) -> sp.Basic:
+        """The hypotheses of a claim. Unless it speaks of existence, its equilibrium is taken to exist."""
+        quantities = q.quantities_in(self.hypotheses, *formulas)
+        granted = [thresholds.domain(self, quantity) for quantity in quantities if quantity.kind == "threshold"]
+        if self.equilibrium and not any(formula.has(q.exists) for formula in formulas):
+            granted.append(q.exists)
+        return sp.And(self.hypotheses, *granted)
 
     def resolved(self, expr: sp.Basic, is_sure: bool = True) -> sp.Basic:
         """A statement becomes a condition that implies it, or unless `is_sure` one that it implies.
@@ -51,6 +59,8 @@ class Setting(Translation):
     def _comparison(self, relation: sp.Rel, is_sure: bool) -> sp.Basic:
         if relation.has(q.stable_cycles, q.unstable_cycles):
             return self._by_cycle_counts(relation, is_sure)
+        if (plain := thresholds.without_radical(self, relation)) is not None:
+            return plain
         sides = [self.resolved(side) for side in relation.args]
         if any(side.has(Derived) for side in sides):
             return unknown_truth(is_sure)
@@ -68,6 +78,8 @@ class Setting(Translation):
         if quantity.kind == "state":
             other = self.named(quantity.details[0])
             return quantity if other.is_implicit else self.translated(other.state[int(quantity.details[1])])
+        if quantity.kind == "threshold":
+            return thresholds.formula(self, quantity)
         if quantity.kind == "taylor":
             return self._taylor(*map(int, quantity.details))
         if (defined := definition(quantity, self.model)) is None:

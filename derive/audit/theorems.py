@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import sympy as sp
 
@@ -10,16 +10,15 @@ from derive.audit import existence
 from derive.audit import quantities as q
 from derive.audit.translation import Translation, negated
 from derive.results.equilibria import Equilibrium
-from derive.results.theorems import Theorem
+from derive.results.theorems import Refutation, Theorem
 from derive.support.lazy import lazy
 
-# The kinds of theorem, beside its own, from which a statement follows; and those that contradict it.
-STRONGER = {"no_cycles": ("global_stability",), "cycle_exists": ("unique_cycle",)}
-OPPOSITE = {
-    "no_cycles": ("cycle_exists", "unique_cycle"),
-    "global_stability": ("cycle_exists", "unique_cycle"),
-    "cycle_exists": ("no_cycles", "global_stability"),
-    "unique_cycle": ("no_cycles", "global_stability"),
+# The kinds of theorem, beside its own, from which a statement follows.
+STRONGER = {
+    "bounded": ("permanent", "global_stability", "convergent"),
+    "no_cycles": ("global_stability", "convergent", "unbounded"),
+    "cycle_exists": ("unique_cycle",),
+    "convergent": ("global_stability",),
 }
 # The numbers of cycles that a theorem settles.
 CYCLE_COUNTS = {
@@ -36,7 +35,7 @@ class Theorems:
         return self._where(self._of_kinds(kind, *STRONGER.get(kind, ())))
 
     def refuted(self, kind: str) -> sp.Basic:
-        return self._where(self._of_kinds(*OPPOSITE.get(kind, ())))
+        return self._where(refutation for refutation in self._analysis.refuted if refutation.kind == kind)
 
     def attracts(self, equilibrium: Equilibrium, is_sure: bool) -> sp.Basic:
         """If one equilibrium attracts the whole interior, it is any that is stable or lies in the interior."""
@@ -62,11 +61,10 @@ class Theorems:
             return False
         return all(sp.cancel(self._analysis.in_parameters(a - b)) == 0 for a, b in zip(attractor, equilibrium.state))
 
-    def _of_kinds(self, *kinds: str) -> Iterator[Theorem]:
-        if kinds:  # Otherwise the search for theorems need not run.
-            yield from (t for t in self._analysis.theorems if t.status == "proved" and t.kind in kinds)
+    def _of_kinds(self, *kinds: str) -> list[Theorem]:
+        return [theorem for theorem in self._analysis.theorems if theorem.status == "proved" and theorem.kind in kinds]
 
-    def _where(self, theorems: Iterable[Theorem]) -> sp.Basic:
+    def _where(self, theorems: Iterable[Theorem | Refutation]) -> sp.Basic:
         return sp.Or(*(self._in_the_paper(theorem.when) for theorem in theorems))
 
     def _in_the_paper(self, when: sp.Basic) -> sp.Basic:

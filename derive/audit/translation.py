@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sympy as sp
 
-from derive.audit import quantities as q
 from derive.audit.frame import Frame, renaming, substituted
 from derive.errors import InputError
 from derive.models.model import is_positive_state
@@ -61,12 +60,6 @@ class Translation:
     @lazy
     def interior(self) -> list[Equilibrium]:
         return [equilibrium for equilibrium in self.analysis.equilibria if not equilibrium.face]
-
-    def given(self, *formulas: sp.Basic) -> sp.Basic:
-        """The hypotheses of a claim. Unless it speaks of existence, its equilibrium is taken to exist."""
-        if self.equilibrium and not any(formula.has(q.exists) for formula in formulas):
-            return self.hypotheses & q.exists
-        return self.hypotheses
 
 
 def negated(condition: sp.Basic) -> sp.Basic:

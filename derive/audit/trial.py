@@ -11,6 +11,7 @@ import sympy as sp
 from derive.audit import quantities as q
 from derive.audit.claim import Claim
 from derive.audit.exact import Prover
+from derive.audit.existence import is_single
 from derive.audit.finding import Finding, Value
 from derive.audit.frame import Frame
 from derive.audit.grounds import Grounds, Sample
@@ -57,6 +58,17 @@ class Trial:
     @property
     def needs_orbits(self) -> bool:
         return any(quantity.kind in q.FROM_ORBITS for quantity in self.quantities)
+
+    @property
+    def is_of_one_point(self) -> bool:
+        """Whether every parameter has a value, and the claim is on the whole system or on a single state."""
+        setting, states = self.setting, set(self.notation.states)
+        used = sp.Tuple(self.given, self.quantity, self.printed, *setting.parameters.values()).free_symbols
+        if used.intersection(self.notation.free) or any(x.free_symbols - states for x in setting.coordinates.values()):
+            return False
+        if self.notation.place is None:
+            return all(found.is_global or _is_of_parameters(found) for found in self.quantities)
+        return setting.equilibrium is None or is_single(setting.equilibrium)
 
     def sample(self, relevant: sp.Basic = sp.true) -> Sample:
         """Large enough, if that can be, to have many points at which the relevant condition may hold."""

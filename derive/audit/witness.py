@@ -8,30 +8,33 @@ from typing import TypeAlias
 import sympy as sp
 from flint import arb, fmpq
 
-from derive.analysis.point.summary import PointAnalysis, at
 from derive.audit import quantities as q
 from derive.audit.draws import Point
 from derive.audit.enclosures import UNDEFINED, Number, applied, as_float, enclosed_root, sign_of
+from derive.audit.instance import Instance
 from derive.audit.quantities import Derived, Statement
 from derive.audit.setting import Setting
-from derive.audit.theorems import OPPOSITE, STRONGER
-from derive.errors import InputError
-from derive.models.model import is_positive_state
 from derive.support.lazy import lazy
 from derive.support.precision import ball_precision
 
 Hint: TypeAlias = bool | int | float | None  # What the kernels or the orbits give for a derived quantity.
+Instances: TypeAlias = dict[tuple[tuple[sp.Symbol, sp.Expr], ...], Instance]  # by their parameter values
 
 _BITS = 256
 _SHORT = 30
 
 
 class Witness:
-    """`near` is the state in floating point. `is_exact` stays true until one of the `hints` has to be believed."""
+    """`near` is the state in floating point. `is_exact` stays true until one of the `hints` has to be believed.
 
-    def __init__(self, setting: Setting, point: Point, near: Sequence[float], hints: Mapping[Derived, Hint]) -> None:
+    Witnesses at the same parameter values share their `instances`.
+    """
+
+    def __init__(
+        self, setting: Setting, point: Point, near: Sequence[float], hints: Mapping[Derived, Hint], instances: Instances
+    ) -> None:
         self.point, self.is_exact = dict(point), True
-        self._setting, self._hints = setting, hints
+        self._setting, self._hints, self._instances = setting, hints, instances
         self._values: dict[sp.Basic, Number] = {symbol: fmpq(value.p, value.q) for symbol, value in point.items()}
         self._closed = dict(setting.coordinates)
         root, unknown = setting.root, setting.unknown
@@ -101,10 +104,15 @@ class Witness:
         return not deciding if is_known else None
 
     def _comparison(self, relation: sp.Rel) -> bool | None:
-        if relation.has(q.stable_cycles, q.unstable_cycles) and (known := self._by_derivation(relation)) is not None:
+        counts_cycles, was_exact = relation.has(q.stable_cycles, q.unstable_cycles), self.is_exact
+        if counts_cycles and (known := self._by_derivation(relation)) is not None:
             return known
-        sign = self.sign(*relation.args)
-        return None if sign is None else bool(relation.func(sign, 0))
+        if (sign := self.sign(*relation.args)) is None:
+            return None
+        holds = bool(relation.func(sign, 0))
+        if counts_cycles and self._instance.meets_lower_bound(relation if holds else relation.negated):
+            self.is_exact = was_exact
+        return holds
 
     def _by_derivation(self, statement: sp.Basic) -> bool | None:
         if self.truth(self._setting.resolved(statement)):
@@ -117,45 +125,27 @@ class Witness:
             return known
         if setting.resolved(statement) == setting.resolved(statement, is_sure=False):
             return None
-        if statement.kind in q.THEOREMS and (known := self._by_search(statement.kind)) is not None:
+        if hint is not None and (known := self._instance.by_enclosure(statement.kind, bool(hint))) is not None:
+            return known
+        if statement.kind in q.THEOREMS and (known := self._instance.by_theorem(statement.kind)) is not None:
             return known
         if hint is None:
             return None
-        if statement.kind == "count":
-            return self._has_count(list(map(int, statement.details)))
+        if statement.kind == "count":  # The kernels miss a root that underflows, so their count is never believed.
+            return self._instance.has_count(list(map(int, statement.details)))
         is_enclosed_root = statement == q.exists and setting.unknown and self.value(setting.unknown) is not None
         if not is_enclosed_root:
             self.is_exact = False
         return bool(hint)
 
     @lazy
-    def _analysis(self) -> PointAnalysis | None:
-        """As `derive at` gives it. None if a parameter is not rational here."""
-        values = {p: formula.xreplace(self.point) for p, formula in self._setting.parameters.items()}
-        try:
-            return at(self._setting.model, values)
-        except InputError:
-            return None
-
-    def _has_count(self, wanted: Sequence[int]) -> bool | None:
-        """The kernels miss a root that underflows, so their count is never believed."""
-        if self._analysis is None or not self._analysis.complete:
-            return None
-        states, count = self._setting.model.states, 0
-        for equilibrium in self._analysis.equilibria:
-            count += not any(is_positive_state(x) and digits == "0" for x, digits in zip(states, equilibrium.digits))
-        return count in wanted
-
-    def _by_search(self, kind: str) -> bool | None:
-        """With numbers for the parameters, the search for theorems reaches further."""
-        if self._analysis is None:
-            return None
-        proved = set(self._analysis.theorems)
-        if proved.intersection([kind, *STRONGER.get(kind, ())]):
-            return True
-        return False if proved.intersection(OPPOSITE.get(kind, ())) else None
+    def _instance(self) -> Instance:
+        values = tuple((p, formula.xreplace(self.point)) for p, formula in self._setting.parameters.items())
+        return self._instances.setdefault(values, Instance(self._setting.model, dict(values)))
 
     def _evaluated(self, formula: sp.Expr, known: dict[sp.Basic, Number]) -> Number:
+        if isinstance(formula, Derived):  # Not remembered, so that each use of a hint is noticed.
+            return self._from_parts(formula, known)
         if formula not in known:
             try:
                 known[formula] = self._from_parts(formula, known)

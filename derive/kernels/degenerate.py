@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+import mpmath as mp
+
 from derive.local.stability import normal_forms
 from derive.local.stability.normal_forms import Table
 from derive.models.evaluation import Rounded
+
+_ONE = Rounded(mp.mpf(1), mp.mpf(0))
 
 
 def _is_clear(*values: Rounded) -> bool:
@@ -19,7 +23,7 @@ def _size(number: Rounded) -> Rounded:
 
 def _centre_manifold(tables: Sequence[Table]) -> Sequence[Rounded]:
     if len(tables) == 1:
-        return normal_forms.centre_manifold(tables, [1], [1])
+        return normal_forms.centre_manifold(tables, [_ONE], [_ONE])
     (a, b), (c, d) = ((table[1, 0], table[0, 1]) for table in tables)
     (x, y), (p, q) = ((d, -c), (d, -b)) if abs(d.value) >= abs(a.value) else ((-b, a), (-c, a))
     larger, product = x if abs(x.value) >= abs(y.value) else y, p * x + q * y

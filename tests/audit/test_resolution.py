@@ -58,7 +58,7 @@ def test_a_sampled_threshold(name, factor):
     printed = left < sp.Rational(factor) * peak ** (m - 1) * (1 - peak) ** m
     found = finding(HVH.where(m > 1).condition("", "", q.interior_equilibria(2), printed))
     assert found.holds is (factor == "1")
-    assert found.is_exact or re.search(r"at \d+ more within 0.01% of the border", found.resolution)
+    assert found.is_exact or re.search(r"at \d+ more within 0.01% of the printed border", found.resolution)
 
 
 @pytest.mark.parametrize("factor", ["1.001", "0.999"])
@@ -68,3 +68,11 @@ def test_a_threshold_that_is_slightly_wrong(factor):
     found = finding(E.condition("", "", q.stable, K < wrong))
     assert (found.holds, found.is_exact) == (False, True)
     assert finding(E.condition("", "", sp.Eq(q.trace, 0), sp.Eq(K, wrong))).holds is False
+
+
+@pytest.mark.parametrize("name", ["interference_malthus"])
+def test_points_that_a_theorem_covers_do_not_vouch_for_the_others(name):
+    """Boundedness is proved for m < 1 and small h. At m > 1 it is false, and no orbit tells of it."""
+    notation = q.Notation(name, (N, P)).where(h < e * m / (m * death + r))
+    assert finding(notation.where(m < 1).theorem("", "", q.bounded)).is_exact
+    assert finding(notation.theorem("", "", q.bounded)).holds is not True

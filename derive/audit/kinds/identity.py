@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
+import sympy as sp
 
 from derive.audit.finding import Finding, points, undecided
 from derive.audit.grounds import NO_POINT, Sample
+from derive.audit.quantities import Derived
 from derive.audit.trial import Trial
 from derive.audit.values import TOLERANCE, Mask
 from derive.errors import InputError
 
 NOTHING_TELLS = "no proof was found, and no sampled point could tell"
+
+_SAME_THRESHOLD = (
+    "The printed formula is on the same side of 1 throughout, so it is right as a threshold. "
+    "Ours is the spectral radius of the next-generation matrix, and the paper may use another definition."
+)
 
 
 def identity(trial: Trial) -> Finding:
@@ -24,7 +33,8 @@ def identity(trial: Trial) -> Finding:
     for witness in trial.witnesses(sample, differs):
         if witness.sign(quantity, printed):
             is_closed = not printed.has(*trial.notation.states)
-            return trial.refuted(witness, printed, quantity, trial.prover.tidied(derived, is_closed))
+            found = trial.refuted(witness, printed, quantity, trial.prover.tidied(derived, is_closed))
+            return replace(found, reason=_SAME_THRESHOLD) if _is_same_threshold(trial) else found
     agreeing = is_met & np.isfinite(gap) & ~differs
     trial.require_agreement(agreeing, is_met & differs)
     if trial.prover.are_equal(derived, setting.resolved(printed)):
@@ -32,6 +42,18 @@ def identity(trial: Trial) -> Finding:
     if not agreeing.any():
         return undecided(NOTHING_TELLS)
     return Finding(True, resolution=_resolution(trial, sample, agreeing))
+
+
+def _is_same_threshold(trial: Trial) -> bool:
+    """Authors differ on the definition of R0: for a vector-borne infection many print its square."""
+    quantity = trial.quantity
+    if not isinstance(quantity, Derived) or quantity.kind != "threshold" or quantity.details[1:]:
+        return False
+    for side in (sp.Gt, sp.Lt):
+        ours, theirs = (trial.setting.resolved(side(number, 1)) for number in (quantity, trial.printed))
+        if not trial.prover.assuming(ours).implies(theirs):
+            return False
+    return True
 
 
 @np.errstate(all="ignore")

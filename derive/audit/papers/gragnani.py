@@ -7,6 +7,7 @@ from derive.claims import (
     attractors,
     determinant,
     exists,
+    global_stability,
     interior_equilibria,
     multiplier,
     no_cycles,
@@ -52,7 +53,7 @@ SECTION_2 = [
     LESLIE_HOLLING.theorem("Section 2", "(1) has exactly one positive equilibrium", interior_equilibria(1)),
     FIGURE_1.where(a=700)
     .at("E2")
-    .possible("Section 2", "that equilibrium can be unstable inside a cycle", unstable & Eq(stable_cycles, 1)),
+    .possible("Section 2", "that equilibrium can be unstable inside a cycle", unstable & (stable_cycles > 0)),
     LESLIE_HOLLING.at("E2")
     .identity("(3a)", "x at the equilibrium of (1)", x, (linear + sqrt(linear**2 + 4 * r**2 * K * b)) / (2 * r))
     .damaged("A minus sign before the first bracket may have been lost from the copy."),
@@ -71,6 +72,9 @@ SECTION_2 = [
         "The copy lacks the drawing, and no coordinates are printed.",
     ),
     FIGURE_1_P.theorem("Figure 1", "the equilibrium is stable at P", stable),
+    FIGURE_1_P.theorem(
+        "Figure 1", "a stable and an unstable cycle exist at P", (stable_cycles > 0) & (unstable_cycles > 0)
+    ),
     FIGURE_1_P.theorem("Figure 1", "there are two cycles at P", Eq(stable_cycles, 1) & Eq(unstable_cycles, 1)),
     FIGURE_1_P.theorem(
         "Figure 1", "the inner cycle repels and the outer attracts", (multiplier(1) > 1) & (multiplier(2) < 1)
@@ -107,9 +111,9 @@ SECTION_3 = [
     ROSENZWEIG_MACARTHUR.at("E2").criticality(
         "Section 3", "the Hopf bifurcation of (2) is supercritical", "supercritical"
     ),
-    FIGURE_2.at("E2")
-    .sufficient("Section 3", "no stable cycle surrounds a stable equilibrium of (5)", Eq(stable_cycles, 0), stable)
-    .note("Searched along a, with the other values of Figure 2."),
+    HASSELL_VARLEY.at("E2").sufficient(
+        "Section 3", "no stable cycle surrounds a stable equilibrium of (5)", Eq(stable_cycles, 0), stable
+    ),
     FIGURE_2.at("E2")
     .sufficient("Section 3", "no orbit follows the y axis into the origin in region 1", escape >= 0, stable)
     .trying(a="10.2")
@@ -119,7 +123,7 @@ SECTION_3 = [
     )
     .matters("In part of region 1 the origin attracts an open set of orbits, which miss the equilibrium."),
     FIGURE_2.at("E2")
-    .possible("Section 3", "a cycle surrounds the unstable equilibrium in region 2", unstable & Eq(stable_cycles, 1))
+    .possible("Section 3", "a cycle surrounds the unstable equilibrium in region 2", unstable & (stable_cycles > 0))
     .trying(a="10.5"),
     uncheckable("Section 3", "the period grows towards the heteroclinic curve", "No value or rate is printed."),
     HASSELL_VARLEY.at("E2").condition(
@@ -155,6 +159,7 @@ SECTION_3 = [
     REGION_3.theorem(
         "Section 3", "no equilibrium or cycle competes with the origin in region 3", interior_equilibria(0) & no_cycles
     ),
+    REGION_3.at("E0").theorem("Section 3", "the origin is a global attractor in region 3", global_stability),
     uncheckable(
         "Section 3",
         "orbits of the tangle also leave the origin",

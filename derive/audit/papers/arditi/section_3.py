@@ -8,7 +8,6 @@ from derive.audit.papers.arditi.notation import (
     BDA_MALTHUS_STAR,
     BDA_STAR,
     CONTROLLED,
-    FIGURE_4A,
     HOLLING,
     HVH,
     HVH_MALTHUS,
@@ -57,6 +56,7 @@ from derive.claims import (
     stable,
     stable_cycles,
     trace,
+    unbounded,
     uncheckable,
     unique_cycle,
     unstable,
@@ -96,7 +96,7 @@ _MALTHUSIAN_HVH = [
     uncheckable(
         "Section 3.1.1",
         "orbits explode or die out for m >= 1",
-        "The audit has no quantity for orbits that grow without bound.",
+        "No statement of the audit says that each orbit does one of two things, and neither is true of all.",
     ),
     HVH_MALTHUS_STAR.condition("(8)", "the HVH equilibrium is stable", stable, (0 < r * h / net) & condition_8),
     HOLLING.at("E1").theorem("Section 3.1.1", "the equilibrium of (H) is unstable", unstable),
@@ -119,11 +119,9 @@ _milder = {"r": r / (1 + _u[0]), "h": h / (1 + _u[1]), "q": q / (1 + _u[2]), "e"
 _MALTHUSIAN_BDA = [
     BDA_MALTHUS_STAR.condition("(9)", "the BDA equilibrium exists", exists, w < net / (e * r)),
     BDA_MALTHUS_STAR.theorem("(9)", "the predator isocline is then the steeper", predator_slope > prey_slope),
-    uncheckable(
-        "Section 3.1.2",
-        "both densities explode if (9) fails",
-        "The audit has no quantity for orbits that grow without bound.",
-    ),
+    BDA_MALTHUS.sufficient(
+        "Section 3.1.2", "both densities explode if (9) fails", unbounded, w > net / (e * r)
+    ).reading("Read as: every solution is unbounded."),
     *BDA_MALTHUS_STAR.coordinates("Section 3.1.2", "the BDA equilibrium", *_bda_point),
     # Section 2 names (H) and (LV) as special cases of the BDA model.
     *HOLLING.at("E1").coordinates("Section 3.1.2", "the equilibrium of (H)", *(x.subs(w, 0) for x in _bda_point)),
@@ -239,9 +237,7 @@ _LOGISTIC_BDA = [
     BDA_STAR.condition("Section 3.2.2", "the BDA equilibrium is stable", stable, _shift - (1 + _shift) * N / K < 0),
     BDA_STAR.theorem("Section 3.2.2", "N* lies below K", 1 - N / K > 0),
     BDA_STAR.sufficient("Section 3.2.2", "w > h/e gives stability", stable, w > h / e),
-    FIGURE_4A.sufficient("Section 3.2.2", "stability is global", global_stability, stable).note(
-        "Checked over K and w, with the other parameters of Figure 4(a)."
-    ),
+    BDA_STAR.sufficient("Section 3.2.2", "stability is global", global_stability, stable),
     BDA_STAR.sufficient("Section 3.2.2", "there is a cycle otherwise", cycle_exists, unstable),
     LOW.limit("Section 3.2.2", "P* for small K in the HVH model with m < 1", P, K, 0, 0),
 ]

@@ -1,6 +1,6 @@
 """The appendix's first Lyapunov value of the rescaled system (11)."""
 
-from sympy import Eq, pi, sqrt
+from sympy import pi, sqrt
 
 from derive.audit.papers.kribs.notation import ELEVEN, HOPF_BETA, alpha, beta, delta, n, p, u
 from derive.claims import (
@@ -73,7 +73,7 @@ CLAIMS = [
     EXAMPLE.where(beta="0.188").possible(
         "Appendix",
         "two cycles above the Hopf point of the example",
-        stable & Eq(stable_cycles, 1) & Eq(unstable_cycles, 1),
+        stable & (stable_cycles > 0) & (unstable_cycles > 0),
     ),
     EXAMPLE.where(beta=1).possible(
         "Appendix", "E2 of the example attracts globally at large beta", stable & global_stability

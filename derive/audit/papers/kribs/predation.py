@@ -41,7 +41,7 @@ from derive.claims import (
 )
 
 hopf = delta ** (n - 1) * p / (1 + delta**n)
-two_cycles = stable & Eq(stable_cycles, 1) & Eq(unstable_cycles, 1)
+two_cycles = stable & (stable_cycles > 0) & (unstable_cycles > 0)
 
 SMOOTH = [
     FIVE.at("E0").theorem("Section 4", "E0 of (5) is unstable", saddle),
@@ -120,7 +120,9 @@ INTERMEDIATE = [
     ),
     FIGURE_10.where(r=1, a="0.2")
     .at("E2")
-    .possible("Figure 10", "two cycles surround the stable E2 of (7)", two_cycles),
+    .possible(
+        "Figure 10", "two cycles surround the stable E2 of (7)", stable & Eq(stable_cycles, 1) & Eq(unstable_cycles, 1)
+    ),
     FIGURE_10.where(r=1, a="0.1")
     .at("E2")
     .possible(
@@ -160,13 +162,18 @@ TABLE = [
     ),
     # If the threshold were a function of delta alone, these two would hold or fail together.
     NEAR_FOLD.where(r=2)
-    .possible("Table 2", "a = 0.2745 is above the threshold Q of (7) at r = 2b", no_cycles)
+    .possible("Table 2", "a = 0.2745 is above the threshold Q of (7) at r = 2b", Eq(stable_cycles, 0))
     .reading("The paper prints no value of Q. This point is ours, with the other values of Figure 10."),
     NEAR_FOLD.where(r=1)
     .theorem("Table 2", "the threshold Q of (7) depends on delta alone", no_cycles)
     .reading("The paper writes the threshold as Q_n(delta), and does not say that it depends on nothing else.")
     .note(
         "With the same a, delta and n there is no cycle at r = 2b, so Q also depends on r/b. The same is true of (6)."
+    ),
+    uncheckable(
+        "Table 2",
+        "E2 of (6) and (7) attracts globally above Q and Q_n",
+        "These thresholds are folds of cycles, for which neither the paper nor the derivation has a formula.",
     ),
     SEVEN.sufficient("Table 2", "E1 of (7) attracts globally", global_stability & stable_at("E1"), a > p / delta),
     SIX.sufficient("Table 2", "E1 of (6) attracts globally", global_stability & stable_at("E1"), a * delta > 1),
