@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 
@@ -54,13 +55,14 @@ def report(
     announce("deriving")
     analysis = analyse(model)
     with proving_aside(analysis):
-        _ = analysis.undecided
+        for field in fields(analysis):
+            getattr(analysis, field.name)
+        # The pictures need no global theorem, so they are drawn while a second core searches for those.
+        with exclusive():
+            shown = outline_of(analysis.level or analysis, None)
+            gallery = gallery_of(shown, given, _PICTURE_TYPES[path.suffix.lower()], announce)
         announce("proving global theorems")
-        theory = analysis._theory
-    with exclusive():
-        outline = outline_of(analysis, theory)
-        shown = outline_of(analysis.level, None) if analysis.level else outline
-        gallery = gallery_of(shown, given, _PICTURE_TYPES[path.suffix.lower()], announce)
+        outline = outline_of(analysis, analysis._theory)
     announce("typesetting")
     paper = paper_source(analysis, outline, gallery)
     if path.suffix.lower() == ".pdf":

@@ -108,6 +108,8 @@ def mathml(code: str, is_displayed: bool = False) -> str:
     prepared, texts = _without_text(code)
     prepared = re.sub(r"\\tr(?![A-Za-z])", r"\\operatorname{tr}", prepared)
     prepared = re.sub(r"(?<=\\\\)\[[\d.]+ex\]|\\displaystyle|\\allowbreak", "", prepared)
+    # The converter takes `\mathsf{E}` for a sign of set theory.
+    prepared = re.sub(r"\\mathsf\{([A-Za-z])\}", lambda found: f"{{{_in_alphabet(found[1], 'SANS-SERIF')}}}", prepared)
     root = convert_to_element(prepared)
     root.attrib = {"displaystyle": "true"} if is_displayed else {}
     for element in root.iter():

@@ -41,7 +41,7 @@ class Atlas:
         self._outline, self._model = outline, analysis.model
         roots = [point.root for point in analysis.equilibria if point.root]
         self._roots = {root.symbol: root.value for root in roots if root.value is not None}
-        self._compiled: dict[sp.Rel, Callable[..., Floats]] = {}
+        self._compiled: dict[sp.Expr, tuple[list[sp.Symbol], Callable[..., Floats]]] = {}
         conditions = [regime.when for regime in analysis.regimes]
         if not conditions:
             conditions += [point.exists for point in analysis.equilibria]
@@ -76,12 +76,18 @@ class Atlas:
         return reduce(join, (self.holds(part, grid) for part in condition.args))
 
     def difference(self, comparison: sp.Rel, grid: Grid) -> Floats:
-        """The left side less the right. It is NaN where a root is not real."""
-        if comparison not in self._compiled:
-            formula = self._in_parameters(comparison.lhs - comparison.rhs)
-            self._compiled[comparison] = sp.lambdify(self._model.parameters, formula, "numpy", dummify=True, cse=True)
+        """The left side less the right."""
+        return self.value(comparison.lhs - comparison.rhs, grid)
+
+    def value(self, formula: sp.Expr, grid: Grid) -> Floats:
+        """It is NaN where a root is not real."""
+        if formula not in self._compiled:
+            plain = self._in_parameters(formula)
+            symbols = sorted(plain.free_symbols, key=str)
+            self._compiled[formula] = symbols, sp.lambdify(symbols, plain, "numpy", dummify=True, cse=True)
+        symbols, function = self._compiled[formula]
         with np.errstate(all="ignore"):
-            values = self._compiled[comparison](*(grid[parameter] for parameter in self._model.parameters))
+            values = function(*(grid[symbol] for symbol in symbols))
         return np.broadcast_to(np.asarray(values, dtype=float), _shape(grid))
 
     def _leftover(self) -> list[Condition]:

@@ -23,7 +23,7 @@ from derive.numerics.diagram import bifurcations
 from derive.numerics.sweep import regime_map
 from derive.support.text import listed, text
 
-_FINE, _COARSE = 360, 60  # points along an axis, for formulas and for a numerical search
+_FINE, _COARSE = 360, 80  # points along an axis, for formulas and for a numerical search
 _LONGEST_LABEL = 26
 _COLOURS = (style.BLUE, style.RED, style.GREEN, style.PINK, style.ORANGE, style.SKY)
 _DASHES = ("solid", "dashed", "dashdot", "dotted")
@@ -82,6 +82,7 @@ def draw_map(ax: Axes, outline: Outline, atlas: Atlas, base: Point, across: Axis
         heights = np.ma.masked_where(~border.is_active | ~np.isfinite(border.difference), border.difference)
         ax.contour(xs, ys, heights, [0], colors=colour, linestyles=dashes, linewidths=2)
         curves.append(Line2D([], [], color=colour, linestyle=dashes, linewidth=2, label=border.label))
+    curves += _draw_loci(ax, outline, atlas, base, across, upward)
     example = float(base[across.parameter]), float(base[upward.parameter])
     marks = ax.plot(*example, "*", color=style.BLACK, markersize=9, label="example")
     ax.set(xlabel=style.label(across.parameter.name), ylabel=style.label(upward.parameter.name))
@@ -106,14 +107,27 @@ def _has_several_roots(row: Row) -> bool:
 
 
 def _attractors(row: Row) -> str:
-    fate = summary.fate_of(row)
-    if fate and fate.kind == "unique_cycle":
-        return "one stable cycle"
-    if fate and fate.kind == "global_stability" and row.stable:
-        return f"{row.stable[0]} attracts all"
     if row.stable:
         return f"{listed(row.stable)} stable"
-    return "a cycle" if row.throughout("cycle_exists") else "see the table"
+    is_certain = set(row.regime.equilibria.values()) <= {"absent", "saddle", "unstable", "not stable", "singular"}
+    return "no stable equilibrium" if is_certain else "see the table"
+
+
+def _draw_loci(ax: Axes, outline: Outline, atlas: Atlas, base: Point, *axes: Axis) -> list[Artist]:
+    """Those that give both parameters of the map through one coordinate of the equilibrium."""
+    model, curves = outline.analysis.model, []
+    for event in summary.events(outline.analysis):
+        solved = dict(event.locus.solved)
+        free = sp.Tuple(event.locus.when, *solved.values()).free_symbols - set(model.parameters)
+        if set(solved) != {axis.parameter for axis in axes} or len(free) != 1 or not free <= set(model.states):
+            continue
+        (state,) = free
+        sizes = np.geomspace(1e-4, 1e4, 20 * _FINE)
+        grid = grid_of(base, {state: sizes if state.is_nonnegative else np.concatenate([-sizes[::-1], sizes])})
+        holds = atlas.holds(event.locus.when, grid)
+        xs, ys = (np.where(holds, atlas.value(solved[axis.parameter], grid), np.nan) for axis in axes)
+        curves += ax.plot(xs, ys, color=style.RED, linewidth=1.6, label=event.words.removeprefix("a "))
+    return curves
 
 
 def _borders(outline: Outline, atlas: Atlas, grid: Grid) -> Iterator[_Border]:

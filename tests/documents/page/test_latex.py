@@ -90,3 +90,8 @@ def test_users_text_stays_text():
 def test_a_long_formula_may_break_only_outside_its_brackets():
     pieces = formulas.inline(r"-a b c d e f + {(g - h)} \le \frac{i + j}{k} x^{-1}")
     assert pieces.count("<math") == 3
+
+
+def test_letters_of_other_alphabets_are_characters_of_their_own():
+    letters = re.sub("<[^>]*>", "", formulas.mathml(r"\mathsf{E}_{1} \mathcal L \mathbf v"))
+    assert letters == "\N{MATHEMATICAL SANS-SERIF CAPITAL E}1\N{SCRIPT CAPITAL L}\N{MATHEMATICAL BOLD SMALL V}"
