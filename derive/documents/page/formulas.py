@@ -161,8 +161,8 @@ def _to_core(element: Element, texts: list[str], is_displayed: bool) -> None:
 
 def _space_operator(operator: Element) -> None:
     """Browsers put wide gaps around a slash and around the name of a function."""
-    text = operator.text or ""
-    if text in ("/", "|", "*", "\N{ASTERISK OPERATOR}", "(", ")", "."):
+    text = operator.text = (operator.text or "").replace("*", "\N{ASTERISK OPERATOR}")
+    if text in ("/", "|", "\N{ASTERISK OPERATOR}", "(", ")", "."):
         operator.attrib |= {"lspace": "0", "rspace": "0"}
     elif text.isalpha() and len(text) > 1:
         operator.attrib |= {"lspace": "0", "rspace": "0.17em"}

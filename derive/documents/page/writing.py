@@ -25,7 +25,7 @@ from derive.documents.page.reading import (
 _HEADINGS = {"section": "h2", "section*": "h2", "subsection": "h3", "subsection*": "h3"}
 _LISTS = {"itemize": "ul", "enumerate": "ol", "description": "ul", "thebibliography": "ol"}
 _MARK = re.compile(r"\\(tag|label)\{([^{}]*)\}")
-_PUNCTUATION = re.compile(r"</math></span>([.,;:)]+|-\w+)")
+_PUNCTUATION = re.compile(r"</math></span>([.,;:)]+(?:\N{NO-BREAK SPACE}\w+)?|-\w+)")
 
 
 @dataclass(frozen=True)
