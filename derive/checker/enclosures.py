@@ -8,16 +8,17 @@ others folded into its coefficient, gives the sign.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from math import factorial
 from typing import Any, TypeAlias
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
+from derive.checker.balls import Evaluator, possible_signs, precision
 from derive.checker.formulas import Formulas
 from derive.checker.quotients import Fact, Q
-from derive.checker.signs import ANY, NEG, NONZERO, POS, Poly, Signs, times
+from derive.checker.signs import ANY, NONZERO, POS, Poly, Signs, times
 
 Expansion: TypeAlias = dict[fmpq, Any]  # exponent -> a rational number, or a ball
 Interval: TypeAlias = tuple[fmpq | None, fmpq | None]  # None stands for 0 on the left, and infinity on the right
@@ -43,13 +44,13 @@ class Enclosures:
     def __init__(self, formulas: Formulas, symbol: str, facts: Sequence[Fact]) -> None:
         self._formulas, self._symbol, self._slot = formulas, symbol, formulas.slot[symbol]
         self._facts = [fact for fact in facts if formulas.symbols(fact[0]) <= {symbol}]
-        self._slopes: dict[int, Q] = {}
+        self._evaluators: dict[int, tuple[Evaluator, Evaluator]] = {}  # of each polynomial, and of its derivative
 
     def refutes(self, interval: Interval) -> bool:
         """Whether some fact fails throughout the interval."""
         for value, allowed in self._facts:
             try:
-                with ctx.workprec(_BITS):
+                with precision(_BITS, terms=1):
                     sign = times(self._sign(value.top, interval), self._sign(value.bottom, interval) & NONZERO)
             except Unbounded:
                 continue
@@ -63,45 +64,16 @@ class Enclosures:
             return POS
         if low is None or high is None:
             end = _End(self._formulas, self._slot, high if low is None else 1 / low, is_zero=low is None)
-            return _sign(end.leading(end.polynomial(poly))[1])
+            return possible_signs(end.leading(end.polynomial(poly))[1])
         whole, middle = arb(low).union(arb(high)), arb((low + high) / 2)
-        at_middle, throughout = self._evaluator(middle), self._evaluator(whole)
-        if (sign := _sign(throughout(Q(poly)))) != ANY:
+        if id(poly) not in self._evaluators:
+            slope = self._formulas.diff(Q(poly), self._symbol)
+            self._evaluators[id(poly)] = Evaluator(self._formulas, [Q(poly)]), Evaluator(self._formulas, [slope])
+        value, derivative = self._evaluators[id(poly)]
+        if (sign := possible_signs(*value({self._symbol: whole}))) != ANY:
             return sign
-        if id(poly) not in self._slopes:
-            self._slopes[id(poly)] = self._formulas.diff(Q(poly), self._symbol)
-        return _sign(at_middle(Q(poly)) + throughout(self._slopes[id(poly)]) * (whole - middle))
-
-    def _evaluator(self, ball: arb) -> Callable[[Q], arb]:
-        known = {self._slot: ball}
-
-        def variable(slot: int) -> arb:
-            if slot not in known:
-                function, argument, exponent = self._formulas.subterms[slot]
-                inner = value(argument)
-                if function != "exp" and not inner > 0:
-                    raise Unbounded
-                known[slot] = inner ** value(exponent) if function == "power" else getattr(inner, function)()
-            return known[slot]
-
-        def polynomial(poly: Poly) -> arb:
-            total = arb(0)
-            for powers, number in poly.terms():
-                term = arb(number)
-                for slot, power in enumerate(powers):
-                    if power:
-                        term *= variable(slot) ** int(power)
-                total += term
-            return total
-
-        def value(quotient: Q) -> arb:
-            return polynomial(quotient.top) / polynomial(quotient.bottom)
-
-        return value
-
-
-def _sign(ball: arb) -> Signs:
-    return POS if ball > 0 else NEG if ball < 0 else ANY
+        (at_middle,), (slopes,) = value({self._symbol: middle}), derivative({self._symbol: whole})
+        return possible_signs(at_middle + slopes * (whole - middle))
 
 
 class _End:

@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+
+from flint import fmpq
 
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import ANY, NONNEG, POS, ZERO, Sign
+from derive.algebra.polynomials import ANY, NEG, NONNEG, POS, ZERO, Sign
 from derive.theorems.proving.notation import RELATIONS
 from derive.theorems.proving.setting import Fact, Setting
 
 _COMPARISONS = 14
 _ROOT_ORDER = 6
+_BINOMIAL_SIZE = 60
 
 
 @dataclass(frozen=True)
@@ -38,20 +40,20 @@ class Comparison:
     def axiom(self, setting: Setting, sign: Sign) -> Axiom:
         """Given that the arguments differ by this sign."""
         a, b = (
-            fn.power(each, self.exponent) if self.function == "power" else getattr(fn, self.function)(each)
-            for each in (self.first, self.second)
+            fn.power(value, self.exponent) if self.function == "power" else getattr(fn, self.function)(value)
+            for value in (self.first, self.second)
         )
-        texts = (literal(setting, each) for each in (self.first, self.second, self.exponent))
+        texts = (literal(setting, value) for value in (self.first, self.second, self.exponent))
         return Axiom((self.function, RELATIONS[sign], *texts), (a - b, sign))
 
 
 def roots(setting: Setting, facts: Sequence[Fact]) -> Iterator[Axiom]:
-    for each in setting.field.generators_within(value for value, _ in facts):
-        if each.kind == "power" and each.exponent.is_number and each.exponent.value.p == 1:
-            order = int(each.exponent.value.q)
-            if setting.evident(each.argument) == POS and (order <= _ROOT_ORDER or not each.symbols):
-                entry = ("root", "==", literal(setting, each.argument), str(order))
-                yield Axiom(entry, (setting.field[each.index] ** order - each.argument, ZERO))
+    for generator in setting.field.generators_within(value for value, _ in facts):
+        if generator.kind == "power" and generator.exponent.is_number and generator.exponent.value.p == 1:
+            order = int(generator.exponent.value.q)
+            if setting.evident(generator.argument) == POS and (order <= _ROOT_ORDER or not generator.symbols):
+                entry = ("root", "==", literal(setting, generator.argument), str(order))
+                yield Axiom(entry, (setting.field[generator.index] ** order - generator.argument, ZERO))
 
 
 def combinations_of_equations(setting: Setting, facts: Sequence[Fact]) -> Iterator[tuple[Axiom, list[Frac]]]:
@@ -70,35 +72,50 @@ def combinations_of_equations(setting: Setting, facts: Sequence[Fact]) -> Iterat
 
 
 def tangents(setting: Setting, facts: Sequence[Fact]) -> Iterator[Axiom]:
-    """`exp(u) >= 1 + u` and `log(u) <= u - 1`."""
-    for each in setting.field.generators_within(value for value, _ in facts):
-        itself, u = setting.field[each.index], each.argument
+    """`exp(u) >= 1 + u`, `log(u) <= u - 1`, and Bernoulli's inequality for a power whose curvature is evident."""
+    for generator in setting.field.generators_within(value for value, _ in facts):
+        itself, u = setting.field[generator.index], generator.argument
+        if generator.kind == "power" and u.symbols and setting.evident(u) == POS:
+            curvature = setting.evident(generator.exponent * (generator.exponent - 1))
+            if curvature in (POS, NEG):
+                entry = (
+                    "bernoulli",
+                    RELATIONS[curvature | ZERO],
+                    literal(setting, u),
+                    literal(setting, generator.exponent),
+                )
+                yield Axiom(entry, (itself - 1 - generator.exponent * (u - 1), curvature | ZERO))
         for side in (1, -1):
-            if each.kind == "exp":
+            if generator.kind == "exp":
                 yield Axiom(("tangent", ">=", literal(setting, u * side)), (itself**side - 1 - u * side, NONNEG))
-            elif each.kind == "log" and setting.evident(u) == POS:
+            elif generator.kind == "log" and setting.evident(u) == POS:
                 yield Axiom(("logarithm", ">=", literal(setting, u**side)), (u**side - 1 - itself * side, NONNEG))
 
 
 def comparisons(setting: Setting, facts: Sequence[Fact]) -> list[Comparison]:
     """Those whose order the facts may decide."""
     defined = []
-    for each in dict.fromkeys([*_raised_binomials(setting, facts), *_pairs(setting, facts)]):
-        positive = (each.first, each.second, each.exponent) if each.function != "exp" else ()
-        defined += [each] if all(setting.evident(value) == POS for value in positive) else []
+    for comparison in dict.fromkeys([*_raised_binomials(setting, facts), *_pairs(setting, facts)]):
+        parts = (comparison.first, comparison.second, comparison.exponent)
+        if comparison.function == "exp" or all(setting.evident(value) == POS for value in parts):
+            defined.append(comparison)
     return defined[:_COMPARISONS]
 
 
 def _raised_binomials(setting: Setting, facts: Sequence[Fact]) -> Iterator[Comparison]:
     """The two sides of a fact, to the power that removes a root."""
     for value, _ in facts:
-        for factor, _ in setting.signs.factorise(value.numerator).factors if value.size < 60 else ():
+        if value.size >= _BINOMIAL_SIZE:
+            continue
+        for factor, _ in setting.signs.factorise(value.numerator).factors:
+            if len(factor.num) != 2:
+                continue
             sides = [
                 Frac(value.field, setting.field.monomial(powers) * abs(number)) for powers, number in factor.num_terms
             ]
-            for each in setting.field.generators_within([factor]) if len(sides) == 2 else ():
-                if each.kind == "power" and (each.exponent.is_number or not each.exponent.den.is_one()):
-                    yield Comparison("power", sides[0], sides[1], 1 / each.exponent)
+            for generator in setting.field.generators_within([factor]):
+                if generator.kind == "power" and (generator.exponent.is_number or not generator.exponent.den.is_one()):
+                    yield Comparison("power", sides[0], sides[1], 1 / generator.exponent)
 
 
 def _pairs(setting: Setting, facts: Sequence[Fact]) -> Iterator[Comparison]:
@@ -106,17 +123,20 @@ def _pairs(setting: Setting, facts: Sequence[Fact]) -> Iterator[Comparison]:
     field = setting.field
     present = field.generators_within(value for value, _ in facts)
     pairs = [(a, b.argument) for a, b in combinations(present, 2) if (a.kind, a.exponent) == (b.kind, b.exponent)]
-    for each in present:
-        if each.kind == "power" and len(each.argument.num) > 1:
-            pairs += [(each, Frac(field, setting.field.monomial(k) * number)) for k, number in each.argument.num_terms]
+    for generator in present:
+        if generator.kind == "power" and len(generator.argument.num) > 1:
+            pairs += [
+                (generator, Frac(field, setting.field.monomial(k) * number))
+                for k, number in generator.argument.num_terms
+            ]
         else:
-            pairs.append((each, field.zero if each.kind == "exp" else field.one))
+            pairs.append((generator, field.zero if generator.kind == "exp" else field.one))
     constrained = {index for value, _ in facts for index in value.variables}
-    for each, other in pairs:
-        gap = each.argument - other
+    for generator, other in pairs:
+        gap = generator.argument - other
         sums = [factor for factor, _ in setting.signs.factorise(gap.numerator).factors if len(factor.num) > 1]
         if setting.evident(gap) != ANY or all(constrained.issuperset(factor.variables) for factor in sums):
-            yield Comparison(each.kind, each.argument, other, each.exponent)
+            yield Comparison(generator.kind, generator.argument, other, generator.exponent)
 
 
 def literal(setting: Setting, value: Frac) -> str:
@@ -124,10 +144,14 @@ def literal(setting: Setting, value: Frac) -> str:
 
     def factor(index: int, power: int) -> str:
         name = setting.write(setting.display.variable(index))
-        return (name if name.isidentifier() else f"({name})") + f"**{power}" * (power > 1)
+        base = name if name.isidentifier() else f"({name})"
+        return f"{base}**{power}" if power > 1 else base
 
-    def text(terms: list[tuple[pl.Monomial, Any]]) -> str:
-        products = ([str(c)] * (c != 1 or not powers) + [factor(*each) for each in powers] for powers, c in terms)
-        return " + ".join(map("*".join, products)) or "0"
+    def text(terms: list[tuple[pl.Monomial, fmpq]]) -> str:
+        products = []
+        for powers, number in terms:
+            factors = [factor(index, power) for index, power in powers]
+            products.append("*".join(factors if factors and number == 1 else [str(number), *factors]))
+        return " + ".join(products) or "0"
 
     return text(value.num_terms) if value.den.is_one() else f"({text(value.num_terms)})/({text(value.den_terms)})"

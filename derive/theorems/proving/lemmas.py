@@ -25,6 +25,7 @@ QUICK, USUAL, THOROUGH = 12, 60, 250
 
 _STAGE_STEPS = 500
 _GLANCE = 3
+_FINEST_ROOT = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,12 @@ class Lemmas:
                 return (Lemma(variables=(symbol,), cuts=tuple(cuts)),)
             if found := self._polynomial(facts, effort, hints):
                 return (found[0],)
-        return self._with_axioms(facts, effort, hints)
+        return None if self._has_fine_roots(facts) else self._with_axioms(facts, effort, hints)
+
+    def _has_fine_roots(self, facts: tuple[Fact, ...]) -> bool:
+        """An exponent such as 1.37 makes the axioms polynomials of degree 137, on which the prover only spends time."""
+        exponents = (generator.exponent for generator in self._field.generators_within(value for value, _ in facts))
+        return any(exponent.is_number and exponent.value.q > _FINEST_ROOT for exponent in exponents)
 
     def _lone_symbol(self, facts: tuple[Fact, ...]) -> int | None:
         """The positive symbol, if the last fact holds no other, and some fact holds a function of it."""
