@@ -91,9 +91,21 @@ class Formulas:
         if base.is_zero:
             return self.one / base if self.sign(exponent) == NEG else base
         result = self.one
-        for factor, multiplicity in self._factors(base):
-            result *= self._power_of_factor(factor, exponent * self.number(multiplicity))
+        for factor, multiplicity in self._merged(self._factors(base)):
+            result *= self._power_of_factor(factor, exponent * multiplicity)
         return result
+
+    def _merged(self, factors: list[tuple[Q, int]]) -> list[tuple[Q, Q]]:
+        """`u` and `u**(1/3)` count as one factor, with the sum of their exponents."""
+        merged: list[tuple[Q, Q]] = []
+        for factor, multiplicity in factors:
+            base, total = factor, self.number(multiplicity)
+            inner = self._as_subterm(factor)
+            if inner and inner.function == "power":
+                base, total = inner.argument, total * inner.exponent
+            total = sum((earlier for known, earlier in merged if known == base), total)
+            merged = [*(entry for entry in merged if entry[0] != base), (base, total)]
+        return merged
 
     def _power_of_factor(self, base: Q, exponent: Q) -> Q:
         inner = self._as_subterm(base)

@@ -10,7 +10,7 @@ from itertools import islice
 
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided
-from derive.algebra.calculus import diff, in_exponentials
+from derive.algebra.calculus import Substitution, diff, in_exponentials
 from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import NeedsCase, is_linear_in
@@ -47,6 +47,7 @@ class Count:
     """`odd` and `even` are where the number of roots, with multiplicity, is proved to be so.
 
     `slope` is the sign that the function's derivative has at every root, if it has one; then there is one at most.
+    Where the function turns just once, at a closed form, `none` and `two` are the two sides of its fold.
     """
 
     chain: Chain
@@ -55,6 +56,8 @@ class Count:
     odd: Region = ()
     even: Region = ()
     slope: pl.Sign = pl.ANY
+    none: Region = ()
+    two: Region = ()
 
 
 def with_consequences(case: Case, equation: Frac, unknown: int) -> Case:
@@ -124,7 +127,29 @@ def count(where: Bracket, equation: Frac) -> Count:
         for value, is_limit in ends:
             if is_limit:
                 even = union(even, signs.where(value, ZERO))
-    return Count(links, at_most, (first, second), signs.where(first * second, NEG), even, slope)
+    found = Count(links, at_most, (first, second), signs.where(first * second, NEG), even, slope)
+    if at_most == 2 and (extreme := _extreme_value(where, links)) is not None:
+        none, two = (signs.both(even, signs.where(first * extreme, side)) for side in (POS, NEG))
+        return replace(found, none=none, two=two)
+    return found
+
+
+def _extreme_value(where: Bracket, links: Chain) -> Frac | None:
+    """The function at the one point of the interval between whose sides it is monotone, if that has a closed form."""
+    case, unknown = where.interval, where.unknown
+    if len(links.separators) != 1 or case.sign(links.divisor) not in (POS, NEG):
+        return None
+    turning = links.separators[0].function
+    if not is_linear_in(turning, unknown):
+        return None
+    constant, slope = turning.coefficients(unknown)
+    if case.sign(slope) not in (POS, NEG):
+        return None
+    point = -constant / slope
+    for end, side in ((where.lower, POS), (where.upper, NEG)):
+        if end is not None and case.sign(point - end) != side:
+            return None
+    return Substitution({unknown: point})(links.function)
 
 
 def _slope_at_roots(case: Case, function: Frac, unknown: int) -> pl.Sign:

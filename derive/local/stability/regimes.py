@@ -188,7 +188,8 @@ class _Table:
         if not signs.both(region, point.exists):
             return
         types = (point.regions.get(kind, ()) for kind in self._characters)
-        for condition in (point.exists, *types, count.odd if count else ()):
+        numbers = (count.odd, count.none) if count else ()
+        for condition in (point.exists, *types, *numbers):
             if not signs.both(region, condition) or implies(signs, region, condition):
                 continue
             for clause in condition:
@@ -202,7 +203,7 @@ class _Table:
     def _character(self, point: Classified, region: Region) -> str:
         signs, count = self._signs, point.family.count
         present = signs.both(region, point.exists)
-        if not present:
+        if not present or (count and count.none and implies(signs, region, count.none)):
             return "absent"
         kinds = [kind for kind in self._characters if signs.both(present, point.regions.get(kind, ()))]
         kinds = ["on a switch" if kind == "switch" else kind for kind in kinds] or ["nonhyperbolic"]
@@ -217,7 +218,7 @@ class _Table:
             return "an undecided number of"
         numbers = range(count.at_most + 1)
         asks_more_of_root = any(self._system.field.has_states(poly) for clause in point.exists for poly, _ in clause)
-        for parity, allowed in ((count.odd, numbers[1::2]), (count.even, numbers[::2])):
-            if not asks_more_of_root and implies(self._signs, region, parity):
+        for parity, allowed in ((count.two, numbers[2:]), (count.odd, numbers[1::2]), (count.even, numbers[::2])):
+            if parity and not asks_more_of_root and implies(self._signs, region, parity):
                 return listed(map(str, allowed), "or")
         return f"at most {numbers[-1]}"

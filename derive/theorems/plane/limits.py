@@ -11,8 +11,9 @@ from itertools import permutations
 
 from derive.theorems.plane.axis import Axis, prove_axis
 from derive.theorems.plane.corner import prove_corner
-from derive.theorems.plane.dulac import acyclic
+from derive.theorems.plane.dulac import Dulac, acyclic
 from derive.theorems.plane.isolated import prove_isolated
+from derive.theorems.plane.lienard import Lienard
 from derive.theorems.plane.no_equilibrium import NoEquilibrium
 from derive.theorems.plane.one_equilibrium import OneEquilibrium
 from derive.theorems.plane.origin import Origin
@@ -21,7 +22,7 @@ from derive.theorems.proving.argument import attempt, needed
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, When
 
-_SETTLING = ("attractor", "survivor", "collapse", "one_cycle", "energy")
+_SETTLING = ("attractor", "survivor", "collapse", "one_cycle", "cherkas", "energy")
 
 
 @dataclass(frozen=True)
@@ -104,13 +105,17 @@ class _Premises:
     def conclusion(self, uses: list[Result], clause: When) -> Result:
         self._search.lemmas.renew()
         when = self._search.argue(*uses, when=clause).when
-        inside = [] if isinstance(uses[0].evidence, NoEquilibrium) else [self._inside(when, _is_bounded(uses))]
+        inside = [] if isinstance(uses[0].evidence, NoEquilibrium) else self._inside(when, uses)
         return self._search.argue(*uses, *inside, *self._boundary(when)).result(Limits())
 
-    def _inside(self, when: When, is_bounded: bool) -> Result:
-        if not is_bounded and (sources := self._under(when, prove_sources)):
-            return sources
-        return needed(self._known(when, self._findings.of(OneEquilibrium)) or self._under(when, prove_isolated))
+    def _inside(self, when: When, uses: list[Result]) -> list[Result]:
+        if not _is_bounded(uses) and (sources := self._under(when, prove_sources)):
+            return [sources]
+        base = uses[0].evidence
+        has_trace = isinstance(base, Dulac) and not base.centred or isinstance(base, Lienard) and base.chart is None
+        if has_trace and len(self._search.pieces) == 1:
+            return []
+        return [needed(self._known(when, self._findings.of(OneEquilibrium)) or self._under(when, prove_isolated))]
 
     def _boundary(self, when: When) -> list[Result]:
         setting, found = self._search.setting, list[Result]()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from derive.theorems.plane import (
     attractor,
     bounded,
+    cherkas,
     collapse,
     consequence,
     cycle,
@@ -54,6 +55,7 @@ STAGES: tuple[Stage, ...] = (
     settling_total.search,
     cycle.search,
     one_cycle.search,
+    cherkas.search,
     dulac.search_centred,
     dulac_conditions.search,
     lienard.search,

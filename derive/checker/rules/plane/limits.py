@@ -1,9 +1,9 @@
 """Every solution tends to an equilibrium, reaches an axis in finite time, or is unbounded; less what is ruled out.
 
 Checked: a premise gives a Dulac multiplier for the whole interior or a total that settles, or shows that there is no
-interior equilibrium. All fences are strict.
-The interior equilibria hold no continuum. For each axis, a limit set there is a single point, or
-the state that vanishes on it persists. Further premises rule out some of the alternatives.
+interior equilibrium. All fences are strict. The interior equilibria hold no continuum; or the field is smooth, and the
+multiplier keeps their traces from zero. For each axis, a limit set there is a single point, or the state that vanishes
+on it persists. Further premises rule out some of the alternatives.
 
 No limit set holds an interior point that is no equilibrium. Otherwise the solution would cross a transversal there
 again and again, and each turn, with a part of the transversal, would bound a disc that holds an equilibrium. If the
@@ -11,9 +11,10 @@ discs shrink, their intersection is compact and invariant and has a positive are
 If they grow, each is invariant backwards in time, and so within the fences. The integral of the divergence over them
 then grows in size, though it equals the flux through a part of the transversal that shrinks to a point.
 
-The limit set of a bounded solution is connected. So it is one interior equilibrium, or it lies in the boundary. There
-it is one point of an axis, or the origin, unless the solution ends in finite time. A point of the boundary that a
-solution tends to is an equilibrium, or else the field is singular there; both count as equilibria.
+The limit set of a bounded solution is connected. So it is one interior equilibrium, or it lies in the boundary. That
+holds on a continuum with a trace too: its centre manifold is a curve, along which a solution that approaches it moves
+only a finite way. In the boundary the limit set is one point of an axis, or the origin, unless the solution ends in
+finite time. Such a point is an equilibrium, or else the field is singular there; both count as equilibria.
 """
 
 from __future__ import annotations
@@ -63,8 +64,16 @@ def check(context: Context, data: Data) -> Conclusion:
 def _inside(context: Context) -> list[str]:
     if context.proved("no_equilibrium") or context.proved("sources"):
         return []
-    demand(context.proved("isolated") or context.proved("one_equilibrium"), "a premise is missing: isolated")
+    is_isolated = context.proved("isolated") or context.proved("one_equilibrium")
+    demand(is_isolated or _has_no_zero_trace(context), "a premise is missing: isolated")
     return [_INSIDE]
+
+
+def _has_no_zero_trace(context: Context) -> bool:
+    """At an equilibrium, the divergence with any multiplier is a multiple of the trace."""
+    plain = context.proved("dulac", region=[], centred=False)
+    is_strict = any(not result.data.cases[0].except_ for result in plain) or context.proved("lienard", chart=None)
+    return len(context.pieces) == 1 and bool(is_strict)
 
 
 def _open_axes(context: Context) -> list[str]:

@@ -25,7 +25,7 @@ _SMALLEST_MARGIN = 2e-5
 def fitted(search: Search, bases: Sequence[Frac], known: Sequence[Fact]) -> Iterator[list[tuple[Frac, Frac]]]:
     """Exponents and bases that make the divergence negative at many points where the facts hold; few bases first."""
     setting, field = search.setting, search.setting.field
-    points = _cloud(search, known)
+    points = cloud(search, known)
     if not len(points[0]):
         return
     shifted, scaled = [], []
@@ -45,7 +45,7 @@ def _rounded(value: float) -> fmpq:
     return fmpq(2) ** round(float(np.log2(value)))
 
 
-def _cloud(search: Search, known: Sequence[Fact]) -> Floats:
+def cloud(search: Search, known: Sequence[Fact]) -> Floats:
     """Points over many decades, and then more of them at the scale of those that meet the facts."""
     setting, random = search.setting, np.random.RandomState(0)
     sides = np.array([random.choice([1] if x in setting.positive else [-1, 1], 3 * _POINTS) for x in setting.states])
