@@ -45,7 +45,7 @@ build/pdf/%.pdf: %.tex $(FIGURES)
 	@! grep -H -E '^Overfull|undefined references' build/pdf/$*.log
 	@echo $@
 
-BENCHMARKS ?= command_speed build_speed derivation_speed kernel_speed kernel_accuracy cycle_speed
+BENCHMARKS ?= command_speed build_speed derivation_speed kernel_speed kernel_accuracy cycle_speed fates
 
 bench: $(READY)
 	@for name in $(BENCHMARKS); do $(BIN)/python -m tests.benchmarks.$$name || exit; done

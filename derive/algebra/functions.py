@@ -44,7 +44,7 @@ def power(base: Frac, exponent: Frac) -> Frac:
         return exp(exponent * log(base))
     if (base, exponent) not in field.powers:
         result = field.one
-        for factor, multiplicity in _positive_factors(base):
+        for factor, multiplicity in _merged(field, _positive_factors(base)):
             result *= _power_of_factor(factor, exponent * multiplicity)
         field.powers[base, exponent] = result
     return field.powers[base, exponent]
@@ -131,6 +131,18 @@ def rebuilt(generator: Variable, argument: Frac, exponent: Frac) -> Frac:
     if generator.kind == "power":
         return power(argument, exponent)
     return {"exp": exp, "log": log, "tanh": tanh, "cosh": cosh}[generator.kind](argument)
+
+
+def _merged(field: Field, factors: list[tuple[Frac, int]]) -> list[tuple[Frac, Frac]]:
+    """A literal field knows no relation between `u` and `u**(1/3)`, so there they count as one factor."""
+    merged: dict[Frac, Frac] = {}
+    for factor, multiplicity in factors:
+        base, exponent = factor, field.number(multiplicity)
+        inner = as_variable(factor)
+        if field.is_literal and inner and inner.kind == "power":
+            base, exponent = inner.argument, exponent * inner.exponent
+        merged[base] = merged.get(base, field.zero) + exponent
+    return list(merged.items())
 
 
 def _is_modest(base: Frac, exponent: fmpq) -> bool:

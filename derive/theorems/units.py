@@ -21,10 +21,13 @@ def natural_units(model: Model, values: Mapping[sp.Symbol, sp.Rational]) -> dict
     sums = {part for rate in model.equations.values() for part in rate.atoms(sp.Add) if len(part.args) == 2}
     for total in sorted(sums, key=sp.default_sort_key):
         ratio = sp.expand_power_base(total.args[0] / total.args[1])
-        exponents = {abs(factor.as_base_exp()[1].xreplace(values)) for factor in sp.Mul.make_args(ratio)}
+        powers = [
+            (base, k.xreplace(values)) for base, k in (factor.as_base_exp() for factor in sp.Mul.make_args(ratio))
+        ]
+        exponents = {abs(k) for _, k in powers}
         if len(exponents) > 1 or not all(k.is_Rational and not k.is_Integer for k in exponents):
             continue
-        bases = [base ** sp.sign(k.xreplace(values)) for base, k in map(sp.Expr.as_base_exp, sp.Mul.make_args(ratio))]
+        bases = [base ** sp.sign(k) for base, k in powers]
         constant, moving = sp.Mul(*bases).as_independent(*model.states, as_Add=False)
         for x in model.states:
             if moving.as_powers_dict()[x] in (1, -1) and constant != 1 and constant.is_positive:
@@ -36,7 +39,17 @@ def in_units(model: Model, units: Mapping[sp.Symbol, sp.Expr]) -> Model:
     """The model in which each of these states stands for itself divided by its unit."""
     scaled = {x: unit * x for x, unit in units.items()}
     rates = {x: sp.expand_power_base(rate.xreplace(scaled) / units.get(x, 1)) for x, rate in model.equations.items()}
-    return with_equations(model, {x: sp.powdenest(sp.factor_terms(rate)) for x, rate in rates.items()})
+
+    def pulled_out(total: sp.Expr) -> sp.Expr:
+        """The positive constant that all terms share."""
+        constants = {term.as_independent(*model.states, as_Add=False)[0] for term in total.args}
+        constant = constants.pop()
+        if constants or constant.is_Number or not constant.is_positive:
+            return total
+        return constant * sp.Add(*(term / constant for term in total.args))
+
+    tidied = {x: sp.expand_power_base(rate.replace(lambda part: part.is_Add, pulled_out)) for x, rate in rates.items()}
+    return with_equations(model, tidied)
 
 
 def from_units(theorem: Theorem, terms: Sequence[str], model: Model, units: Mapping[sp.Symbol, sp.Expr]) -> Theorem:
