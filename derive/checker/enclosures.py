@@ -8,7 +8,7 @@ others folded into its coefficient, gives the sign.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import factorial
 from typing import Any, TypeAlias
@@ -25,6 +25,7 @@ Interval: TypeAlias = tuple[fmpq | None, fmpq | None]  # None stands for 0 on th
 
 _BITS = 64
 _TAYLOR_TERMS = 7
+_DECAY_ORDER = 8
 _KEPT_TERMS = 12
 _ZERO, _ONE = fmpq(0), fmpq(1)
 
@@ -64,7 +65,7 @@ class Enclosures:
             return POS
         if low is None or high is None:
             end = _End(self._formulas, self._slot, high if low is None else 1 / low, is_zero=low is None)
-            return possible_signs(end.leading(end.polynomial(poly))[1])
+            return possible_signs(end.leading(end.polynomial(poly, end.dominant(poly)))[1])
         whole, middle = arb(low).union(arb(high)), arb((low + high) / 2)
         if id(poly) not in self._evaluators:
             slope = self._formulas.diff(Q(poly), self._symbol)
@@ -83,13 +84,24 @@ class _End:
         self._formulas, self._slot, self._end = formulas, slot, arb(end)
         self._direction = _ONE if is_zero else -_ONE
 
-    def polynomial(self, poly: Poly) -> Expansion:
+    def dominant(self, poly: Poly) -> dict[int, int]:
+        """For each exponential with an unbounded argument, the power by which to divide, so that the rest decays."""
+        found = {}
+        for slot, (function, argument, _) in self._formulas.subterms.items():
+            if function == "exp" and poly.degrees()[slot] > 0:
+                lowest, ball = self.leading(self._quotient(argument))
+                if lowest < 0:
+                    found[slot] = int((max if ball > 0 else min)(powers[slot] for powers in poly.monoms()))
+        return found
+
+    def polynomial(self, poly: Poly, divisor: Mapping[int, int] | None = None) -> Expansion:
+        """Divided by these powers of positive variables."""
         total: Expansion = {}
         for powers, number in poly.terms():
             term = {_ZERO: number}
             for slot, power in enumerate(powers):
-                if power:
-                    term = self._product(term, self._variable(slot, fmpq(power)))
+                if left := power - (divisor or {}).get(slot, 0):
+                    term = self._product(term, self._variable(slot, fmpq(left)))
             total = _sum(total, term)
         return total
 
@@ -101,11 +113,14 @@ class _End:
             ball += coefficient * (arb(1) if exponent == lowest else arb(0).union(self._end ** (exponent - lowest)))
         return lowest, ball
 
+    def _quotient(self, value: Q) -> Expansion:
+        return self._product(self.polynomial(value.top), self._power(self.polynomial(value.bottom), -_ONE))
+
     def _variable(self, slot: int, power: fmpq) -> Expansion:
         if slot == self._slot:
             return {self._direction * power: _ONE}
         function, argument, exponent = self._formulas.subterms[slot]
-        inner = self._product(self.polynomial(argument.top), self._power(self.polynomial(argument.bottom), -_ONE))
+        inner = self._quotient(argument)
         if function == "exp":
             return self._exp({k: coefficient * power for k, coefficient in inner.items()})
         if function == "power" and not exponent.slots:
@@ -127,8 +142,10 @@ class _End:
         return result
 
     def _exp(self, argument: Expansion) -> Expansion:
-        """By Taylor's theorem if the argument tends to 0."""
+        """By Taylor's theorem if the argument tends to 0, and by `exp(-u) <= k!/u**k` if it falls without bound."""
         lowest, ball = self.leading(argument)
+        if lowest < 0 and ball < 0:
+            return {-lowest * _DECAY_ORDER: arb(0).union(factorial(_DECAY_ORDER) / (-ball) ** _DECAY_ORDER)}
         if lowest < 0:
             raise Unbounded
         if lowest == 0:

@@ -24,7 +24,7 @@ from typing import Literal
 from derive.checker.context import SPARE, Context, Piece
 from derive.checker.quotients import Fact, Q
 from derive.checker.rejection import demand
-from derive.checker.signs import NONZERO, POS, SIGNS, ZERO
+from derive.checker.signs import NONZERO, POS, SIGNS, ZERO, Poly
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,20 @@ class Coordinates:
         if self._scale == context.one:
             return value
         scaled = context.put(value, self.x, context.names[SPARE] * self._scale)
-        return context.put(scaled, SPARE, context.names[self.x])
+        renamed = context.put(scaled, SPARE, context.names[self.x])
+        return self._with_whole_powers(renamed.top) / self._with_whole_powers(renamed.bottom)
+
+    def _with_whole_powers(self, poly: Poly) -> Q:
+        """With `y` for the `n`-th power of its `n`-th root, which a scale leaves behind."""
+        context = self._context
+        y = context.names[self.y]
+        for slot, (function, base, exponent) in context.subterms.items():
+            if function == "power" and base == y and (order := (context.one / exponent).as_integer() or 0) > 1:
+                high, low = divmod(poly, context.ring.gen(slot) ** order)
+                while high:
+                    poly = high * y.top + low
+                    high, low = divmod(poly, context.ring.gen(slot) ** order)
+        return Q(poly)
 
     def rates(self, piece: Piece, time: Q) -> tuple[Q, Q]:
         return self.put(time * self._context.along(self.u, piece)), self.put(time * piece.rates[self.y])
