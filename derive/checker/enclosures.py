@@ -18,7 +18,7 @@ from flint import arb, fmpq
 from derive.checker.balls import Evaluator, possible_signs, precision
 from derive.checker.formulas import Formulas
 from derive.checker.quotients import Fact, Q
-from derive.checker.signs import ANY, NONZERO, POS, Poly, Signs, times
+from derive.checker.signs import ANY, NONZERO, POS, ZERO, Poly, Signs, times
 
 Expansion: TypeAlias = dict[fmpq, Any]  # exponent -> a rational number, or a ball
 Interval: TypeAlias = tuple[fmpq | None, fmpq | None]  # None stands for 0 on the left, and infinity on the right
@@ -44,7 +44,9 @@ class Enclosures:
 
     def __init__(self, formulas: Formulas, symbol: str, facts: Sequence[Fact]) -> None:
         self._formulas, self._symbol, self._slot = formulas, symbol, formulas.slot[symbol]
-        self._facts = [fact for fact in facts if formulas.symbols(fact[0]) <= {symbol}]
+        usable = [fact for fact in facts if formulas.symbols(fact[0]) <= {symbol}]
+        nonzero = [value.top for value, allowed in usable if not allowed & ZERO]
+        self._facts = [(_without(value, nonzero) if allowed == ZERO else value, allowed) for value, allowed in usable]
         self._evaluators: dict[int, tuple[Evaluator, Evaluator]] = {}  # of each polynomial, and of its derivative
 
     def refutes(self, interval: Interval) -> bool:
@@ -75,6 +77,16 @@ class Enclosures:
             return sign
         (at_middle,), (slopes,) = value({self._symbol: middle}), derivative({self._symbol: whole})
         return possible_signs(at_middle + slopes * (whole - middle))
+
+
+def _without(equation: Q, nonzero: Sequence[Poly]) -> Q:
+    """Without the factors that are known not to be zero. No interval around one of their roots could be settled."""
+    top = equation.top
+    if equation.is_zero:
+        return equation
+    for other in filter(None, nonzero):
+        top /= top.gcd(other)
+    return Q(top)
 
 
 class _End:
