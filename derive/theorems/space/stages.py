@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 
+from derive.checker.rejection import Rejected
 from derive.theorems.proving.findings import Findings, Stage
 from derive.theorems.proving.results import Result
 from derive.theorems.space import (
@@ -38,12 +40,13 @@ def _where_useful(stage: Stage) -> Stage:
     def run(findings: Findings) -> Iterable[Result | None]:
         setting = findings.search.setting
         if obstacle(findings.search):
-            return ()
+            return
         if len(setting.states) <= 2:
             is_plain = all(is_rational(setting, rate) for rate in findings.search.pieces[0].rates.values())
             if not is_plain or stage not in _IN_THE_PLANE or findings.named(*_IN_THE_PLANE[stage]):
-                return ()
-        return stage(findings)
+                return
+        with suppress(Rejected, ArithmeticError):  # Like a sign that is not proved, these end the stage.
+            yield from stage(findings)
 
     return run
 

@@ -15,7 +15,8 @@ import sympy as sp
 from derive.algebra import functions as fn
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import Undecided, check_guard
-from derive.algebra.field import Frac, Undefined
+from derive.algebra.calculus import Substitution
+from derive.algebra.field import Frac
 from derive.algebra.polynomials import ANY, NEG, NONZERO, POS, ZERO, Poly, Sign
 from derive.checker import quotients
 from derive.checker.conclusions import Accepted
@@ -41,10 +42,10 @@ _LONGEST_HYPOTHESIS = 60  # terms
 
 
 def tried(run: Callable[..., T], *arguments: object) -> T | None:
-    """The outcome, or None if the search or the checker gives up."""
+    """The outcome, or None if the search or the checker gives up, or a number is undefined or overflows."""
     try:
         return run(*arguments)
-    except (Undecided, Undefined, Rejected, ZeroDivisionError):
+    except (Undecided, Rejected, ArithmeticError):
         return None
 
 
@@ -175,8 +176,28 @@ class Rehearsal(Context):
             if self._argument.has(known[:-1], value, ANY & ~excluded, QUICK):
                 return
             self._assume(known[:-1], value, ANY & ~excluded, what)
-        elif tried(self._argument.refute, known, USUAL) is None:
+        elif tried(self._argument.refute, known, USUAL) is None and not self._places_root(known, what):
             raise Rejected(f"no lemma shows {what}")
+
+    def _places_root(self, known: list[Fact], what: str) -> bool:
+        """A claim that is linear in a root says on which side of a point it lies: the polynomial's sign there."""
+        assert self._argument is not None
+        if self._sample is None or not known:
+            return False
+        value, parameters = known[-1][0], set(self.setting.parameters)
+        equations = [fact for fact, sign in known[:-1] if sign == ZERO and fact.symbols - parameters]
+        unknowns = value.symbols - parameters
+        if len(unknowns) != 1 or len(equations) != 1 or not unknowns <= set(self.setting.star.values()):
+            return False
+        (unknown,) = unknowns
+        before = self.assumed
+        for factor, _ in self.setting.signs.factorise(value).factors:
+            if self.setting.evident(factor) != POS and (point := self.setting.root(factor, unknown)) is not None:
+                there = Substitution({unknown: point})(equations[0])
+                sign = self._sample.sign(there) | (ZERO & ~known[-1][1])
+                self._assume(known[:-1], there, sign, what)
+        added = [self.setting.fact(condition) for condition in self.assumed[len(before) :]]
+        return bool(added) and tried(self._argument.refute, [*added, *known], USUAL) is not None
 
     def _assume(self, facts: list[Fact], value: Frac, allowed: Sign, what: str) -> None:
         """That each factor keeps the sign that it has at the sample."""

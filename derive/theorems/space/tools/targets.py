@@ -27,6 +27,7 @@ from derive.theorems.space.tools.samples import Cloud, Mask, random_values
 from derive.theorems.space.tools.shapes import is_polynomial
 
 _LARGEST_EQUATION = 400  # terms
+_REMAINDERS = 30
 _DIGITS = 12  # of the ends around a root
 
 
@@ -84,15 +85,16 @@ def on_face(setting: Setting, rates: Mapping[int, Frac], face: frozenset[int]) -
     if not all(there[x].is_zero for x in face):
         return
     seen = []
-    for solved, leftover in _solutions(setting, list(there.values()), zeros):
+    for solved, leftover in _solutions(setting, list(there.values()), zeros, iter(range(1, _REMAINDERS))):
         if (solved, leftover) not in seen:
             seen.append((solved, leftover))
             yield from _targets(setting, face, list(there.values()), solved, leftover)
 
 
 def _solutions(
-    setting: Setting, equations: list[Frac], solved: dict[int, Frac]
+    setting: Setting, equations: list[Frac], solved: dict[int, Frac], remainders: Iterator[int]
 ) -> Iterator[tuple[dict[int, Frac], Frac | None]]:
+    """Each step of Euclid's algorithm uses up one of the `remainders`."""
     check_guard()
     unknowns = [x for x in setting.states if x not in solved]
     choices = [_open_factors(setting, equation) for equation in equations if not equation.is_zero]
@@ -109,17 +111,19 @@ def _solutions(
         put = Substitution({state: value})
         try:
             images = {x: put(image) for x, image in solved.items()} | {state: value}
-            yield from _solutions(setting, list(map(put, products)), images)
+            yield from _solutions(setting, list(map(put, products)), images, remainders)
         except Undefined:
             return
     elif len(simple) < len(choices):
         position = next(k for k, factors in enumerate(choices) if len(factors) > 1)
         for factor in choices[position]:
-            yield from _solutions(setting, [*products[:position], factor, *products[position + 1 :]], solved)
+            yield from _solutions(
+                setting, [*products[:position], factor, *products[position + 1 :]], solved, remainders
+            )
     elif len(unknowns) == 1 and len(set(simple)) == 1:
         yield solved, simple[0]
-    elif not setting.parameters and (lowered := _lowered(setting, simple, unknowns)):
-        yield from _solutions(setting, lowered, solved)
+    elif not setting.parameters and next(remainders, 0) and (lowered := _lowered(setting, simple, unknowns)):
+        yield from _solutions(setting, lowered, solved, remainders)
 
 
 def _lowered(setting: Setting, equations: list[Frac], unknowns: list[int]) -> list[Frac] | None:
