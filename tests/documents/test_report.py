@@ -16,7 +16,7 @@ from derive.documents.proofs.paper import paper_source
 from tests.examples import analysed, model
 
 needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-ATTACK = "<script>document.title='broken'</script>"
+ATTACK = "<script>document.title=404</script>"
 
 # Each page stands in a frame of the width of a phone, and in one of a desk's, with all its proofs unfolded.
 INSPECTION = """<script>onload = async () => {
