@@ -102,9 +102,18 @@ def _regime(row: Row, outline: Outline, formulas: Formulas, with_theorems: bool)
         yield f"{'Always' if row.regime.when is sp.true else where}: {', '.join(present) or 'no equilibrium'}"
     elif outcomes:
         yield "Globally:"
-    yield from (f"    {words}" for words in outcomes)
+    yield from (f"    {_within_two_lines(words)}" for words in outcomes)
+    theorems = [theorem for found in summary.stated(row) for theorem in found.theorems]
+    for symbol, words in dict(pair for theorem in theorems for pair in theorem.symbols.items()).items():
+        if any(text(symbol) in _within_two_lines(outcome) for outcome in outcomes):
+            yield f"        where {text(symbol)} is {words}"
     if with_theorems and outline.analysis.regimes and not summary.is_settled(row):
         yield f"    {'beyond that, ' if outcomes else ''}the fate of solutions is open{summary.why_open(row)}"
+
+
+def _within_two_lines(outcome: str) -> str:
+    condition, then, consequence = outcome.rpartition(", then ")
+    return f"under further conditions (see below), {consequence}" if then and len(condition) > 1.5 * _LINE else outcome
 
 
 def _gaps(outline: Outline) -> Iterator[str]:

@@ -28,7 +28,8 @@ def test_a_theorem_that_covers_part_of_a_regime_keeps_its_hypotheses():
 
 
 def test_the_terminal_leads_with_a_summary_on_one_screen():
-    head = showing.analysis(analysed("rosenzweig_macarthur"), with_theorems=True).split("\n\nEquilibria and")[0]
+    equations, brief, *_ = showing.analysis(analysed("rosenzweig_macarthur"), with_theorems=True).split("\n\n")
+    head = f"{equations}\n\n{brief}"
     assert len(head.splitlines()) <= 24
     assert "Regime 2, K_0 < K < K_H: E0 saddle, E1 saddle, E2 stable\n      every solution tends to E2" in head
     assert "--positive" not in head
