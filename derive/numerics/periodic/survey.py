@@ -27,7 +27,7 @@ from derive.numerics.results import Branch, SpecialPoint
 MOST_FACES = 16
 
 _MOST_OFFSPRING = 12
-_SCAN = Thoroughness(growth=1.6, halvings=10, nearest=2e-3)
+_SCAN = Thoroughness(growth=1.9, halvings=10, nearest=2e-3)
 _EFFORT = Effort(starts=2, evaluations=5000)
 
 
