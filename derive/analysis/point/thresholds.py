@@ -14,6 +14,7 @@ from derive.analysis.stages import locate_equilibria
 from derive.analysis.structure import bare_thresholds, with_largest
 from derive.errors import InputError
 from derive.local.structure.faces import is_invariant
+from derive.local.structure.fluxes import fluxes
 from derive.local.system import System, expected_slots
 from derive.local.thresholds.naming import Place
 from derive.models.levels import Level
@@ -40,9 +41,7 @@ def _evaluated(
 ) -> dict[str, float]:
     plain = System(model, use_groups=False)
     system = System(model) if model.groups else plain
-    if len(system.faces) > _FACES:  # The others hold no equilibrium, but it takes longer to see that.
-        system.keep_faces([face for face in system.faces if is_invariant(system, face)])
-    system.keep_faces([face for face in system.faces if face])
+    system.keep_faces(_faces_to_solve(system))
     attempts = Attempts()
     written = bare_thresholds(system, plain, locate_equilibria(system, attempts), attempts)
     known = {**values, **{group: value.xreplace(values) for group, value in model.groups.items()}}
@@ -50,6 +49,21 @@ def _evaluated(
         known |= _root(system, invasion.place, equilibria)
     numbers = {threshold.name: _value(threshold, known) for threshold in with_largest(plain, written)}
     return {name: number for name, number in numbers.items() if number is not None}
+
+
+def _faces_to_solve(system: System) -> list[tuple[int, ...]]:
+    """The boundary, up to the last face that could be invaded. The earlier ones stay, to keep the names."""
+    faces = [face for face in system.faces if face]
+    if len(faces) > _FACES:  # The others hold no equilibrium, but it takes longer to see that.
+        faces = [face for face in faces if is_invariant(system, face)]
+    if system.is_switching or isinstance(system.model, Level):
+        return faces
+    gaining = set()
+    for flux in fluxes(system.model):
+        gaining |= {x for x, change in zip(system.states, flux.change) if not (change * flux.rate).is_nonpositive}
+    while faces and (gaining.isdisjoint(faces[-1]) or not is_invariant(system, faces[-1])):
+        faces.pop()
+    return faces
 
 
 def _root(system: System, place: Place, equilibria: Sequence[PointEquilibrium]) -> dict[sp.Symbol, sp.Float]:
