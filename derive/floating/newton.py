@@ -171,7 +171,7 @@ class Search:
         roots = Roots(np.full(seeds.shape, np.nan), np.zeros(seeds.shape))
         at_rest = np.full(seeds.shape, np.nan)  # where starts have come to rest, but on no isolated root
         is_usable = (np.isfinite(seeds) & ~(self._is_positive[..., None] & (seeds < 0))).all(axis=0)
-        batch = _Batch.of(seeds, is_usable)
+        batch = _Batch.of(seeds, np.asarray(is_usable))
         for count in range(_STEPS):
             if not len(batch.rows):
                 break

@@ -79,7 +79,7 @@ class Rates:
     def _limits(self, x: Floats, p: Parameters, is_zero: Mask) -> Floats:
         """From three points beside the boundary, at which the absent states have very different sizes."""
         is_even = (np.cumsum(is_zero, axis=0) % 2).astype(bool)
-        places = [_BESIDE, np.where(is_even, _BESIDE, _CLOSER), np.where(is_even, _CLOSER, _BESIDE)]
+        places = [np.full(x.shape, _BESIDE), np.where(is_even, _BESIDE, _CLOSER), np.where(is_even, _CLOSER, _BESIDE)]
         values = np.array([self._linearised.over(np.where(is_zero, place, x), p) for place in places])
         with np.errstate(all="ignore"):
             largest = np.abs(values).max(axis=0)

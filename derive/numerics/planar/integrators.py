@@ -255,7 +255,8 @@ class Rough:
 
     def advance(self, t: float, y: Numbers, arguments: Numbers, end: float, dense: bool) -> Stretch:
         z, area, events = complex(y[0], y[1]), y[2], _Events(self._piece, arguments, y)
-        times, series, stop, event = [t], [], Stop.GOES_ON, 0
+        times, stop, event = [t], Stop.GOES_ON, 0
+        series: list[tuple[complex, ...]] = []
         for length, cubic, z, gain in self._steps(complex(y[0], y[1]), arguments, end - t):
             taken = length
             if crossed := events.crossed((z.real, z.imag)):

@@ -56,7 +56,20 @@ class Coordinates:
             return value
         spare = self.setting.star[self.x]  # No formula that is put here holds a coordinate of an equilibrium.
         scaled = Substitution({self.x: self.setting.field[spare] * self.scale})(value)
-        return Substitution({spare: self.setting.field[self.x]})(scaled)
+        renamed = Substitution({spare: self.setting.field[self.x]})(scaled)
+        return self._with_whole_powers(renamed.numerator) / self._with_whole_powers(renamed.denominator)
+
+    def _with_whole_powers(self, polynomial: Frac) -> Frac:
+        """With `y` for the `n`-th power of its `n`-th root, which a scale leaves behind."""
+        field = self.setting.field
+        for root in field.variables_of(polynomial):
+            is_root = root.kind == "power" and root.exponent.is_number and root.exponent.value.p == 1
+            if is_root and root.argument == field[self.y]:
+                order = int(root.exponent.value.q)
+                parts = ((k, part) for k, part in enumerate(polynomial.coefficients(root.index)) if not part.is_zero)
+                terms = (part * field[self.y] ** (k // order) * field[root.index] ** (k % order) for k, part in parts)
+                polynomial = sum(terms, field.zero)
+        return polynomial
 
     def rates(self, piece: Piece, time: Frac) -> tuple[Frac, Frac]:
         return self.put(time * self.setting.along(self.u, piece)), self.put(time * piece.rates[self.y])
