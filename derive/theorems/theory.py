@@ -15,7 +15,7 @@ from derive.checker.rejection import Rejected
 from derive.local.system import expected_slots, require_modest_size
 from derive.models.model import Model
 from derive.results.analysis import Analysis
-from derive.results.theorems import Theorem, Theory
+from derive.results.theorems import Deduction, Theorem, Theory
 from derive.theorems import certificate, statements
 from derive.theorems.driver import find, stages
 from derive.theorems.fates import regime_fates
@@ -102,4 +102,5 @@ def _without_search(setting: Setting, reason: str) -> Theory:
     settled = {theorem.kind for theorem in proved} | {refutation.kind for refutation in refuted}
     kinds = [kind for kind in statements.questions(setting) if kind not in settled]
     gaps = [Theorem(kind, "undecided", sp.true, statements.KINDS[kind], reason) for kind in kinds]
-    return Theory((*proved, *gaps), (), document, refuted=tuple(refuted), obstacle=reason)
+    shown = [Deduction(result.rule, (), (), {}, theorem, ()) for result, theorem in zip(accepted, proved)]
+    return Theory((*proved, *gaps), (), document, tuple(shown), refuted=tuple(refuted), obstacle=reason)

@@ -39,7 +39,8 @@ def draw_time_course(ax: Axes, model: Model, values: Point) -> None:
     start = _start(model, roots)
     if isinstance(model, Level):
         start = _whole_start(model, values, start)
-        model, values = model.whole, {parameter: values[parameter] for parameter in model.whole.parameters}
+        model = model.whole
+        values = {parameter: values[parameter] for parameter in model.parameters}
     orbit = trajectory(model, start, _duration(roots), values)
     for state, course, colour, dashes in zip(model.states, orbit.states, cycle(_COLOURS), cycle(_DASHES)):
         ax.plot(orbit.times, course, color=colour, linestyle=dashes, linewidth=1.4, label=style.label(state.name))
