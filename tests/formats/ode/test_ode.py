@@ -2,6 +2,7 @@ import json
 import random
 import shutil
 import subprocess
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -108,7 +109,7 @@ def test_export_and_back(tmp_path, system):
         (b.is_positive, b.is_nonnegative) for b in names.values()
     ]
     assert sp.And(*back.assume).xreplace(names) == sp.And(*system.assume)
-    point = dict(zip(system.states, (0.3, 0.7))) | system.values()
+    point = dict(zip(system.states, count(0.3, 0.4))) | system.values()
     for ours, theirs in zip(system.equations.values(), back.equations.values()):
         assert float(theirs.xreplace(names).xreplace(point)) == pytest.approx(float(ours.xreplace(point)))
     if shutil.which("xppaut"):

@@ -1,5 +1,6 @@
 import math
 import random
+from itertools import count
 from pathlib import Path
 
 import libsbml
@@ -148,7 +149,7 @@ def test_export_is_valid_and_reads_back(tmp_path, system):
     assert [ours.assumptions0 for ours in names] == [theirs.assumptions0 for theirs in names.values()]
     assert sp.And(*back.assume).xreplace(names) == sp.And(*system.assume)
     assert list(map(float, back.values().values())) == list(map(float, system.values().values()))
-    point = dict(zip(system.states, (0.3, 0.7, 1.1, 1.9))) | system.values()
+    point = dict(zip(system.states, count(0.3, 0.4))) | system.values()
     for ours, theirs in zip(system.equations.values(), back.equations.values()):
         assert float(theirs.xreplace(names).xreplace(point)) == pytest.approx(float(ours.xreplace(point)))
 
