@@ -10,6 +10,8 @@ import derive
 from tests.oracle import holds, with_groups
 
 _SLOWEST = 2e-3  # A rate below this share of the fastest needs too long an integration.
+_DEEP = -25  # The logarithm of a state that is near the boundary.
+_EXTENSIONS = 4
 
 
 def applies(theorem, point):
@@ -64,10 +66,20 @@ class Flow:
 
     def _end(self, start):
         """An orbit that comes back from beyond the range of `state` was not followed there, so a tamer one is taken."""
-        path = self.run(start, 40 / self.slowest).y
+        path = self._path(start)
         if self.interior and path.min() < -150 < path[:, -1].min():
-            return self.run(self.coordinates(np.array(self.interior[0].state)) + start / 3, 40 / self.slowest).y[:, -1]
+            return self._path(self.coordinates(np.array(self.interior[0].state)) + start / 3)[:, -1]
         return path[:, -1]
+
+    def _path(self, start):
+        """The eigenvalues do not time a passage near the boundary, so an orbit that is climbing out is given longer."""
+        path = self.run(start, 40 / self.slowest).y
+        for _ in range(_EXTENSIONS):
+            depth, lowest = path[self.is_log, -1].min(initial=0), path[self.is_log].min(initial=0)
+            if not -150 < lowest < depth - 1 < _DEEP:
+                break
+            path = self.run(path[:, -1], 40 / self.slowest).y
+        return path
 
     def escapes(self):
         """For each of three starts, whether the orbit gets a hundred times as large as it, and as any equilibrium."""
