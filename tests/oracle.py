@@ -1,7 +1,7 @@
 """Tests every statement of an analysis at random points, against numerics that do not use the formulas."""
 
 import random
-from itertools import islice
+from itertools import combinations_with_replacement, islice
 
 import mpmath as mp
 import numpy as np
@@ -139,10 +139,15 @@ def predicted(analysis, values, result):
                 assert not holds(when, values) or len(roots) in numbers, (each.name, when, len(roots))
 
 
+def _type_in_space(numeric_type):
+    """With more than two states, the formulas tell only these apart."""
+    return "stable" if numeric_type.startswith("stable") else "not stable"
+
+
 def verify_point(analysis, point):
     """Existence, coordinates, types, Jacobians and regimes at one parameter point. Returns the types seen."""
     model = analysis.model
-    result = derive.at(model, point)
+    result, is_planar = derive.at(model, point), len(model.states) <= 2
     for state in newton_equilibria(model, point) if result.complete else ():
         assert any(np.allclose(state, each.state, rtol=1e-6, atol=1e-7) for each in result.equilibria), (point, state)
     with mp.workdps(40):
@@ -164,17 +169,14 @@ def verify_point(analysis, point):
             numeric = twins[0]
             matched.add(numeric)
             kinds = [kind for kind, when in each.types.items() if holds(when, here)]
-            assert kinds in (["switch" if numeric.sides else numeric.type], [numeric.type], ["undecided"]), (
-                point,
-                each.name,
-                kinds,
-                numeric,
-            )
+            kind = numeric.type if is_planar else _type_in_space(numeric.type)
+            allowed = ["switch" if numeric.sides else kind], [kind], ["undecided"]
+            assert kinds in allowed, (point, each.name, kinds, numeric)
             if numeric.sides:
                 characters.setdefault(each.name, []).append("nonhyperbolic")
                 continue
             assert each.stable is None or holds(each.stable, here) == numeric.type.startswith("stable")
-            characters.setdefault(each.name, []).append(numeric.type.split()[0])
+            characters.setdefault(each.name, []).append(kind.split()[0])
             everything |= here
             (local,) = [local for local in each.linearisations if holds(local.when, here)]
             if local.status == "regular" and numeric.type != "nonhyperbolic":
@@ -297,31 +299,37 @@ def _speed(analysis, values, parameter, quantity):
     return (quantity(taylor_at(model, moved)) - quantity(taylor_at(model, values))) / step
 
 
+def _orders(model, *places):
+    """The key in a Taylor table of the derivative by the states at these places."""
+    return tuple(places.count(k) for k in range(max(len(model.states), 2)))
+
+
 def verify_bifurcation(analysis, bifurcation, count):
     """Returns the number of points of the locus that were tested."""
     model, tested = analysis.model, 0
-    size = range(len(model.states))
+    size, value = range(len(model.states)), _orders(model)
     with mp.workdps(60):
         for values in islice(locus_points(analysis, bifurcation.locus, 2), count if bifurcation.right else 0):
             table = taylor_at(model, values)
-            matrix = mp.matrix([[table[i, 1 - j, j] for j in size] for i in size])
+            matrix = mp.matrix([[table[i, *_orders(model, j)] for j in size] for i in size])
             right, left = (mp.matrix([evaluate(x, values) for x in v]) for v in (bifurcation.right, bifurcation.left))
             # A power such as x**1.2 leaves a slowly fading error at the offset from the boundary.
             smooth = all(values[x] or not x.is_nonnegative for x in model.states) or all(
                 power.exp.is_Integer for rate in model.equations.values() for power in rate.atoms(sp.Pow)
             )
             tolerance = (1e-15 if smooth else 1e-2) * (1 + mp.norm(matrix))
-            assert all(abs(table[i, 0, 0]) < tolerance for i in size), values
+            assert all(abs(table[i, *value]) < tolerance for i in size), values
             assert mp.norm(matrix * right) < tolerance * mp.norm(right), values
             assert mp.norm(matrix.T * left) < tolerance * mp.norm(left), values
-            v = [*right, 0]
             quadratic = sum(
-                left[i] * table.get((i, j, 2 - j), 0) * v[0] ** j * v[1] ** (2 - j) for i in size for j in range(3)
+                left[i] * table[i, *_orders(model, j, k)] * right[j] * right[k]
+                for i in size
+                for j, k in combinations_with_replacement(size, 2)
             )
             assert not smooth or close(verify_quantity(bifurcation.quadratic, values), quadratic, floor=1e-15), values
             if bifurcation.kind == "fold":
                 pushed = taylor_at(model, _moved(analysis, values, bifurcation.parameter, mp.mpf("1e-22")))
-                push = sum(left[i] * (pushed[i, 0, 0] - table[i, 0, 0]) for i in size) * mp.mpf("1e22")
+                push = sum(left[i] * (pushed[i, *value] - table[i, *value]) for i in size) * mp.mpf("1e22")
                 assert close(verify_quantity(bifurcation.transversality, values), push, 1e-6), values
             tested += 1
     return tested
