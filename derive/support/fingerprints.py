@@ -13,7 +13,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parent.parent
 _INPUTS = ("models/catalogue/", "audit/papers/")
 _NOT_ENGINE = (*_INPUTS, "cli/", "generated/", "templates/")
-_LIBRARIES = ("sympy-", "python_flint-", "mpmath-", "numpy-", "scipy-", "jinja2-", "heyoka-", "numba-")
+_LIBRARIES = ("sympy-", "python_flint-", "mpmath-", "numpy-", "scipy-", "highspy-", "jinja2-", "heyoka-", "numba-")
 
 
 def digest(*parts: str | bytes) -> str:

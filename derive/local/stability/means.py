@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
+from derive.algebra.linear_programs import NONNEGATIVE, Sparse, cheapest
 from derive.algebra.polynomials import Poly
 
 Exponents: TypeAlias = tuple[int, ...]
@@ -76,21 +77,17 @@ def _amounts(terms: Terms, pairs: list[_Pair]) -> list[Fraction]:
 
     Each term keeps a margin if it can, so that rounding does no harm. Where it cannot, the amounts are mostly simple.
     """
-    from scipy.optimize import linprog  # Slow to import, and seldom needed.
-    from scipy.sparse import hstack, identity, lil_matrix
-
     involved = dict.fromkeys(powers for pair in pairs for powers in (pair.first, pair.second, pair.mean))
     rows = {powers: row for row, powers in enumerate(involved)}
-    spent = lil_matrix((len(rows), len(pairs)))
+    spent = []  # (row, column, entry)
     for column, pair in enumerate(pairs):
-        spent[rows[pair.first], column] = float(pair.ratio)
-        spent[rows[pair.second], column] = float(1 / pair.ratio)
-        spent[rows[pair.mean], column] = -2
+        spent.append((rows[pair.first], column, float(pair.ratio)))
+        spent.append((rows[pair.second], column, float(1 / pair.ratio)))
+        spent.append((rows[pair.mean], column, -2.0))
+    margins = [(row, len(pairs) + row, 1.0) for row in rows.values()]
     available = [float(terms[powers]) for powers in rows]
-    bounds = [(0, None)] * len(pairs) + [(0, _MARGIN)] * len(rows)
-    solution = linprog(
-        [0] * len(pairs) + [-1] * len(rows), hstack([spent, identity(len(rows))]), available, bounds=bounds
-    )
-    if not solution.success:
+    bounds = [NONNEGATIVE] * len(pairs) + [(0, _MARGIN)] * len(rows)
+    solution = cheapest([0] * len(pairs) + [-1] * len(rows), Sparse(*zip(*spent, *margins)), available, bounds)
+    if solution is None:
         return []
-    return [Fraction(amount).limit_denominator(_DENOMINATOR) for amount in solution.x[: len(pairs)]]
+    return [Fraction(amount).limit_denominator(_DENOMINATOR) for amount in solution.point[: len(pairs)]]

@@ -15,6 +15,7 @@ import sympy as sp
 from flint import fmpq
 
 from derive.algebra.field import Frac
+from derive.algebra.linear_programs import cheapest
 from derive.algebra.polynomials import POS
 from derive.algebra.samples import Evaluator, Floats
 from derive.theorems.plane.bounded import trapping
@@ -78,8 +79,6 @@ def _prove(
 
 def _fitted(setting: Setting, parts: list[Frac], points: Floats) -> list[fmpq]:
     """Short coefficients that make the sum of the parts positive at the points, by the widest margin."""
-    from scipy.optimize import linprog  # Slow to import, and seldom needed.
-
     evaluator = Evaluator(setting.field, dict(zip(setting.states, points)), points.shape[1])
     with np.errstate(all="ignore"):
         rows = np.array([evaluator.value(part) for part in parts]).T
@@ -90,11 +89,11 @@ def _fitted(setting: Setting, parts: list[Frac], points: Floats) -> list[fmpq]:
     active = rows[:: max(1, len(rows) // _ROWS)]
     for _ in range(3):
         columns = np.hstack([-active, np.ones((len(active), 1))])
-        best = linprog([0] * len(parts) + [-1], columns, np.zeros(len(active)), bounds=(-1, 1))
-        if not best.success or best.x[-1] < _SMALLEST_MARGIN:
+        best = cheapest([0] * len(parts) + [-1], columns, np.zeros(len(active)), bounds=(-1, 1))
+        if best is None or best.point[-1] < _SMALLEST_MARGIN:
             break
-        steps = int(10 / best.x[-1]) + 1
-        rounded = np.round(best.x[:-1] * steps)
+        steps = int(10 / best.point[-1]) + 1
+        rounded = np.round(best.point[:-1] * steps)
         values = rows @ rounded
         if values.min() > 0:
             return [fmpq(int(whole)) / fmpq(2) ** int(np.log2(scale)) for whole, scale in zip(rounded, scales)]

@@ -10,6 +10,7 @@ from flint import fmpq
 
 from derive.algebra import functions as fn
 from derive.algebra.field import Frac
+from derive.algebra.linear_programs import cheapest
 from derive.algebra.polynomials import NEG, POS
 from derive.algebra.samples import Evaluator, Floats
 from derive.theorems.proving.search import Search
@@ -91,8 +92,6 @@ def _rows(search: Search, bases: Sequence[Frac], points: Floats) -> tuple[Floats
 
 def _solved(search: Search, bases: Sequence[Frac], points: Floats, known: Sequence[Fact]) -> list[fmpq] | None:
     """The widest margin, by adding the worst points in rounds; then small exponents that keep half of it."""
-    from scipy.optimize import linprog  # Slow to import, and seldom needed.
-
     rows, places = _rows(search, bases, points)
     count, random = len(bases), np.random.RandomState(1)
     active, margin = rows[:: max(1, len(rows) // _ROWS)], 0.0
@@ -100,16 +99,18 @@ def _solved(search: Search, bases: Sequence[Frac], points: Floats, known: Sequen
         return None
     for _ in range(_ROUNDS):
         columns = np.hstack([active[:, :-1], np.ones((len(active), 1))])
-        widest = linprog(
+        widest = cheapest(
             [0] * count + [-1],
             columns,
             -active[:, -1],
-            bounds=[(-_LARGEST_EXPONENT, _LARGEST_EXPONENT)] * count + [(None, 0.2)],
+            bounds=[(-_LARGEST_EXPONENT, _LARGEST_EXPONENT)] * count + [(-np.inf, 0.2)],
         )
-        if not widest.success or (margin := widest.x[-1]) < _SMALLEST_MARGIN:
+        if widest is None or (margin := widest.point[-1]) < _SMALLEST_MARGIN:
             return None
-        small = linprog(np.ones(2 * count), np.hstack([active[:, :-1], -active[:, :-1]]), -active[:, -1] - 0.7 * margin)
-        exponents = small.x[:count] - small.x[count:] if small.success else widest.x[:-1]
+        small = cheapest(
+            np.ones(2 * count), np.hstack([active[:, :-1], -active[:, :-1]]), -active[:, -1] - 0.7 * margin
+        )
+        exponents = small.point[:count] - small.point[count:] if small else widest.point[:-1]
         worst = np.argsort(rows @ [*exponents, 1])[-20:]
         spread = random.standard_normal((2, 20 * 30)) * 10.0 ** random.uniform(-3, -0.5, 20 * 30)
         closer, more = _rows(search, bases, np.tile(places[:, worst], 30) * np.exp(spread))

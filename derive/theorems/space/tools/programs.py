@@ -21,6 +21,7 @@ from flint import fmpq
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import check_guard, require_at_most, scaled
 from derive.algebra.field import Frac
+from derive.algebra.linear_programs import cheapest
 from derive.algebra.polynomials import NONNEG
 from derive.algebra.samples import Floats
 from derive.theorems.proving.argument import Unproved
@@ -265,8 +266,6 @@ def _cost(column: Column) -> float:
 
 def _solved(matrix: Floats, costs: Floats, wanted: Floats) -> tuple[Floats, Floats]:
     """A vertex of `matrix @ x = 0, x >= 0` with the wanted entries adding up to 1, and the prices of the equations."""
-    from scipy.optimize import linprog
-
     check_guard()
     if not matrix.size or not wanted.any():
         raise Unproved
@@ -274,11 +273,10 @@ def _solved(matrix: Floats, costs: Floats, wanted: Floats) -> tuple[Floats, Floa
     sizes = np.maximum(np.abs(matrix).max(axis=1), 1e-300)
     equations = np.vstack([matrix / sizes[:, None], wanted])
     right = np.append(np.zeros(len(matrix)), 1.0)
-    options = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-    answer = linprog(costs, A_eq=equations, b_eq=right, method="highs-ds", options=options)
-    if not answer.success:
+    answer = cheapest(costs, equations, right, are_equations=True, tolerance=1e-10)
+    if answer is None:
         raise Unproved
-    return answer.x, answer.eqlin.marginals[:-1] / sizes
+    return answer.point, answer.prices[:-1] / sizes
 
 
 def _squared(form: Column, root: Frac) -> Column:
