@@ -3,7 +3,9 @@ import json
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -114,3 +116,9 @@ def test_bad_input_is_refused_before_the_work(tmp_path, monkeypatch):
         with pytest.raises(derive.InputError, match=words):
             derive.report("rosenzweig_macarthur", values, tmp_path / out, progress=pytest.fail)
     assert [path.name for path in tmp_path.iterdir()] == ["mine.html"]
+
+
+def test_an_atlas_without_regimes_goes_by_the_conditions_of_stability():
+    analysis = replace(derive.analyse(derive.parse("x' = x (a - 1 - x)")), regimes=())
+    patterns = Atlas(outline_of(analysis, None)).pattern({analysis.model.parameters[0]: np.array([0.3, 0.6, 2])})
+    assert patterns[0] == patterns[1] != patterns[2]

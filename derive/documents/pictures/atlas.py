@@ -45,7 +45,8 @@ class Atlas:
         conditions = [regime.when for regime in analysis.regimes]
         if not conditions:
             conditions += [point.exists for point in analysis.equilibria]
-            conditions += [sp.And(point.exists, point.stable or sp.false) for point in analysis.equilibria]
+            typed = [point for point in analysis.equilibria if point.stable is not None]
+            conditions += [sp.And(point.exists, point.stable) for point in typed]
         self._conditions = list(filter(self._is_known, conditions))
         self.is_complete = bool(analysis.regimes) and len(self._conditions) == len(conditions)
         self.comparisons = list(dict.fromkeys(c for whole in conditions for c in _atoms(whole) if self._is_known(c)))

@@ -63,7 +63,7 @@ def base_point(outline: Outline, given: Mapping[sp.Symbol, sp.Rational]) -> Poin
     model = outline.analysis.model
     known = {**model.example, **given}
     guesses = [row.regime.example for row in reversed(outline.rows)]
-    if len(outline.rows) == 1:
+    if len(outline.rows) == 1 and len(known) < len(model.parameters):
         guesses[:0] = _near_bifurcations(outline.analysis)
     for guess in [*guesses, dict.fromkeys(model.parameters, 1)]:
         with suppress(InputError):
