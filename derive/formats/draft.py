@@ -79,6 +79,12 @@ class Draft:
     def values(self) -> dict[sp.Symbol, sp.Rational]:
         return {symbol: self.example[symbol.name] for symbol in self.parameters if symbol.name in self.example}
 
+    def fresh_name(self, wanted: str) -> str:
+        taken = {symbol.name for symbol in (*self.symbols, *self.groups)}
+        while wanted in taken:
+            wanted += "_"
+        return wanted
+
     def place_of(self, state: sp.Symbol) -> str:
         return self.places.get(state.name, self.source)
 

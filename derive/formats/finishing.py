@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.errors import InputError
+from derive.formats.constant_calls import fix_constant_calls
 from derive.formats.domains import declare
 from derive.formats.draft import TIME, Draft
 from derive.formats.freezing import drop_idle_terms, freeze, freezes_time
@@ -23,6 +24,7 @@ def finished(draft: Draft, frozen: Sequence[str]) -> Model:
     with at(draft.source):
         try:
             drop_idle_terms(draft, keeps_time=freezes_time(draft, frozen))
+            fix_constant_calls(draft)
             declare(draft)
             infer_signs(draft)
             freeze(draft, frozen)

@@ -102,10 +102,7 @@ def _freeze_state(draft: Draft, state: sp.Symbol) -> None:
 
 
 def _freeze_time(draft: Draft) -> str:
-    taken = {symbol.name for symbol in (*draft.symbols, *draft.groups)}
-    name = "t" if "t" not in taken else "time"
-    while name in taken:
-        name += "_"
+    name = "t" if draft.fresh_name("t") == "t" else draft.fresh_name("time")
     time = sp.Symbol(name, real=True)
     draft.equations = {state: rate.xreplace({TIME: time}) for state, rate in draft.equations.items()}
     draft.parameters.append(time)

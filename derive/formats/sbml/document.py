@@ -24,7 +24,7 @@ _MOST_OPERANDS = PARTS // 10
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 _PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d/(\w+)/version")
 _PACKAGES_WITHOUT_MATHEMATICS = ("layout", "render", "groups", "fbc", "req")
-_REMARKS = ("notes", "annotation", "message")
+_REMARKS = ("notes", "annotation", "message", "listOfPorts", "listOfUncertainties")
 _SILENT_ON_MATHEMATICS = (
     libsbml.LIBSBML_CAT_UNITS_CONSISTENCY,
     libsbml.LIBSBML_CAT_SBO_CONSISTENCY,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
+from itertools import zip_longest
 from typing import Protocol
 
 import libsbml
@@ -16,6 +17,7 @@ from derive.formats.formulas.arithmetic import FUNCTIONS, Work, as_condition, as
 from derive.models.switches import negated
 
 _LARGEST_EXPONENT = 999
+_SYMBOLS, _DISTRIBUTIONS = "sbml.org/annotations/symbols", "sbml.org/annotations/distribution"
 _CONSTANTS = {
     libsbml.AST_CONSTANT_E: sp.E,
     libsbml.AST_CONSTANT_PI: sp.pi,
@@ -93,10 +95,40 @@ class MathReader:
             return local[node.getName()] if node.getName() in local else self._scope.value(node.getName(), depth + 1)
         if kind == libsbml.AST_FUNCTION_RATE_OF and node.getNumChildren() == 1:
             return self._scope.rate_of(node.getChild(0), local, depth + 1)
-        parts = [self._read(operand, local, depth + 1) for operand in _operands(node)]
+        if kind == libsbml.AST_FUNCTION_PIECEWISE:
+            return checked(self._piecewise(_children(node), local, depth + 1))
         if kind == libsbml.AST_FUNCTION:
-            return self._called(node.getName(), parts, depth)
+            return self._call(node, local, depth)
+        parts = [self._read(operand, local, depth + 1) for operand in _operands(node)]
         return checked(_combined(node, parts))
+
+    def _piecewise(self, parts: list[libsbml.ASTNode], local: Mapping[str, sp.Basic], depth: int) -> sp.Expr:
+        """Values and conditions take turns, and a last value holds otherwise.
+
+        A piece that is never taken is not read, since its condition often guards a division by zero. One whose value is
+        NaN only says that the formula is undefined there.
+        """
+        pieces = []
+        for value, test in zip_longest(parts[::2], parts[1::2]):
+            condition = sp.true if test is None else as_condition(self._read(test, local, depth))
+            if condition is sp.false or (test is None and value.isNaN()):
+                continue
+            pieces.append((as_number(self._read(value, local, depth)), condition))
+            if condition is sp.true:
+                break
+        if not pieces:
+            raise InputError("no piece of a piecewise formula holds")
+        return sp.Piecewise(*pieces)
+
+    def _call(self, node: libsbml.ASTNode, local: Mapping[str, sp.Basic], depth: int) -> sp.Basic:
+        """In Level 2, a function's annotation may say that it stands for `rateOf`, or for a random draw."""
+        name, operands = node.getName(), _children(node)
+        annotation = self._functions[name].getAnnotationString() if name in self._functions else ""
+        if _SYMBOLS in annotation and "/Derivative" in annotation and len(operands) == 1:
+            return self._scope.rate_of(operands[0], local, depth + 1)
+        if _DISTRIBUTIONS in annotation:
+            raise InputError(f"noise is not supported, and the function {name} draws a random number")
+        return self._called(name, [self._read(operand, local, depth + 1) for operand in operands], depth)
 
     def _called(self, name: str, arguments: Sequence[sp.Basic], depth: int) -> sp.Basic:
         function = self._functions.get(name)
@@ -141,8 +173,6 @@ def _number(node: libsbml.ASTNode) -> sp.Expr:
 
 def _combined(node: libsbml.ASTNode, parts: list[sp.Basic]) -> sp.Basic:
     kind = node.getType()
-    if kind == libsbml.AST_FUNCTION_PIECEWISE:
-        return _piecewise(parts)
     if kind in _LOGIC:
         return _LOGIC[kind](*map(as_condition, parts))
     numbers = list(map(as_number, parts))
@@ -151,21 +181,13 @@ def _combined(node: libsbml.ASTNode, parts: list[sp.Basic]) -> sp.Basic:
     if kind in _ARITHMETIC:
         return _ARITHMETIC[kind](*numbers)
     name = str(node.getName()).replace("arc", "a").replace("ceiling", "ceil")
+    if name == "acot" and numbers == [0]:
+        return sp.pi / 2
     if name in _OF_RECIPROCAL:
         return arithmetic.called(_OF_RECIPROCAL[name], list(map(reciprocal, numbers)))
     if name not in FUNCTIONS:
         raise InputError(f"the function {node.getName()} is not supported")
     return arithmetic.called(name, numbers)
-
-
-def _piecewise(parts: list[sp.Basic]) -> sp.Expr:
-    """Values and conditions take turns, and a last value holds otherwise."""
-    pieces = [(as_number(value), as_condition(test)) for value, test in zip(parts[::2], parts[1::2])]
-    if len(parts) % 2:
-        pieces.append((as_number(parts[-1]), sp.true))
-    if all(test is sp.false for _, test in pieces):
-        raise InputError("no piece of a piecewise formula holds")
-    return sp.Piecewise(*pieces)
 
 
 def _qualifier(parts: Sequence[sp.Expr], default: int) -> sp.Expr:

@@ -70,6 +70,8 @@ def test_the_output_says_that_signs_are_inferred(run):
         ("max(x, a, 1) - abs(-x) + arccoth(a) + sech(x)", 3.2059),
         ("factorial(4) + rem(-7, 2) + quotient(7, 2) + ceil(0.2) + floor(x - x)", 27),
         ("avogadro/1e23 + rateOf(a) + plus() + times() + exponentiale", 9.7404),
+        ("floor(a/3 + ceil(a/7)) + factorial(a + 1)*x + rem(7, a)", 3.8),
+        ("piecewise(x, a == 2, NaN) + piecewise(1/0, 1 > 2, 1) + arccot(0)", 1.3 + math.pi / 2),
         ("12^0.123456789012345 + z*time", 1.3590),
     ],
 )
@@ -77,6 +79,28 @@ def test_mathml(tmp_path, formula, value):
     system = loaded(tmp_path, with_rate(formula))
     [(x, rate)] = system.equations.items()
     assert float(rate.xreplace({**system.values(), x: 0.3})) == pytest.approx(value, abs=1e-4)
+
+
+def test_a_condition_guards_an_initial_value_against_a_division_by_zero(tmp_path):
+    formula = libsbml.writeMathMLToString(libsbml.parseL3Formula("piecewise(7, z == 0, 1/z)")).partition("?>")[2]
+    assignment = f'<initialAssignment symbol="x">{formula}</initialAssignment>'
+    system = loaded(tmp_path, with_rate("-x", f"<listOfInitialAssignments>{assignment}</listOfInitialAssignments>"))
+    assert list(system.initial.values()) == [7]
+
+
+def annotated_function(annotation):
+    body = MATH.format("<lambda><bvar><ci>u</ci></bvar><notanumber/></lambda>")
+    function = f'<functionDefinition id="f"><annotation>{annotation}</annotation>{body}</functionDefinition>'
+    return f"<listOfFunctionDefinitions>{function}</listOfFunctionDefinitions>"
+
+
+def test_a_function_may_stand_for_a_rate_and_ports_do_not_matter(tmp_path):
+    meaning = (
+        '<symbols xmlns="http://sbml.org/annotations/symbols" definition="http://en.wikipedia.org/wiki/Derivative"/>'
+    )
+    ports = '<c:listOfPorts xmlns:c="http://www.sbml.org/sbml/level3/version1/comp/version1"><c:port/></c:listOfPorts>'
+    system = loaded(tmp_path, with_rate("f(a) - x", annotated_function(meaning) + ports))
+    assert str(system.equations) == "{x: -x}"
 
 
 EVENT = f"""<listOfEvents><event useValuesFromTriggerTime="true"><trigger initialValue="true" persistent="true">
@@ -91,6 +115,7 @@ REFUSED = {
     "delays": with_rate("delay(x, 1)"),
     "fast reactions": LEVEL_2.replace('id="death"', 'id="death" fast="true"'),
     "package comp": with_rate("1", PACKAGE),
+    "noise": with_rate("f(a)", annotated_function('<distribution xmlns="http://sbml.org/annotations/distribution"/>')),
     "--freeze t": with_rate("time"),
     "the function floor": with_rate("floor(x)"),
     "line 4: the name b is not defined": with_rate("b"),
