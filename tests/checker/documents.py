@@ -14,12 +14,12 @@ def certificate(name):
     return json.loads((CURRENT / f"{name}.json").read_text())
 
 
-def written(equations, *results, real="", parameters="", pieces=((),), lemmas=()):
+def written(equations, *results, real="", parameters="", nonnegative="", pieces=((),), lemmas=()):
     """Each result is a rule's name and its data. It uses all earlier results, and may use every lemma."""
     model = {
         "name": "written",
         "states": {x: "any" if x in real.split() else ">" for x in equations},
-        "parameters": dict.fromkeys(parameters.split(), ">"),
+        "parameters": dict.fromkeys(parameters.split(), ">") | dict.fromkeys(nonnegative.split(), ">="),
         "equations": list(equations.values()),
         "assume": [],
         "groups": {},

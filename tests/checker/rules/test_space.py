@@ -69,7 +69,32 @@ def ceiling(level, **more):
     return {"side": "<=", "bounds": [["x", level]], "then": {}, **more}
 
 
+def damped(multiplier, **signs):
+    """A focus that is a centre at `a = 0`, and the claim that the origin attracts."""
+    variables = {"x": "x", "y": "y", "a": "a"}
+    lemmas = [
+        {"variables": variables, "given": [["x", "=="], ["x", "!="]], "steps": [["false", 0]]},
+        {
+            "variables": variables,
+            "given": [["x", "=="], ["y + a*x", "=="], ["y", "!="]],
+            "steps": [["solve", 0, "x", "1"], ["false", 1]],
+        },
+    ]
+    energy = bound("x**2 + y**2", "0", "0", "0", [{"weight": "2*a", "root": "x"}])
+    plane = {"states": ["x", "y"], "multiplier": multiplier, "then": {"x": "0", "y": "0"}}
+    results = ROTATING[0], absorbing(energy, bound("z", "1", "0", "0")), limit(relaxes("z", to="0"), plane, at=ZEROS)
+    return written({**CENTRE, "x": "-y - a*x"}, *results, real="x y", lemmas=lemmas, **signs)
+
+
+def fading(is_strict, **signs):
+    """The claim that `x' = -a*x` dies out."""
+    step = {"function": [term(factor="x")], "decay": [term("a", factor="x", strict=is_strict)], "then": {"x": "0"}}
+    return written({"x": "-a*x"}, invariant("-a"), limit(along=step, at=None), **signs)
+
+
 TRUE = {
+    "plane": damped("1/(z + a)", parameters="a"),
+    "fading": fading(True, parameters="a"),
     "absorbing": written(RELAXING, *TRAPPED),
     "limit": written(RELAXING, *TRAPPED, limit(relaxes("x", "y", "z"))),
     "along": written(RELAXING, invariant(), limit(along=relaxes("x", "y", "z"))),
@@ -240,6 +265,101 @@ FALSE = {
     "an interior equilibrium without permanence": (
         written(DECAY, *DYING, limit(at={"chart": []})),
         "permanent",
+    ),
+    "a multiplier that is infinite on the face": (damped("1/(z + a)", nonnegative="a"), "up to the boundary"),
+    "a divergence that may be zero": (damped("1", nonnegative="a"), "divergence"),
+    "a strict weight that may be zero": (fading(True, nonnegative="a"), "sign of a weight"),
+    "a conclusion from a weight that may be zero": (fading(False, nonnegative="a"), "does not follow"),
+    "a function with unbounded levels": (
+        written(
+            {"x": "x", "y": "-y"},
+            invariant("1", "-1"),
+            limit(
+                along={
+                    "function": [term(factor="1/x"), term(factor="y")],
+                    "decay": [term(factor="1/x"), term(factor="y")],
+                    "then": {"x": "0"},
+                },
+                at=None,
+            ),
+        ),
+        "not shown to be bounded",
+    ),
+    "a size that does not bound a real state below": (
+        written({"x": "-1"}, ("invariant", {"floors": {}}), absorbing(bound("x", "0", "0", "0", [term()])), real="x"),
+        "weight is positive",
+    ),
+    "a size that is a product": (
+        written({"x": "x", "y": "-y"}, invariant("1", "-1"), absorbing(bound("x*y", "0", "0", "0"))),
+        "one state each",
+    ),
+    "a total whose weight may be zero": (
+        written({"x": "-a*x", "y": "x"}, ("conserved", {"weights": {"x": "1", "y": "a"}}), nonnegative="a"),
+        "weight is positive",
+    ),
+    "a total of a real state": (written({"x": "0"}, ("conserved", {"weights": {"x": "1"}}), real="x"), "no positive"),
+    "one total for two states": (
+        written(
+            {"x": "x*(y - z)", "y": "y*(z - x)", "z": "z*(x - y)"},
+            *[("conserved", {"weights": dict.fromkeys("xyz", "1")})] * 2,
+            ("acyclic", {"eliminated": ["x", "y"], "steps": [], "dulac": None}),
+        ),
+        "does not hold the state",
+    ),
+    "a pole as a root": (
+        written({"x": "1/(x + 1)"}, hurwitz({**root("1/(x_star - 1)", upper="2"), "state": {"x": "x_star"}})),
+        "is defined",
+    ),
+    "a rate with no slope at zero": (
+        written({**RELAXING, "x": "x**(1/2) - x"}, hurwitz(at("0"), "stable")),
+        "boundary",
+    ),
+    "a focus whose coefficients are positive": (
+        written({"x": "y", "y": "z", "z": "-2*x - y - z"}, hurwitz(ZEROS, "stable"), real="x y z"),
+        "Routh",
+    ),
+    "an invader on a part of its face": (
+        written(
+            {**RELAXING, "x": "x*(1 - x - 2*y)"},
+            invariant("-x - 2*y", "-1", "-1"),
+            absorbing(bound(terms=[term(root="x - 1"), term("2", factor="x*y")])),
+            invasion(["x"], [["1 - x - 2*y"]]),
+        ),
+        "invades",
+    ),
+    "a matrix that is infinite on the face": (
+        written(DECAY, *DYING, invasion(["x", "y"], [["1", "-2*x/y"], ["-2*y/x", "1"]])),
+        "up to the boundary",
+    ),
+    "a supply that may be zero": (
+        written(
+            {"x": "a - x"},
+            invariant("-1"),
+            absorbing(bound("x", "1", "a", "a")),
+            ("supplied", {"states": ["x"], "inflow": "a", "floor": "-1"}),
+            nonnegative="a",
+        ),
+        "supply is positive",
+    ),
+    "a function that rises": (
+        written(CENTRE, *ROTATING, ("monotone", {"falling": list("xyz"), "dying": [], "integrals": []}), real="x y"),
+        "does not rise",
+    ),
+    "no cycle from boundedness": (
+        written(CENTRE, *ROTATING, ("corollary", {"kind": "no_cycles"}), real="x y"),
+        "premise is missing",
+    ),
+    "a field with a switch": (
+        written(
+            {"x": "1 - x if x < 2 else x - 3"},
+            ("decreasing", {"function": "(x - 1)**2", "equilibrium": None, "decay": [term("2", root="x - 1")]}),
+            pieces=[["x < 2"], ["x >= 2"]],
+            lemmas=[
+                {"variables": {"x": "x"}, "given": [["x - 2", "<"], ["x - 2", ">="]], "steps": [["false", 0]]},
+                {"variables": {"x": "x"}, "given": [["x - 2", "=="], ["x - 2", "!="]], "steps": [["false", 0]]},
+            ],
+        ),
+        "switches",
     ),
 }
 

@@ -12,9 +12,10 @@ later ones and exceeds the earlier ones. So each `W <= B`. The same goes for low
 with the equilibrium as the bounds, this is the comparison principle of Kamke.
 
 **Plane.** On `K` two states obey equations of their own, in a convex region that holds one equilibrium and has a Dulac
-multiplier. By Poincare-Bendixson, a complete solution there has that equilibrium as its alpha- and omega-limit set,
-since cycles and loops are excluded. It is no loop itself, so it is the equilibrium. This is said of complete solutions
-of the limiting equations, and so needs no theorem on asymptotically autonomous systems.
+multiplier. The rates and the multiplier are continuous up to the faces of `K`, and with the equations of `K` put in
+they are smooth in the region. By Poincare-Bendixson, a complete solution there has that equilibrium as its alpha- and
+omega-limit set, since cycles and loops are excluded. It is no loop itself, so it is the equilibrium. This is said of
+complete solutions of the limiting equations, and so needs no theorem on asymptotically autonomous systems.
 """
 
 from __future__ import annotations
@@ -172,7 +173,10 @@ def show_dulac(limit: LimitSet, states: tuple[str, str], multiplier_text: str) -
     region = [(value, allowed) for value, allowed in region if others.isdisjoint(context.symbols(value))]
 
     rates = [limit.reduced(only_piece(context).rates[x]) for x in states]
-    multiplier = limit.reduced(point.read(multiplier_text))
+    multiplier = point.read(multiplier_text)
+    for face in limit.faces:  # `1/(z + a)` becomes the constant `1/a` where `z = 0`, and `a` may be zero.
+        on_face(context, multiplier, face)
+    multiplier = limit.reduced(multiplier)
     for value in (*rates, multiplier):
         demand(others.isdisjoint(context.symbols(value)), "the equations of the plane hold another state")
         _show_smooth(limit, value, region)
@@ -183,6 +187,7 @@ def show_dulac(limit: LimitSet, states: tuple[str, str], multiplier_text: str) -
 
 
 def _show_smooth(limit: LimitSet, value: Q, region: list[Fact]) -> None:
+    """Of a value that is defined at the points of the set, so that its constant parts are."""
     context = limit.context
     for slot in sorted(value.slots & context.subterms.keys()):
         function, argument, exponent = context.subterms[slot]
