@@ -66,7 +66,7 @@ class Context(Reasoner):
             demand(names_in(text) <= set(self.field_names), "the model holds a symbol that is no parameter")
         self.pieces = [self._piece(texts) for texts in pieces]
         self._assumptions = self.conditions(model.assume, self.constants)
-        self.hypotheses: list[Fact] = []
+        self._hypotheses: list[tuple[set[str], Fact]] = []  # each with the names in its text
         self.given: list[Fact] = []
         self.premises: list[Accepted] = []
 
@@ -79,7 +79,7 @@ class Context(Reasoner):
 
     def start(self, when: Sequence[str], used: Sequence[Accepted]) -> None:
         """Takes up a result, and shows that its hypotheses imply those of the results that it uses."""
-        self.hypotheses = self._assumptions + self.conditions(when, self.marked_names("star", "bar"))
+        self._hypotheses = list(zip(map(names_in, when), self.conditions(when, self.marked_names("star", "bar"))))
         self.given = self.about()
         for text in dict.fromkeys(text for result in used for text in result.when if text not in when):
             value, allowed = self.condition(text, self.given)
@@ -89,9 +89,12 @@ class Context(Reasoner):
     # Hypotheses and premises
 
     def about(self, *marked: str) -> list[Fact]:
-        """The hypotheses on the parameters and on these coordinates of an equilibrium."""
-        allowed = {*self.model.parameters, *marked}
-        return [fact for fact in self.hypotheses if self.symbols(fact[0]) <= allowed]
+        """The hypotheses on the parameters and on these coordinates of an equilibrium.
+
+        A coordinate counts even if it cancels: `x_star + 1 < x_star` holds wherever there is no equilibrium.
+        """
+        allowed = {*self.constants, *marked}
+        return self._assumptions + [fact for names, fact in self._hypotheses if names <= allowed]
 
     def proved(self, rule: str, **data: object) -> list[Accepted]:
         """The premises by this rule whose data have these values."""

@@ -5,7 +5,8 @@ the state's own rate is negative. With a `speed`, that is a positive constant, a
 throughout the interior.
 
 Near a point of the face, the state falls at a speed that is bounded below, and the others move at bounded speeds. So
-from close enough it reaches zero before they leave. With a `speed`, no solution lasts longer than `state / speed`.
+from close enough it reaches zero before they leave. How close depends on the point: under `x' = x*y - 1, y' = 0`, no
+one level of `x` is small enough for every `y`. With a `speed`, no solution lasts longer than `state / speed`.
 """
 
 from __future__ import annotations
@@ -39,6 +40,8 @@ def check(context: Context, data: Data) -> Conclusion:
             context.show(face.facts, face.values[context.states.index(x)], NEG, f"that {x} falls at zero")
     if data.speed is None:
         words = "a solution that starts with {} small enough reaches {} = 0 in finite time"
+        if len(context.states) > 1:
+            words = f"for given values of the other states, {words}"
         return Conclusion("depletion", words, (x, x), refutes=_REFUTED)
 
     speed = context.constant(data.speed, context.given)
