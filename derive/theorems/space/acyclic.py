@@ -65,15 +65,21 @@ def search(findings: Findings) -> Iterator[Result | None]:
 
 
 def reductions(scene: Scene, uses: list[Result], is_cycle: bool) -> Iterator[Reduction]:
-    """One for each choice of the states to eliminate."""
+    """Each level, on which the totals that converge have their limits."""
+    for level in levels_of(scene, uses, is_cycle):
+        while level.descent.attempt(level.descent.relax):
+            pass
+        yield level
+
+
+def levels_of(scene: Scene, uses: list[Result], is_cycle: bool) -> Iterator[Reduction]:
+    """One for each choice of the states that the conserved totals eliminate."""
     setting, rehearsal = scene.setting, scene.rehearsal
     for eliminated in _choices([list(total.evidence.weights) for total in scene.findings.of(Conserved)]):
         rehearsal.explore(uses, None)
         descent = Descent(scene, nowhere(setting), scene.cloud.sample(0))
         descent.start_on_levels(setting.write(eliminated), is_cycle)
         levels = [as_sum(setting, value) for value in descent.values.values()]
-        while descent.attempt(descent.relax):
-            pass
         yield Reduction(eliminated, levels, descent)
 
 

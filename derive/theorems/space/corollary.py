@@ -22,7 +22,7 @@ class Corollary(Evidence):
 
 
 def search(findings: Findings) -> Iterator[Result | None]:
-    for limit in findings.named("scalar", "monotone", "limit"):
+    for limit in findings.named("scalar", "level_plane", "monotone", "limit"):
         scene = findings.tool(Scene)
         for kind in ("bounded", "permanent", "no_cycles"):
             if not any(scene.search.implies(limit.when, known.when) for known in scene.kinds(kind)):

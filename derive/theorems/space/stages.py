@@ -15,6 +15,7 @@ from derive.theorems.space import (
     corollary,
     hurwitz,
     invariant,
+    level_plane,
     limit,
     monotone,
     permanence,
@@ -62,6 +63,7 @@ _METHODS = (
     limit.search_any_interior,
     monotone.search,
     scalar.search,
+    level_plane.search,
     corollary.search,
     # What can be said without that
     permanence.search,

@@ -92,7 +92,25 @@ def fading(is_strict, **signs):
     return written({"x": "-a*x"}, invariant("-a"), limit(along=step, at=None), **signs)
 
 
+def on_level(equations, multiplier="1", floors=("-1", "-1", "-1")):
+    """`x + y + z` is conserved."""
+    total = ("conserved", {"weights": dict.fromkeys("xyz", "1")})
+    plane = ("level_plane", {"eliminated": ["x"], "states": ["y", "z"], "multiplier": multiplier})
+    return written(equations, invariant(*floors), total, absorbing(bound(decay="0", supply="0", level="0")), plane)
+
+
+def coupled(strength):
+    """`G(x) + G(y)` falls while `x` is not 1, and that keeps `y` at 1 unless the strength is 0."""
+    equations = {"x": f"x*(1 - x - ({strength})*(y - 1))", "y": f"({strength})*y*(x - 1)", "z": "1 - z"}
+    step = {"function": [term(ratio="x"), term(ratio="y"), term(root="z - 1")], "then": dict.fromkeys("xyz", "1")}
+    step["decay"] = [term(root="x - 1"), term("2", root="z - 1")]
+    floors = invariant(f"1 - x - ({strength})*(y - 1)", f"({strength})*(x - 1)", "-1")
+    return written(equations, floors, limit(along=step), parameters="a")
+
+
 TRUE = {
+    "level_plane": on_level({"x": "z - x", "y": "x - y", "z": "y - z"}),
+    "coupled": coupled("a + 1"),
     "plane": damped("1/(z + a)", parameters="a"),
     "fading": fading(True, parameters="a"),
     "absorbing": written(RELAXING, *TRAPPED),
@@ -258,6 +276,15 @@ FALSE = {
         written(CENTRE, *ROTATING, ("scalar", {"eliminated": [], "steps": [relaxes("z", to="0")]}), real="x y"),
         "one state",
     ),
+    "a level full of cycles": (
+        on_level({"x": "x*(z - y)", "y": "y*(x - z)", "z": "z*(y - x)"}, "1/(y*z)", ["-y", "-z", "-x"]),
+        "divergence",
+    ),
+    "a level with a line of equilibria": (
+        on_level({"x": "y + y*z", "y": "-y", "z": "-y*z"}, floors=["0", "-1", "-y"]),
+        "infinitely many",
+    ),
+    "a coupling that may be zero": (coupled("a - 1"), "does not follow"),
     "permanence from extinction": (
         written(DECAY, *DYING, limit(relaxes("x", "y", "z", to="0"), at=ZEROS), ("corollary", {"kind": "permanent"})),
         "not in the interior",

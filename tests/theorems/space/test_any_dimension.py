@@ -136,7 +136,7 @@ def test_orbits_end_where_the_theorems_at_a_point_say(name, values, rule, is_per
         ("lorenz", "sigma=10 r=28 b=8/3", {"bounded"}, {"global_stability"}),
         ("may_leonard", "a=4/5 b=13/10", {"bounded"}, {"global_stability"}),  # a heteroclinic cycle attracts
         ("griffith", "a=3", {"bounded"}, {"permanent", "global_stability"}),  # bistable
-        ("closed_sirs", "beta=2", {"bounded", "no_cycles"}, {"permanent", "global_stability"}),
+        ("closed_sirs", "beta=2", {"bounded", "no_cycles", "convergent"}, {"permanent", "global_stability"}),
         ("binding", "", {"bounded", "no_cycles", "convergent"}, {"permanent", "global_stability"}),
     ],
 )
@@ -171,7 +171,7 @@ def test_a_switch_is_given_as_the_reason():
         ("sirs", "average Lyapunov function"),
         ("closed_sir", "final-size relation"),
         ("binding", "That leaves one state"),
-        ("closed_sirs", "Dulac's criterion"),
+        ("closed_sirs", "consists of equilibria"),
     ],
 )
 def test_the_paper_gives_the_argument(name, words):

@@ -42,6 +42,7 @@ EQUATIONS = {
     "virus_logistic": "T: s - d*T + r*T*(1 - T/K) - beta*T*V; I: beta*T*V - a*I; V: k*I - c*V",
     "virus_cure": "x: lam - d*x - beta*x*v + r*y; y: beta*x*v - (a + r)*y; v: k*y - u*v",
     "npz_open": "N: D*(N0 - N) - u*N*P; P: u*N*P - g*P*Z - (m + D)*P; Z: e*g*P*Z - (d + D)*Z",
+    "npz_recycling": "N: D*(N0 - N) - u*N*P + c*m*P; P: u*N*P - g*P*Z - (m + D)*P; Z: g*P*Z - (d + D)*Z",
     "chemostat_chain": """S: D*(S0 - S) - m1*S*x/(a1 + S); x: m1*S*x/(a1 + S) - D*x - m2*x*y/(a2 + x);
         y: m2*x*y/(a2 + x) - D*y""",
     "two_predators": "x: x*(r - s*x - a*y - b*z); y: y*(e*a*x - d - p*y); z: z*(f*b*x - m - q*z)",
@@ -71,7 +72,7 @@ EQUATIONS = {
     # Lorenz 1963
     "lorenz": "x: sigma*(y - x); y: r*x - y - x*z; z: x*y - b*z",
 }
-ASSUMED = {"tuberculosis": ["p < 1"]}
+ASSUMED = {"tuberculosis": ["p < 1"], "npz_recycling": ["c < 1"]}
 REAL = {"lorenz": "xyz"}
 
 

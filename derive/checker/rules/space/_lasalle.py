@@ -2,7 +2,8 @@
 
 The face that a solution is on is locally constant on a dense set of times. Around such a time the states of the face
 are zero, the other positive ones are positive, and any equation that holds may be differentiated along the flow. An
-affine equation that follows on every face holds at all those times, and by continuity at all times.
+affine equation that follows on every face holds at all those times, and by continuity at all times. An equation may
+be divided by a factor that is evidently not zero, and by a constant one of which a lemma shows that.
 """
 
 from __future__ import annotations
@@ -98,7 +99,9 @@ class _Elimination:
             if context.is_constant(value):
                 continue
             factors = [Q(factor) for factor, _ in value.top.factor()[1] if not is_signed(context, Q(factor))]
-            if len(factors) != 1:
+            constants = [factor for factor in factors if context.is_constant(factor)]
+            factors = [factor for factor in factors if not context.is_constant(factor)]
+            if len(factors) != 1 or not all(map(self._point.is_nonzero, constants)):
                 continue
             for state in reversed(context.states):
                 if (root := self._root(factors[0], state)) is not None:

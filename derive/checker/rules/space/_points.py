@@ -20,8 +20,8 @@ from derive.checker.charts import Chart, Steps
 from derive.checker.context import Context
 from derive.checker.quotients import Fact, Q
 from derive.checker.rejection import demand
-from derive.checker.rules.space._boundary import Face, on_face, only_piece
-from derive.checker.signs import NEG, NONNEG, POS, ZERO, Signs, is_within
+from derive.checker.rules.space._boundary import Face, is_signed, on_face, only_piece
+from derive.checker.signs import NEG, NONNEG, NONZERO, POS, ZERO, Signs, is_within
 
 
 @dataclass(frozen=True)
@@ -146,6 +146,13 @@ class Point:
         if not is_within(self.context.sign(value), allowed):
             known = [*self.facts, *((self.put(fact), signs) for fact, signs in facts)]
             self.context.show(known, self.put(value), allowed, what)
+
+    def is_nonzero(self, value: Q) -> bool:
+        """Evidently; or for a constant, by a lemma."""
+        context = self.context
+        if is_signed(context, value):
+            return True
+        return context.is_constant(value) and context.can_show(self.facts, self.put(value), NONZERO)
 
 
 def _leading_coefficient(context: Context, polynomial: Q, unknown: str) -> Q:

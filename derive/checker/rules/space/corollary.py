@@ -21,7 +21,8 @@ class Data:
 
 
 def check(context: Context, data: Data) -> Conclusion:
-    limits = [result.conclusion for rule in ("limit", "monotone", "scalar") for result in context.proved(rule)]
+    rules = ("limit", "monotone", "scalar", "level_plane")
+    limits = [result.conclusion for rule in rules for result in context.proved(rule)]
     if data.kind == "no_cycles":
         demand(limits, "a premise is missing: limit")
         return Conclusion("no_cycles", "there is no cycle", refutes=("cycle_exists", "unique_cycle"))

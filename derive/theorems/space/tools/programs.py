@@ -144,7 +144,7 @@ class Program:
             self._generated(sample, is_wanted) if self._forms and self._dictionary.offsets else []
         )
         _, matrix = self._numbers(columns, sample)
-        wanted = np.array([is_wanted(column) for column in columns]) & matrix.any(axis=0)
+        wanted = np.array([is_wanted(column) for column in columns], dtype=bool) & matrix.any(axis=0)
         costs = np.array([_cost(c) + position / 1000 for position, c in enumerate(columns)])
         found: list[tuple[int, Weights]] = []
         for _ in range(_REVISIONS):
@@ -171,7 +171,7 @@ class Program:
         known, spanning = matrix[:, : len(self.columns)], matrix[:, len(self.columns) :]
         forms = _bilinear(spanning.reshape(len(matrix), len(self._forms), len(pairs)), pairs, len(offsets))
         borrowed = -np.einsum("rfii->rf", forms[:, : len(self._dictionary.forms)])
-        wanted = np.array([is_wanted(column) for column in self.columns]) & known.any(axis=0)
+        wanted = np.array([is_wanted(column) for column in self.columns], dtype=bool) & known.any(axis=0)
 
         units = np.eye(len(offsets), dtype=int)
         vectors = {tuple((units[i] + sign * units[j]).tolist()) for i, j in pairs for sign in (1, -1 if i < j else 1)}
