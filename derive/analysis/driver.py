@@ -42,17 +42,12 @@ def _derive(model: Model) -> Iterator[Fields]:
     level = analyse(totals.level) if totals.level else None
     yield {"conserved": totals.conserved, "level": level}
 
-    # The field at a general point, in the model's own parameters.
-    field = stages.general_point(plain, attempts)
-    whole = field.whole
-    yield {"rates": whole.rates, "jacobian": whole.jacobian, "extensions": whole.extensions}
-    yield {"nullclines": whole.nullclines, "dulac": whole.dulac}
-
+    yield {"rates": general.joined_rates(plain), "jacobian": general.joined_jacobian(plain)}
     yield {"continuous": system.is_continuous}
     if not system.is_switching:
         yield {"pieces": []}
 
-    # From here on, results are in the named groups.
+    # Results at equilibria are in the named groups.
     located = stages.locate_equilibria(system, attempts)
     typed = stages.classify_equilibria(system, located, attempts)
     yield {"equilibria": typed.equilibria, "continua": located.continua, "complete": typed.is_complete}
@@ -66,13 +61,17 @@ def _derive(model: Model) -> Iterator[Fields]:
     loci = stages.bifurcation_loci(system, located, typed, attempts)
     yield {"bifurcations": loci.zero_eigenvalue, "hopf": loci.hopf}
 
+    # The field at a general point, in the model's own parameters.
+    field = stages.general_point(plain, attempts)
+    yield {"extensions": field.whole.extensions, "nullclines": field.whole.nullclines, "dulac": field.whole.dulac}
+
     degenerate = stages.points_of_codimension_two(system, loci, attempts)
     yield {"codimension_two": degenerate, "taylor": stages.taylor_coefficients(plain, field, degenerate)}
 
     yield {
         "structure": structure.further_structure(plain, attempts),
         "origin": stages.singular_origin(system, typed, attempts),
-        "pieces": stages.smooth_pieces(system, field, located, attempts),
+        "pieces": stages.smooth_pieces(system, plain, field, located, attempts),
         "borders": stages.border_collisions(system, located, attempts),
         "replaced": {symbol: system.display.expr(value) for symbol, value in system.bound.items()},
         "faces": stages.boundary_equations(system, located, attempts),

@@ -97,8 +97,7 @@ def _piece_at_a_general_point(piece: System, attempts: Attempts) -> general.Gene
     taylor = general.taylor_coefficients(piece) if len(piece.states) < 3 else {}
     extensions = attempts.many("The limits on the boundary", general.extensions, piece)
     nullclines = attempts.one("The nullclines", general.nullclines, piece) if is_planar else None
-    jacobian = general.jacobian(piece, taylor)
-    return general.General(piece.equations, taylor, tuple(extensions), nullclines or {}, tuple(divergences), jacobian)
+    return general.General(taylor, tuple(extensions), nullclines or {}, tuple(divergences))
 
 
 def _divergences(piece: System, attempts: Attempts) -> list[Dulac]:
@@ -203,16 +202,19 @@ def singular_origin(system: System, typed: Typed, attempts: Attempts) -> list[Bl
     return attempts.many("The sectors of the origin", blow_ups, system, singular)
 
 
-def smooth_pieces(system: System, field: VectorField, located: Located, attempts: Attempts) -> list[Piece]:
+def smooth_pieces(
+    system: System, plain: System, field: VectorField, located: Located, attempts: Attempts
+) -> list[Piece]:
     if not system.is_switching:
         return []
     pieces = []
     for piece in system.pieces:
-        local = next(part for part in field.pieces if part.rates == piece.equations)
+        position = [twin.equations for twin in plain.pieces].index(piece.equations)
+        local, jacobian = field.pieces[position], general.jacobian(plain.pieces[position])
         region = system.display.condition(simplified(system.signs, piece.region, system.signs.assumed))
         equilibria = attempts.many("The virtual equilibria", equilibria_of_piece, system, piece, located.families)
         pieces.append(
-            Piece(piece.number, region, local.rates, local.jacobian, local.nullclines, tuple(equilibria), local.dulac)
+            Piece(piece.number, region, piece.equations, jacobian, local.nullclines, tuple(equilibria), local.dulac)
         )
     return pieces
 

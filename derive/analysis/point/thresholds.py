@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 
 from derive.algebra.budget import Undecided
 from derive.algebra.field import with_few_slots
 from derive.analysis.attempts import Attempts
+from derive.analysis.remembering import Memory
 from derive.analysis.stages import locate_equilibria
 from derive.analysis.structure import bare_thresholds, with_largest
 from derive.errors import InputError
@@ -26,29 +29,48 @@ _FACES = 64
 _DIGITS = 20
 
 
+@dataclass(frozen=True)
+class _Root:
+    """A symbol for a root with no closed form. It is one coordinate of an equilibrium on a face."""
+
+    symbol: sp.Expr
+    coordinate: sp.Symbol
+    absent: tuple[sp.Symbol, ...]
+
+
+@dataclass(frozen=True)
+class _Formulas:
+    thresholds: tuple[Threshold, ...] = ()
+    roots: tuple[_Root, ...] = ()
+
+
 def thresholds_at(
     model: Model, values: Mapping[sp.Symbol, sp.Rational], equilibria: Sequence[PointEquilibrium]
 ) -> dict[str, float]:
     """Those that are defined there. Beside the parameters, `values` may hold the totals and the initial state."""
+    formulas = Memory(model).remembered("bare thresholds", partial(_formulas, model))
+    known = {**values, **{group: value.xreplace(values) for group, value in model.groups.items()}}
+    for root in formulas.roots:
+        known |= _value_of_root(model, root, equilibria)
+    numbers = {threshold.name: _value(threshold, known) for threshold in formulas.thresholds}
+    return {name: number for name, number in numbers.items() if number is not None}
+
+
+def _formulas(model: Model) -> _Formulas:
     try:
-        return with_few_slots(expected_slots(model), lambda: _evaluated(model, values, equilibria))
+        return with_few_slots(expected_slots(model), partial(_derived, model))
     except (Undecided, InputError):  # The equations cannot be read for general parameters.
-        return {}
+        return _Formulas()
 
 
-def _evaluated(
-    model: Model, values: Mapping[sp.Symbol, sp.Rational], equilibria: Sequence[PointEquilibrium]
-) -> dict[str, float]:
+def _derived(model: Model) -> _Formulas:
     plain = System(model, use_groups=False)
     system = System(model) if model.groups else plain
     system.keep_faces(_faces_to_solve(system))
     attempts = Attempts()
     written = bare_thresholds(system, plain, locate_equilibria(system, attempts), attempts)
-    known = {**values, **{group: value.xreplace(values) for group, value in model.groups.items()}}
-    for invasion in written:
-        known |= _root(system, invasion.place, equilibria)
-    numbers = {threshold.name: _value(threshold, known) for threshold in with_largest(plain, written)}
-    return {name: number for name, number in numbers.items() if number is not None}
+    roots = [_root(system, invasion.place) for invasion in written]
+    return _Formulas(tuple(with_largest(plain, written)), tuple(filter(None, roots)))
 
 
 def _faces_to_solve(system: System) -> list[tuple[int, ...]]:
@@ -66,18 +88,24 @@ def _faces_to_solve(system: System) -> list[tuple[int, ...]]:
     return faces
 
 
-def _root(system: System, place: Place, equilibria: Sequence[PointEquilibrium]) -> dict[sp.Symbol, sp.Float]:
-    """The value of a root without a closed form, if its face holds just one equilibrium."""
+def _root(system: System, place: Place) -> _Root | None:
     if not place.member or not place.family or not place.family.bracket:
-        return {}
-    model, unknown = system.model, place.family.bracket.unknown
+        return None
+    unknown = place.family.bracket.unknown
+    if unknown not in system.states:
+        return None
+    absent = tuple(map(system.symbol, place.branch.face))
+    return _Root(place.member.display.variable(unknown), system.symbol(unknown), absent)
+
+
+def _value_of_root(model: Model, root: _Root, equilibria: Sequence[PointEquilibrium]) -> dict[sp.Expr, sp.Float]:
+    """It has one if its face holds just one equilibrium."""
     states = model.whole.states if isinstance(model, Level) else model.states
-    absent = {system.symbol(index) for index in place.branch.face}
     coordinates = [dict(zip(states, point.digits)) for point in equilibria]
-    on_face = [point for point in coordinates if all((point[x] == "0") == (x in absent) for x in model.states)]
-    if len(on_face) != 1 or unknown not in system.states:
+    on_face = [point for point in coordinates if all((point[x] == "0") == (x in root.absent) for x in model.states)]
+    if len(on_face) != 1:
         return {}
-    return {place.member.display.variable(unknown): sp.Float(on_face[0][system.symbol(unknown)], _DIGITS)}
+    return {root.symbol: sp.Float(on_face[0][root.coordinate], _DIGITS)}
 
 
 def _value(threshold: Threshold, known: Mapping[sp.Symbol, sp.Number]) -> float | None:

@@ -28,24 +28,33 @@ Taylor = Mapping[tuple[int, int, int], sp.Expr]
 
 @dataclass(frozen=True)
 class General:
-    rates: tuple[sp.Expr, ...]
     taylor: Taylor
     extensions: tuple[Extension, ...]
     nullclines: Mapping[sp.Symbol, tuple[sp.Eq, ...]]
     dulac: tuple[Dulac, ...]
-    jacobian: sp.ImmutableMatrix
 
 
 def joined(system: System, pieces: list[General]) -> General:
     """The whole model, from the results of its pieces."""
     if not system.is_switching:
         return pieces[0]
-    rates = tuple(_piecewise(system, values) for values in zip(*(piece.rates for piece in pieces)))
     taylor = joined_taylor(system, [piece.taylor for piece in pieces])
     limits = tuple(_joined_extensions(system, pieces))
     divergences = tuple(_shared_divergences(system, pieces))
-    entries = [_piecewise(system, same) for same in zip(*(piece.jacobian for piece in pieces))]
-    return General(rates, taylor, limits, {}, divergences, sp.ImmutableMatrix(*pieces[0].jacobian.shape, entries))
+    return General(taylor, limits, {}, divergences)
+
+
+def joined_rates(system: System) -> tuple[sp.Expr, ...]:
+    if not system.is_switching:
+        return system.pieces[0].equations
+    return tuple(_piecewise(system, same) for same in zip(*(piece.equations for piece in system.pieces)))
+
+
+def joined_jacobian(system: System) -> sp.ImmutableMatrix:
+    matrices = [jacobian(piece) for piece in system.pieces]
+    if not system.is_switching:
+        return matrices[0]
+    return sp.ImmutableMatrix(*matrices[0].shape, [_piecewise(system, same) for same in zip(*matrices)])
 
 
 def _joined_extensions(system: System, pieces: list[General]) -> Iterator[Extension]:
@@ -130,10 +139,7 @@ def taylor_coefficients(system: System, order: int = 3) -> dict[tuple[int, int, 
     return table
 
 
-def jacobian(system: System, taylor: Taylor) -> sp.ImmutableMatrix:
-    size = range(len(system.states))
-    if taylor:
-        return sp.ImmutableMatrix([[taylor[i, 1 - j, j] for j in size] for i in size])
+def jacobian(system: System) -> sp.ImmutableMatrix:
     terms = [[system.read(term) for term in summands(system.model.states, rate)] for rate in system.equations]
     try:
         return sp.ImmutableMatrix(
