@@ -79,4 +79,6 @@ def _checked(context: Context, result: Mapping[str, Any], earlier: Sequence[Acce
     demand(heading.rule in ("smooth", "line") or context.proved("smooth"), "the field is not shown to be smooth")
     conclusion = rule.check(context, data)
     premises, lemmas = tuple(context.premises), frozenset(context.applied)
-    return Accepted(heading.rule, tuple(heading.when), data, conclusion, premises, lemmas)
+    return Accepted(
+        heading.rule, tuple(heading.when), data, conclusion, premises, lemmas, context.provisos(heading.when)
+    )

@@ -31,7 +31,10 @@ class Conclusion:
 
 @dataclass(frozen=True, eq=False)
 class Accepted:
-    """A checked result. `premises` are all that it rests on, directly or not, and `lemmas` those that it needed."""
+    """A checked result. `premises` are all that it rests on, directly or not, and `lemmas` those that it needed.
+
+    The `provisos` say where the powers in its hypotheses count as defined.
+    """
 
     rule: str
     when: tuple[str, ...]
@@ -39,6 +42,7 @@ class Accepted:
     conclusion: Conclusion
     premises: tuple[Accepted, ...]
     lemmas: frozenset[int]
+    provisos: tuple[str, ...] = ()
 
 
 def placeholders(terms: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 The *interior* is where every positive state is above zero. All statements are about solutions that start there, for
 any parameter values at which the hypotheses are defined and hold. A hypothesis with `x_star` must hold at every
 interior equilibrium, and one with `x_bar` at every zero of `x'` on the `x`-axis, a positive zero if `x` is positive.
+On an axis, a rate is its limit from the interior.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from typing import Literal, TypeVar
 
 from derive.checker.conclusions import Accepted
 from derive.checker.quotients import Fact, Q
-from derive.checker.reading import names_in
+from derive.checker.reading import compared, names_in
 from derive.checker.reasoning import Lemma, Reasoner
 from derive.checker.rejection import demand
 from derive.checker.signs import POS, ZERO, Signs
@@ -112,6 +113,13 @@ class Context(Reasoner):
     def has_no_return(self) -> bool:
         """Whether a planar premise rules out cycles and loops, and every other return to an interior point."""
         return bool(self.proved("dulac", region=[]) or self.proved("lienard") or self.proved("settling_total"))
+
+    def provisos(self, when: Sequence[str]) -> tuple[str, ...]:
+        """What the hypotheses take for granted: `a**n < 0` is read for `a > 0` only, though `(-1)**3` has a value."""
+        reader = self.reader(names=self.marked_names("star", "bar"))
+        for text in (*self.model.assume, *when):
+            reader.condition(text)
+        return tuple(dict.fromkeys(compared(base, ">", "0") for base in reader.doubtful_bases))
 
     def require(self, rule: str, **data: object) -> None:
         demand(self.proved(rule, **data), f"a premise is missing: {rule}")

@@ -1,6 +1,8 @@
 """Signs of formulas in one positive symbol, over whole intervals, by ball arithmetic.
 
-On a compact interval a polynomial in the symbol and its subterms is enclosed directly, and by the mean value theorem.
+On a compact interval a polynomial in the symbol and its subterms is enclosed directly; and if that shows it to be
+defined throughout, by the mean value theorem too.
+
 Towards 0 the symbol is `t`, and towards infinity it is `1/t`, with `0 < t <= end`. A value there is a finite sum of
 powers of `t`. Each coefficient is a number, or a ball that holds a bounded function of `t`. The lowest power, with the
 others folded into its coefficient, gives the sign.
@@ -73,7 +75,9 @@ class Enclosures:
             slope = self._formulas.diff(Q(poly), self._symbol)
             self._evaluators[id(poly)] = Evaluator(self._formulas, [Q(poly)]), Evaluator(self._formulas, [slope])
         value, derivative = self._evaluators[id(poly)]
-        if (sign := possible_signs(*value({self._symbol: whole}))) != ANY:
+        (values,) = value({self._symbol: whole})
+        # Where the formula is not defined it may jump, and its derivative need not show that.
+        if (sign := possible_signs(values)) != ANY or not values.is_finite():
             return sign
         (at_middle,), (slopes,) = value({self._symbol: middle}), derivative({self._symbol: whole})
         return possible_signs(at_middle + slopes * (whole - middle))

@@ -63,7 +63,10 @@ def _comparison(node: ast.expr) -> tuple[ast.expr, str, ast.expr]:
 
 
 class Reader:
-    """`decide` says whether the test of a switch holds. With `zeros`, values are limits as those states vanish."""
+    """`decide` says whether the test of a switch holds. With `zeros`, values are limits as those states vanish.
+
+    The `doubtful_bases` are not evidently positive, and a reader might give their powers a value where they are not.
+    """
 
     def __init__(
         self, formulas: Formulas, names: Mapping[str, Q], decide: Callable[[Fact], bool], zeros: Collection[str] = ()
@@ -71,6 +74,7 @@ class Reader:
         self._formulas, self._names, self._decide, self._zeros = formulas, names, decide, zeros
         self._inside: Reader = Reader(formulas, names, decide) if zeros else self
         self.needs: list[Fact] = []
+        self.doubtful_bases: list[str] = []
 
     def value(self, text: str) -> Q:
         return self._value(parse(text))
@@ -97,7 +101,7 @@ class Reader:
             case ast.BinOp(left=left, op=ast.Div(), right=right):
                 return self._value(left) * self._whole_power(self._value(right), -1)
             case ast.BinOp(left=left, op=ast.Pow(), right=right):
-                return self._power(self._value(left), right)
+                return self._power(left, right)
             case ast.Call(func=ast.Name(id="exp"), args=[argument], keywords=[]):
                 return formulas.exp(self._value(argument))
             case ast.Call(func=ast.Name(id="log"), args=[argument], keywords=[]):
@@ -108,12 +112,15 @@ class Reader:
                 return self._value(body if self._decide(self._inside._condition(test)) else otherwise)
         raise Rejected(f"cannot read {ast.unparse(node)[:80]}")
 
-    def _power(self, base: Q, exponent_node: ast.expr) -> Q:
-        exponent = self._value(exponent_node)
+    def _power(self, base_node: ast.expr, exponent_node: ast.expr) -> Q:
+        base, exponent = self._value(base_node), self._value(exponent_node)
         exponent_inside = self._inside._value(exponent_node) if self._zeros else exponent
         if (whole := exponent_inside.as_integer()) is not None:
             return self._whole_power(base, whole)
         self.needs.append((exponent if base.is_zero else base, POS))
+        is_even_root = not exponent.slots and exponent.top.leading_coefficient().q % 2 == 0
+        if not is_even_root and self._formulas.sign(base) != POS:
+            self.doubtful_bases.append(ast.unparse(base_node).replace(" ** ", "**"))
         return self._formulas.power(base, exponent)
 
     def _whole_power(self, base: Q, power: int) -> Q:

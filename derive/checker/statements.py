@@ -27,7 +27,7 @@ def statement(model: Equations, result: Accepted) -> str:
         words += " " + " and ".join(conclusion.region)
     if conclusion.attractor:
         words += f"; the limit is ({', '.join(model.states)}) = ({', '.join(conclusion.attractor)})"
-    if hypotheses := [*model.assume, *(_quantified(model, text) for text in result.when)]:
+    if hypotheses := [_quantified(model, text) for text in (*model.assume, *result.when, *result.provisos)]:
         words = f"if {' and '.join(hypotheses)}, then {words}"
     if model.parameters:
         words = f"for {' and '.join(_domains(model.parameters))}: {words}"

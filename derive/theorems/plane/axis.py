@@ -13,7 +13,7 @@ from derive.algebra.polynomials import POS, ZERO
 from derive.theorems.plane.isolated import simple_zeros
 from derive.theorems.plane.tools.axes import along_axis
 from derive.theorems.plane.tools.floors import Floor
-from derive.theorems.proving.argument import Argument, needed
+from derive.theorems.proving.argument import Argument, attempt, needed
 from derive.theorems.proving.results import Evidence, Result, When, shown
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Fact
@@ -44,6 +44,9 @@ def prove_axis(search: Search, state: int, with_growth: bool, when: When) -> Res
     if with_growth and depth > 0:
         ways = (partial(_invades, search, argument, other, at_rest, is_exact) for is_exact in (True, False))
         growth, invasion = needed(argument.first(ways))
+    if depth > 0 and growth is None:  # With these lemmas, the checker calls the points equilibria.
+        for face, facts in zip(faces, at_rest):
+            attempt(argument.show, facts, face.values[1], POS)
     rates = list(dict.fromkeys(face.values[0] for face in faces if not argument.is_empty(face.facts)))
     return argument.result(Axis(setting.symbol(state), drifts, depth, growth, setting.symbol(other), rates, invasion))
 

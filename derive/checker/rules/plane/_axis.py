@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from derive.checker.context import Context
 from derive.checker.faces import Limits, limits_on_faces
-from derive.checker.signs import ZERO
+from derive.checker.signs import POS, ZERO
 
 
 def rate_on_axis(context: Context, state: str, drifts: list[tuple[str, str]]) -> list[Limits]:
@@ -19,3 +19,8 @@ def rate_on_axis(context: Context, state: str, drifts: list[tuple[str, str]]) ->
         context.compare(piece.rates[state], ZERO, drift, piece)
         found += limits_on_faces(context, piece, drift, [other])
     return found
+
+
+def stops_at_equilibria(context: Context, axes: list[Limits]) -> bool:
+    """Whether the rate is zero wherever its numerator is. At `x = y = 0`, the rate `-x/(x**2 + y)` is not."""
+    return all(context.can_show([*axis.facts, (axis.values[0], ZERO)], axis.values[1], POS) for axis in axes)

@@ -1,13 +1,15 @@
-"""A limit set within the boundary that meets the open `x`-axis is a single point. With `growth`, there is none.
+"""A bounded solution whose limit set lies in the boundary, and meets the open `x`-axis, tends to one point of it.
+
+With `growth`, there is no such solution. The point is an equilibrium if the denominator of `x'` is not zero there.
 
 Checked: the numerator of `x'`, which is the `drift`, does not vanish on the axis together with its derivatives up to
 the order `depth`. With `growth`, the other state's rate per capita is at least that quotient. Its two parts are
 continuous up to the axis, and its numerator is positive wherever a drift is zero.
 
-Let a solution exist for all time, and have its limit set in the boundary. Near a point of the axis with a drift it
-moves one way at a speed that is bounded below, and it could come back only through the interior. So the drift is zero
-on the limit set. That set is connected, and an interval of zeros would make the derivatives of some piece vanish. So
-it is one point. If the other state grows exponentially near that point, no solution tends to it.
+Near a point of the axis with a drift, the solution moves one way at a speed that is bounded below. It could come back
+only through the interior, where it would have a limit point; an unbounded one could come back from ever further out.
+So the drift is zero on the limit set. That set is connected, and an interval of zeros would make the derivatives of
+some piece vanish. So it is one point. If the other state grows exponentially near that point, no solution tends to it.
 """
 
 from __future__ import annotations
@@ -19,9 +21,13 @@ from derive.checker.conclusions import Conclusion
 from derive.checker.context import Context
 from derive.checker.faces import limits_on_faces
 from derive.checker.rejection import demand
-from derive.checker.rules.plane._axis import rate_on_axis
+from derive.checker.rules.plane._axis import rate_on_axis, stops_at_equilibria
 from derive.checker.rules.plane._linear import vanishing_derivatives
 from derive.checker.signs import NONNEG, POS, ZERO
+
+_TENDS = "a bounded solution whose limit set lies in the boundary, and meets the open {}-axis, tends to "
+AVOIDED = "no bounded solution has a limit set that lies in the boundary and meets the open {}-axis"
+AT_REST = _TENDS + "an equilibrium"
 
 
 @dataclass(frozen=True)
@@ -50,10 +56,6 @@ def check(context: Context, data: Data) -> Conclusion:
         for axis, growing in product(axes, floors):
             facts = [*axis.facts, *growing.facts, (axis.values[0], ZERO)]
             context.show(facts, growing.values[0], POS, f"that {y} invades the boundary")
-    if is_avoided(data):
-        return Conclusion("", "no limit set within the boundary meets the open {}-axis", (x,))
-    return Conclusion("", "a limit set within the boundary that meets the open {}-axis is a single point", (x,))
-
-
-def is_avoided(data: Data) -> bool:
-    return data.depth == 0 or data.growth is not None
+    if data.depth == 0 or data.growth is not None:
+        return Conclusion("", AVOIDED, (x,))
+    return Conclusion("", AT_REST if stops_at_equilibria(context, axes) else _TENDS + "one point", (x,))

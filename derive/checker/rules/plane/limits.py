@@ -14,7 +14,8 @@ then grows in size, though it equals the flux through a part of the transversal 
 The limit set of a bounded solution is connected. So it is one interior equilibrium, or it lies in the boundary. That
 holds on a continuum with a trace too: its centre manifold is a curve, along which a solution that approaches it moves
 only a finite way. In the boundary the limit set is one point of an axis, or the origin, unless the solution ends in
-finite time. Such a point is an equilibrium, or else the field is singular there; both count as equilibria.
+finite time. The rule `axis` says whether such a point is an equilibrium. The origin counts as one, even where the
+field is singular.
 """
 
 from __future__ import annotations
@@ -24,11 +25,13 @@ from dataclasses import dataclass
 from derive.checker.conclusions import Conclusion, alternatives
 from derive.checker.context import Context
 from derive.checker.rejection import demand
-from derive.checker.rules.plane.axis import is_avoided
+from derive.checker.rules.plane.axis import AT_REST, AVOIDED
 from derive.checker.signs import ZERO
 
 _ORIGIN = "the origin"
 _INSIDE = "an interior equilibrium"
+_ON_AXIS = "an equilibrium on the {}-axis"
+_ANY_POINT = "a point of the {}-axis"
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ def check(context: Context, data: Data) -> Conclusion:
     demand(not any(allowed & ZERO for _, allowed in context.conditions(fences)), "a fence is not strict")
 
     axes = _open_axes(context)
-    places = [*_inside(context), *(["an equilibrium on the {}-axis"] * len(axes)), *_corner(context)]
+    places = [*_inside(context), *axes.values(), *_corner(context)]
     has_sources = context.proved("sources") and not context.proved("no_equilibrium")
     subject = "every solution but an equilibrium" if has_sources else "every solution"
     converging = f"tends to {alternatives(places)}"
@@ -51,7 +54,8 @@ def check(context: Context, data: Data) -> Conclusion:
         demand(places, "the hypotheses leave a solution nowhere to go")
         if places == [_ORIGIN] and not has_sources:
             return Conclusion("global_stability", "the origin attracts the whole interior", attractor=("0", "0"))
-        return Conclusion("convergent", f"{subject} {converging}", tuple(axes))
+        kind = "alternatives" if _ANY_POINT in places else "convergent"
+        return Conclusion(kind, f"{subject} {converging}", tuple(axes))
 
     fates = [converging] if places else []
     if not context.proved("invariant") and context.positive:
@@ -76,14 +80,15 @@ def _has_no_zero_trace(context: Context) -> bool:
     return len(context.pieces) == 1 and bool(is_strict)
 
 
-def _open_axes(context: Context) -> list[str]:
-    """The states on whose axes a solution may end up."""
-    found = []
+def _open_axes(context: Context) -> dict[str, str]:
+    """The states on whose axes a solution may end up, each with the words for that place."""
+    found = {}
     for x, y in (context.states, context.states[::-1]):
         if y in context.positive and not context.persists(y):
             context.require("axis", state=x)
-            if not any(is_avoided(result.data) for result in context.proved("axis", state=x)):
-                found.append(x)
+            known = {result.conclusion.words for result in context.proved("axis", state=x)}
+            if AVOIDED not in known:
+                found[x] = _ON_AXIS if AT_REST in known else _ANY_POINT
     return found
 
 

@@ -32,4 +32,4 @@ def check(context: Context, data: Data) -> Conclusion:
     context.show(context.given, decay, POS, "that a decay is positive")
     for piece in context.pieces:
         context.show(context.on(piece), context.along(total, piece) + decay * total, ZERO, "that a total settles")
-    return Conclusion("no_cycles", "there is no cycle, since {} tends to zero", (data.total,))
+    return Conclusion("no_cycles", "there is no cycle, since {} decays exponentially", (data.total,))

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from derive.checker.conclusions import Conclusion
 from derive.checker.context import Context
 from derive.checker.rejection import demand
-from derive.checker.rules.plane._axis import rate_on_axis
-from derive.checker.signs import NEG, POS, ZERO
+from derive.checker.rules.plane._axis import rate_on_axis, stops_at_equilibria
+from derive.checker.signs import NEG, ZERO
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,17 @@ def check(context: Context, data: Data) -> Conclusion:
     context.require("extinction", state=other)
     demand(x not in context.positive or context.proved("persistent", state=x), "the survivor may not persist")
 
-    is_equilibrium = True
-    for axis in rate_on_axis(context, x, data.drift):
+    axes = rate_on_axis(context, x, data.drift)
+    limit = None if data.limit is None else context.constant(data.limit, context.given)
+    for axis in axes:
         top, bottom = axis.values
         at_rest = [*axis.facts, (top, ZERO)]
-        if data.limit is None:
+        if limit is None:
             context.show(at_rest, context.diff(top, x) * bottom, NEG, "that an axis has one equilibrium")
         else:
-            context.show(at_rest, context.names[x] - context.constant(data.limit, context.given), ZERO, "a limit")
-            is_equilibrium = is_equilibrium and context.can_show(at_rest, bottom, POS)
+            context.show(at_rest, context.names[x] - limit, ZERO, "a limit")
 
+    is_equilibrium = limit is None or stops_at_equilibria(context, axes)
     words = f"{'the equilibrium' if is_equilibrium else 'one point'} on the {{}}-axis attracts the whole interior"
     if data.limit is None:
         return Conclusion("global_stability", words, (x,))
