@@ -28,7 +28,7 @@ def test_ctrl_c_keeps_what_was_found_and_caches_no_answer(run, monkeypatch, cach
         patch.setattr(stages, "bifurcation_loci", interrupt)
         status, text, _ = run("show lotka_volterra --local")
         found = json.loads(run("show lotka_volterra --local --json")[1])
-    assert status == 130 and all(words in text for words in ("Equilibria", "Nullclines", "Interrupted"))
+    assert status == 130 and all(words in text for words in ("Equilibria", "\nJacobian\n", "Interrupted"))
     assert found["interrupted"] and len(found["equilibria"]) == 2 and "hopf" not in found
     status, text, _ = run("show lotka_volterra --local")
     assert status == 0 and "Interrupted" not in text

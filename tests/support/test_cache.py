@@ -92,7 +92,7 @@ def test_a_command_is_answered_again_until_its_model_or_options_change(cache_fol
     assert run("at m.ode K=3 --local") != first
     (tmp_path / "m.ode").write_text(ODE.replace("K=2", "K=5"))
     assert run("at m.ode --local") != first
-    assert json.loads(run("cache --json")[1])["entries"] == 3
+    assert json.loads(run("cache --json")[1])["entries"] == 3 + 2  # answers, and each model's thresholds
     assert "0 entries" in run("cache --clear")[1]
 
 
