@@ -9,7 +9,7 @@ import sympy as sp
 import derive
 from derive.checker.certificates import check
 from derive.checker.rejection import Rejected
-from tests.checker.documents import CURRENT, certificate
+from tests.checker.documents import CURRENT, certificate, outcome, with_premises_only
 from tests.checker.rule_pages import PAGE, current_page
 from tests.examples import model
 
@@ -85,14 +85,20 @@ def test_a_changed_statement_is_rejected(name, old, new):
 
 @pytest.mark.parametrize("source", ["rosenzweig_macarthur", "hassell_varley"])
 def test_every_dropped_hypothesis_and_premise_is_rejected(source):
-    results = certificate(source)["results"]
+    """Only the rule `limits` can do without a premise, and it then leaves more alternatives."""
+    whole = certificate(source)
+    results, conclusions = whole["results"], [result.conclusion for result in check(whole)]
     places = [(k, key, j) for k, each in enumerate(results) for key in ("when", "uses") for j in range(len(each[key]))]
     for k, key, j in places:
-        data = certificate(source)
-        del data["results"][k + 1 :]
-        dropped = data["results"][k][key].pop(j)
-        is_spare = key == "uses" and any(dropped in results[other]["uses"] for other in data["results"][k]["uses"])
-        assert is_spare or not is_valid(data), (k, key, j)
+        uses = results[k]["uses"]
+        if key == "uses" and any(uses[j] in results[other]["uses"] for other in uses):
+            continue  # Another premise brings it along.
+        data = with_premises_only(whole, k)
+        del data["results"][-1][key][j]
+        accepted, reason = outcome(data)
+        if not reason:
+            assert (results[k]["rule"], key) == ("limits", "uses"), (k, key, j)
+            assert accepted[-1].conclusion.kind == "alternatives" != conclusions[k].kind
 
 
 def test_a_region_with_a_hole_is_rejected():

@@ -5,7 +5,6 @@ It is enough that near the origin the state grows, or gains on the other, in eve
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,11 +13,11 @@ import sympy as sp
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NONNEG, NONPOS, POS
-from derive.theorems.proving.argument import attempt, needed
+from derive.theorems.proving.argument import needed
 from derive.theorems.proving.conditions import Conditions
 from derive.theorems.proving.notation import relation
 from derive.theorems.proving.results import Evidence, Result, When, shown
-from derive.theorems.proving.search import Search
+from derive.theorems.proving.search import Search, widened
 
 
 @dataclass(frozen=True)
@@ -55,15 +54,7 @@ def directional(search: Search, state: int, region: Result) -> list[Result]:
         ]
 
     prove = partial(_prove, search, state, region, leading)
-    return [_widened(prove, result) for result in search.widest(prove, guess)]
-
-
-def _widened(prove: Callable[[When], Result], result: Result) -> Result:
-    """Without the hypotheses that the proof does not need: the guess asks for a whole equilibrium."""
-    for condition in result.when:
-        if fewer := tuple(other for other in result.when if other != condition):
-            result = attempt(prove, fewer) or result
-    return result
+    return [widened(prove, result) for result in search.widest(prove, guess)]
 
 
 def _leading(search: Search, state: int) -> Frac:

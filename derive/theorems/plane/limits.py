@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import permutations
 
 from derive.theorems.plane.axis import Axis, prove_axis
@@ -21,6 +22,7 @@ from derive.theorems.plane.sources import prove_sources
 from derive.theorems.proving.argument import attempt, needed
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, When
+from derive.theorems.proving.search import widened
 
 _SETTLING = ("attractor", "survivor", "collapse", "one_cycle", "cherkas", "energy")
 
@@ -146,5 +148,7 @@ class _Premises:
         if key not in self._general:
             self._general[key] = attempt(prove, self._search, *arguments, ())
         if self._general[key] is None and when:
-            return attempt(prove, self._search, *arguments, when)
+            under = partial(prove, self._search, *arguments)
+            found = attempt(under, when)
+            return widened(under, found) if found else None
         return self._general[key]

@@ -120,6 +120,14 @@ class Search:
         return []
 
 
+def widened(prove: Callable[[When], Result[E]], result: Result[E]) -> Result[E]:
+    """Proved again without each hypothesis that it does not need."""
+    for condition in result.when:
+        if fewer := tuple(other for other in result.when if other != condition):
+            result = attempt(prove, fewer) or result
+    return result
+
+
 def _opened(setting: Setting, fact: Fact) -> Fact:
     """A bound on the states, without its edge."""
     value, sign = fact
