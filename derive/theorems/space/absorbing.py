@@ -85,13 +85,22 @@ class _Chain:
     def linear(self) -> list[Bound]:
         bounds = []
         while open_states := [x for x in self._setting.states if x not in self._ceilings]:
-            options = ((weights, tried(self._bound, weights)) for weights in self._sums(open_states))
-            weights, bound = needed(next(((w, bound) for w, bound in options if bound), None))
+            weights, bound = self._next(open_states)
             bounds.append(bound)
             level = self._setting.read(bound.level)
             self._ceilings = {x: level / weight for x, weight in weights.items()} | self._ceilings
             self._scene.sizes.append(self._size(weights))
         return bounds
+
+    def _next(self, open_states: Sequence[int]) -> tuple[Weights, Bound]:
+        """The first sum whose decay is not negative; or else the one for which that is the shortest hypothesis."""
+        doubtful = []
+        for weights in self._sums(open_states):
+            if bound := tried(self._bound, weights):
+                if self._has(self._setting.read(bound.decay), NONNEG):
+                    return weights, bound
+                doubtful.append((weights, bound))
+        return needed(min(doubtful, key=lambda pair: self._setting.read(pair[1].decay).size, default=None))
 
     def _sums(self, open_states: Sequence[int]) -> Iterator[Weights]:
         """The plainest first, and among those the ones that hold most new states."""
@@ -105,7 +114,29 @@ class _Chain:
                 grown, key=lambda w: (-len(w.keys() - self._ceilings.keys()), sum(v.size for v in w.values()))
             )
         yield from totals
+        if weights := self._residence_times(open_states):
+            yield weights
+        yield from ({x: self._field.one} for x in open_states if self._is_self_driven(x))
         yield dict.fromkeys(self._setting.states, self._field.one)
+
+    def _residence_times(self, states: Sequence[int]) -> Weights | None:
+        """The weights under which the linear terms add up to `-sum(x)`: how long what is in a compartment stays."""
+        field = self._field
+        rows = [[*(self._shapes[y].get(field[x], field.zero) for y in states), field.one] for x in states]
+        for *weights, scale in null_space(field, rows, len(states) + 1):
+            if scale == field.one and all(self._has(weight, POS) for weight in weights):
+                return dict(zip(states, weights))
+        return None
+
+    def _is_self_driven(self, state: int) -> bool:
+        """Whether each gain is at most a multiple of the state, or harmless. Its decay may then be a hypothesis."""
+        gains = self._shapes[state]
+        return all(
+            self._has(gain, NONPOS)
+            or self._harmless(shape, gains)
+            or any(not self._field.has_states(m / self._field[state]) for m in majorants(self._setting, shape))
+            for shape, gain in gains.items()
+        )
 
     def _size(self, weights: Weights) -> Frac:
         return sum((weight * self._field[x] for x, weight in weights.items()), self._field.zero)
@@ -129,9 +160,13 @@ class _Chain:
         return None
 
     def _crowding(self, state: int, gains: Mapping[Frac, Frac]) -> Frac | None:
-        """The `b` of a term `-b*x**2`."""
-        gain = gains.get(self._field[state] ** 2)
-        return -gain if gain is not None and self._has(gain, NEG) else None
+        """The shape of a loss `x**2`, or `x**2/capacity` for a polynomial in states that are bounded."""
+        for shape, gain in gains.items():
+            capacity = self._field[state] ** 2 / shape
+            is_bounded = self._setting.states_of(capacity) <= self._ceilings.keys() - {state}
+            if is_bounded and is_polynomial(self._setting, capacity) and self._has(gain, NEG):
+                return shape
+        return None
 
     def _grown(self, start: Weights, is_generous: bool) -> Weights:
         """A linear gain is taken for a transfer between states of one weight, unless the sum `is_generous`."""
@@ -176,11 +211,11 @@ class _Chain:
         field, setting = self._field, self._setting
         gains = self._gains(weights)
         linear = {x: gains.pop(field[x], field.zero) for x in setting.states}
-        crowding = {x: b for x in setting.states if (b := self._crowding(x, gains)) is not None}
+        crowding = {x: shape for x in setting.states if (shape := self._crowding(x, gains)) is not None}
         supply = field.zero
         terms = [self._term(weights[x] * gain, factor=gap) for x in weights for gain, gap in self._slack[x]]
         for shape, gain in gains.items():
-            if any(shape == field[x] ** 2 for x in crowding):
+            if shape in crowding.values():
                 continue
             larger = None if self._has(gain, NONPOS) else self._harmless(shape, gains) or self._linear_above(shape)
             if larger is None:
@@ -197,11 +232,13 @@ class _Chain:
         for x in setting.states:
             slope = linear[x] + decay * weights.get(x, field.zero)
             if x in crowding and not self._has(slope, NONPOS):
-                terms.append(self._term(crowding[x], root=field[x] - slope / crowding[x] / 2))
-                supply += slope**2 / crowding[x] / 4
+                loss, capacity = -gains[crowding[x]], field[x] ** 2 / crowding[x]
+                factor = None if capacity == field.one else 1 / capacity
+                terms.append(self._term(loss, factor, root=field[x] - slope * capacity / loss / 2))
+                supply += slope**2 * capacity / loss / 4
                 continue
             if x in crowding:
-                terms.append(self._term(crowding[x], factor=field[x] ** 2))
+                terms.append(self._term(-gains[crowding[x]], factor=crowding[x]))
             if x in self._ceilings and not self._has(slope, NONPOS):
                 supply += slope * field[x]
             elif x in weights or self._has(slope, NONPOS):

@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from derive.algebra.polynomials import POS
 from derive.theorems.proving.argument import needed
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result
@@ -20,6 +21,7 @@ from derive.theorems.space.invasion import Invader
 from derive.theorems.space.permanence import permanent_at
 from derive.theorems.space.tools.descent import Descent
 from derive.theorems.space.tools.dictionary import Richness
+from derive.theorems.space.tools.lotka_volterra import goh_function
 from derive.theorems.space.tools.records import AnyInterior, Lyapunov, Place, Step
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.samples import Cloud, Mask, Sample
@@ -133,10 +135,25 @@ class _Attempts:
                 partial(self._on_limit_sets, Richness.FORMS),
                 partial(self._along_solutions, Richness.FORMS),
             ]
-        for method in methods + last_resorts:
-            if method in last_resorts and self._covered or self._covers_all(method):
-                break
+        if any(self._covers_all(method) for method in methods):
+            return self._covered
+        if not self._scene.is_at_point:
+            tried(self._by_goh)
+        for method in last_resorts:
+            if not self._covered:
+                self._covers_all(method)
         return self._covered
+
+    def _by_goh(self) -> None:
+        """Its weights are known beforehand, so the sample is one at which they are positive."""
+        weights = goh_function(self._scene, self._target)
+        positive = [self._located.has_sign(weight, POS) for weight in weights.values()]
+        if (where := self._hopeful & np.all(positive, axis=0)).any():
+            self._scene.search.lemmas.renew()
+            descent, uses = self._descent_along(self._located.sample(int(np.argmax(where))))
+            descent.start_with(weights)
+            result = _finished(descent, uses, Richness.SQUARES)
+            self._covered[result] = self._hopeful & self._located.meets(result.when)
 
     def _covers_all(self, method: Callable[[Sample], Result]) -> bool:
         """Each further sample is one that the last proof missed."""
@@ -153,6 +170,12 @@ class _Attempts:
         return False
 
     def _along_solutions(self, richness: Richness, sample: Sample) -> Result:
+        descent, uses = self._descent_along(sample)
+        descent.start_along(richness)
+        return _finished(descent, uses, max(richness, Richness.SQUARES))
+
+    def _descent_along(self, sample: Sample) -> tuple[Descent, list[Result]]:
+        """With its premises."""
         scene = self._scene
         uses = scene.groundwork()
         if (bound := scene.bound()) is not None and not bound.when:
@@ -160,9 +183,7 @@ class _Attempts:
         if isinstance(self._target.place, AnyInterior):
             uses.append(permanent_at(self._findings, sample))
         scene.rehearsal.explore(uses, sample)
-        descent = Descent(scene, self._target, sample, self._located.within(self._hopeful))
-        descent.start_along(richness)
-        return _finished(descent, uses, max(richness, Richness.SQUARES))
+        return Descent(scene, self._target, sample, self._located.within(self._hopeful)), uses
 
     def _on_limit_sets(self, richness: Richness, sample: Sample) -> Result:
         scene, face = self._scene, self._target.face

@@ -49,7 +49,7 @@ class Descent:
         self.point = _points.Point(self.rehearsal, place)
         self.along: Lyapunov | None = None
         self.steps: list[Step] = []
-        self._compared: set[tuple[str, tuple[int, ...]]] = set()
+        self._compared: set[tuple[str, tuple[Frac, ...]]] = set()
 
     # What is known
 
@@ -96,6 +96,9 @@ class Descent:
                     weights = _added(weights, program.ray(self.sample, partial(self._is_own, x), self._others))
         if not weights:
             weights = program.ray(self.sample, self._is_leading, self._others)
+        self.start_with(weights)
+
+    def start_with(self, weights: Weights) -> None:
         self.limit, self.along = self._weakest(weights, is_along=True)
 
     def _to_keep(self, present: Sequence[int], weights: Weights | None = None) -> list[int]:
@@ -286,17 +289,26 @@ class Descent:
         return replace(step, face=face, deduced=deduced, is_contradicted=case.is_empty)
 
     def compare(self) -> tuple[LimitSet, Step]:
-        """Bounds at the equilibrium's own coordinates: for one state, or for all present ones together."""
+        """Bounds at the equilibrium's own values: for all present states, for one of them, or for the pools."""
+        field, at_target = self.setting.field, Substitution(self.target.stars)
         present = [x for x in self.free if x in self.setting.positive and x not in self.target.face]
-        groups = [self._in_order(present), *((x,) for x in present)]
+        groups = [tuple(field[x] for x in self._in_order(present)), *((field[x],) for x in present), self._pools()]
         for group, side in product(groups, _SIDES):
             if not group or (side, group) in self._compared or side == ">=" and ("<=", group) not in self._compared:
                 continue
-            bounds = [(self.setting.symbol(x), self.setting.expr(self.target.stars[x])) for x in group]
-            if outcome := self._tentative(self._plain_step, Comparison(side, bounds)):
-                self._compared |= {(side, group), *((side, (x,)) for x in group)}
+            bounds = [(as_sum(self.setting, size), as_sum(self.setting, at_target(size))) for size in group]
+            offsets = [size - at_target(size) for size in group]
+            if outcome := self._tentative(self._plain_step, Comparison(side, bounds), offsets):
+                self._compared |= {(side, group), *((side, (size,)) for size in group)}
                 return outcome
         raise Unproved
+
+    def _pools(self) -> tuple[Frac, ...]:
+        """Those that still move and are present at the equilibrium, if several of them are sums."""
+        at_target = Substitution(self.target.stars)
+        moving = [pool for pool in self.scene.pools if self.setting.field.has_states(self.reduced(pool))]
+        pools = tuple(pool for pool in moving if not at_target(pool).is_zero)
+        return pools if sum(len(self.setting.states_of(pool)) > 1 for pool in pools) > 1 else ()
 
     def _in_order(self, states: Sequence[int]) -> tuple[int, ...]:
         """First those whose rate is not homogeneous of degree 1, and then each after one that feeds it."""
@@ -314,9 +326,9 @@ class Descent:
                     return outcome
         raise Unproved
 
-    def _plain_step(self, step: Comparison | Plane) -> tuple[LimitSet, Step]:
+    def _plain_step(self, step: Comparison | Plane, totals: Sequence[Frac] = ()) -> tuple[LimitSet, Step]:
         limit, found = _steps.premises_of(self.limit, self.rehearsal.read(_steps.Step, step))
-        then = self._consequences(limit, found, [])
+        then = self._consequences(limit, found, totals)
         return concluded(limit, found, self.setting.write(then)), replace(step, then=then)
 
 

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, permutations
 
 from flint import fmpq
 
@@ -96,6 +96,8 @@ class Dictionary:
         self.function = [given] if given else _unique(self._function())
         self._products = _unique(shape for atom in self.function for shape in self._derivative_shapes(atom))
         self.decay = _unique([*self._volterra_terms(), *self._squares(), *self._absent_terms()])
+        if richness == Richness.QUOTIENTS:
+            self.decay = _unique([*self.decay, *self._interference_terms()])
         self.forms = _unique(self._form_factors()) if richness == Richness.FORMS else []
         self.is_given = given is not None
 
@@ -203,6 +205,19 @@ class Dictionary:
             for factor in _unique(factors):
                 if self._is_continuous(factor) and field.has_states(factor):
                     yield Atom(factor=factor, root=self._offset(x))
+
+    def _interference_terms(self) -> Iterator[Atom]:
+        """For a denominator in two states, such as Beddington's: it is compared with itself at `y = y_star`."""
+        field = self.setting.field
+        for below in self._sums:
+            states = self.setting.states_of(below)
+            if len(states) != 2 or not states <= self._positive:
+                continue
+            for x, y in permutations(sorted(states)):
+                halfway = Substitution({y: self.target.stars[y]})(below)
+                ratios = map(self._ratio, (halfway / field[x], below / halfway))
+                yield from (Atom(ratio=ratio) for ratio in ratios if ratio is not None)
+                yield from (Atom(factor=top / below / halfway, root=self._offset(y)) for top in (self.one, field[x]))
 
     def _over_sums(self, state: int | None = None) -> Iterator[Frac]:
         """Monomials over each denominator, or over each that holds the state."""

@@ -10,7 +10,7 @@ until no square has a negative weight (column generation).
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, product
 from typing import TypeAlias
@@ -20,15 +20,17 @@ from flint import fmpq
 
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import check_guard, require_at_most, scaled
+from derive.algebra.calculus import Substitution
 from derive.algebra.field import Frac
 from derive.algebra.linear_programs import cheapest
 from derive.algebra.polynomials import NONNEG
 from derive.algebra.samples import Floats
-from derive.theorems.proving.argument import Unproved
+from derive.theorems.proving.argument import Unproved, needed
 from derive.theorems.space.tools.dictionary import Atom, Dictionary
+from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.samples import NOISE, Cloud, Sample
 from derive.theorems.space.tools.shapes import factors_with_states
-from derive.theorems.space.tools.targets import modulo_root, shortest
+from derive.theorems.space.tools.targets import modulo_root, parameter_chart, shortest
 
 _MOST_ATOMS = 900
 _MOST_EQUATIONS = 1500
@@ -36,6 +38,7 @@ _LONGEST_WEIGHT = 60
 _ROUNDS = 30
 _UNUSED = 1e-10  # a weight that counts as zero
 _REVISIONS = 4
+_FEW_TERMS = 9
 
 
 @dataclass(frozen=True)
@@ -146,20 +149,25 @@ class Program:
         _, matrix = self._numbers(columns, sample)
         wanted = np.array([is_wanted(column) for column in columns], dtype=bool) & matrix.any(axis=0)
         costs = np.array([_cost(c) + position / 1000 for position, c in enumerate(columns)])
+        in_function = np.array([column.in_function for column in columns], dtype=float)
         found: list[tuple[int, Weights]] = []
         for _ in range(_REVISIONS):
-            numbers, _ = _solved(matrix, costs, wanted)
-            support = [column for column, number in zip(columns, numbers) if number > _UNUSED]
-            if any(support == list(weights) for _, weights in found):
+            support = _support(matrix, costs, wanted)
+            if others is not None and others.size > 1:
+                support = _sparser(matrix, costs, wanted, in_function, support)
+            chosen = [columns[position] for position in support]
+            if any(chosen == list(weights) for _, weights in found):
                 break
-            weights = self._exact(support, sample)
+            weights = tried(self._exact, chosen, sample) or tried(self._exact, chosen, sample, True)
+            if weights is None:
+                break
             failing = {column: ~others.has_sign(weight, NONNEG) for column, weight in weights.items()} if others else {}
             found.append((np.any(list(failing.values()), axis=0).sum(), weights))
             if not found[-1][0]:
                 break
             for column in (column for column in failing if failing[column].any() and not column.in_function):
                 costs[columns.index(column)] *= 100
-        return min(found, key=lambda pair: pair[0])[1]
+        return needed(min(found, key=lambda pair: pair[0], default=None))[1]
 
     def _generated(self, sample: Sample, is_wanted: Callable[[Column], bool]) -> list[Column]:
         """Further squares, with which the program can be solved."""
@@ -197,12 +205,17 @@ class Program:
 
     # Exactly
 
-    def _exact(self, columns: list[Column], sample: Sample) -> Weights:
-        """Gaussian elimination. The numbers say which entries vanish at the equilibrium."""
+    def _exact(self, columns: list[Column], sample: Sample, in_chart: bool = False) -> Weights:
+        """Gaussian elimination. The numbers say which entries vanish at the equilibrium.
+
+        If `in_chart`, the equilibrium's equations eliminate parameters first. Then whatever can cancel does.
+        """
+        chart = needed(parameter_chart(self._setting, self._dictionary.target.equations) or None) if in_chart else []
         names, matrix = self._numbers(columns, sample)
         matrix /= np.abs(matrix).max(axis=0)
         rows = [
-            {k: self._entry(columns[k], name) for k in np.flatnonzero(row).tolist()} for name, row in zip(names, matrix)
+            {k: self._entry(columns[k], name, chart) for k in np.flatnonzero(row).tolist()}
+            for name, row in zip(names, matrix)
         ]
         pivots: list[tuple[int, dict[int, Frac]]] = []
         while len(pivots) < len(columns) - 1:
@@ -234,10 +247,13 @@ class Program:
                 k: self._tidied(row.get(k, zero) - scale * used.get(k, zero)) for k in np.flatnonzero(is_left).tolist()
             }
 
-    def _entry(self, column: Column, row: Hashable) -> Frac:
+    def _entry(self, column: Column, row: Hashable, chart: Sequence[tuple[int, Frac]]) -> Frac:
         field, expansion = self._setting.field, self._expansion(column)
         top = sum((field.monomial(powers) * number for powers, number in expansion.terms[row]), field.zero.num)
-        return self._tidied(Frac(field, top) / expansion.divisor)
+        entry = Frac(field, top) / expansion.divisor
+        for parameter, value in chart:
+            entry = Substitution({parameter: value})(entry)
+        return self._tidied(entry)
 
     def _tidied(self, value: Frac) -> Frac:
         require_at_most(value.size, _LONGEST_WEIGHT, "a weight of a Lyapunov function has more than {} terms")
@@ -262,6 +278,33 @@ def _cost(column: Column) -> float:
         * parts**2
         * (1 + (0 if atom.factor is None else len(atom.factor.variables)) / 2)
     )
+
+
+def _support(matrix: Floats, costs: Floats, wanted: Floats, banned: Collection[int] = ()) -> list[int]:
+    """The columns that the cheapest solution uses."""
+    kept = np.array([position for position in range(len(costs)) if position not in banned], dtype=int)
+    numbers, _ = _solved(matrix[:, kept], costs[kept], wanted[kept])
+    return kept[numbers > _UNUSED].tolist()
+
+
+def _sparser(matrix: Floats, costs: Floats, wanted: Floats, in_function: Floats, support: list[int]) -> list[int]:
+    """Bans one column after another, as long as that gives a solution with fewer terms, and so with shorter weights.
+
+    A term of the function counts twice, since its weight must not vanish at a threshold.
+    """
+
+    def length(columns: list[int]) -> int:
+        return len(columns) + int(in_function[columns].sum())
+
+    banned: list[int] = []
+    while True:
+        doubtful = [position for position in support if in_function[position] or len(support) > _FEW_TERMS]
+        options = {position: tried(_support, matrix, costs, wanted, [*banned, position]) for position in doubtful}
+        shorter = {position: other for position, other in options.items() if other and length(other) < length(support)}
+        if not shorter:
+            return support
+        banned.append(min(shorter, key=lambda position: length(shorter[position])))
+        support = shorter[banned[-1]]
 
 
 def _solved(matrix: Floats, costs: Floats, wanted: Floats) -> tuple[Floats, Floats]:

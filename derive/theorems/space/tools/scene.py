@@ -14,6 +14,7 @@ from derive.algebra.polynomials import POS
 from derive.algebra.samples import Floats
 from derive.checker.rules.space._limit_sets import lasting_groups, limit_set
 from derive.checker.rules.space._points import Point
+from derive.local.structure.null_spaces import null_space
 from derive.local.structure.totals import Total, conserved_totals, converging_totals
 from derive.local.system import System
 from derive.models.model import Model
@@ -86,6 +87,19 @@ class Scene:
         totals = tried(lambda: converging_totals(self._system)) or []
         parts = ((total.formula, total.decay, total.limit) for total in totals if total.is_positive)
         return [Relaxing(*(self.setting.read(elementary(part)) for part in three)) for three in parts]
+
+    @lazy
+    def pools(self) -> list[Frac]:
+        """The smallest sums of positive states within which all nonlinear terms cancel, such as the hosts of a patch."""
+        setting, field = self.setting, self.setting.field
+        linear = {field.one, *(field[x] for x in setting.states)}
+        nonlinear = dict.fromkeys(shape for rate in self.shapes.values() for shape in rate if shape not in linear)
+        rows = [[self.shapes[x].get(shape, field.zero) for x in setting.positive] for shape in nonlinear]
+        found = []
+        for weights in null_space(field, rows, len(setting.positive)):
+            if all(weight.is_zero or setting.evident(weight) == POS for weight in weights):
+                found.append(sum((weight * field[x] for weight, x in zip(weights, setting.positive)), field.zero))
+        return found
 
     def _weights(self, total: Total) -> dict[int, Frac]:
         return {x: self.setting.read(elementary(w)) for x, w in zip(self.setting.states, total.weights) if w != 0}

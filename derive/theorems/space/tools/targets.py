@@ -209,15 +209,9 @@ def any_interior(setting: Setting, rates: Mapping[int, Frac], cloud: Cloud) -> t
     field = setting.field
     stars = {x: field[setting.star[x]] for x in setting.states}
     equations = [Substitution(stars)(rate).numerator for rate in rates.values()]
-    chart: list[tuple[int, Frac]] = []
-    rest = equations
-    while rest:
-        moves = [(p, value) for p in setting.parameters if (value := _solved_for(setting, rest[0], p)) is not None]
-        if not moves:
-            return None
-        others = [equation.symbols for equation in rest[1:]]
-        chart.append(min(moves, key=lambda m: (setting.evident(m[1]) != POS, sum(m[0] in held for held in others))))
-        rest = [Substitution(dict(chart[-1:]))(equation).numerator for equation in rest[1:]]
+    chart = parameter_chart(setting, equations)
+    if chart is None:
+        return None
 
     coordinates = {x: random_values(setting, setting.star[x], cloud.size) for x in setting.states}
     cloud = cloud.having({**coordinates, **{setting.star[x]: column for x, column in coordinates.items()}})
@@ -228,6 +222,20 @@ def any_interior(setting: Setting, rates: Mapping[int, Frac], cloud: Cloud) -> t
         exists &= cloud.has_sign(field[parameter], field.signs[parameter] & NONZERO)
     place = AnyInterior([(setting.symbol(parameter), setting.expr(value)) for parameter, value in chart])
     return Target(place, frozenset(), stars, equations), cloud, exists
+
+
+def parameter_chart(setting: Setting, equations: Sequence[Frac]) -> list[tuple[int, Frac]] | None:
+    """Each equation in turn, solved for a parameter."""
+    chart: list[tuple[int, Frac]] = []
+    rest = list(equations)
+    while rest:
+        moves = [(p, value) for p in setting.parameters if (value := _solved_for(setting, rest[0], p)) is not None]
+        if not moves:
+            return None
+        others = [equation.symbols for equation in rest[1:]]
+        chart.append(min(moves, key=lambda m: (setting.evident(m[1]) != POS, sum(m[0] in held for held in others))))
+        rest = [Substitution(dict(chart[-1:]))(equation).numerator for equation in rest[1:]]
+    return chart
 
 
 def _solved_for(setting: Setting, equation: Frac, symbol: int) -> Frac | None:
