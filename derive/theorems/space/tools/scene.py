@@ -90,7 +90,7 @@ class Scene:
 
     @lazy
     def pools(self) -> list[Frac]:
-        """The smallest sums of positive states within which all nonlinear terms cancel, such as the hosts of a patch."""
+        """The smallest sums of states in which all nonlinear terms cancel, such as the hosts of a patch."""
         setting, field = self.setting, self.setting.field
         linear = {field.one, *(field[x] for x in setting.states)}
         nonlinear = dict.fromkeys(shape for rate in self.shapes.values() for shape in rate if shape not in linear)
