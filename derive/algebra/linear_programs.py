@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 NONNEGATIVE = (0.0, np.inf)
 
+_STEPS_PER_ROW = 20  # A program needs a few, unless it is so badly scaled that the method never ends.
+
 
 @dataclass(frozen=True)
 class Vertex:
@@ -69,6 +71,7 @@ def cheapest(
     solver.setOptionValue("presolve", "on")
     solver.setOptionValue("primal_feasibility_tolerance", tolerance)
     solver.setOptionValue("dual_feasibility_tolerance", tolerance)
+    solver.setOptionValue("simplex_iteration_limit", _STEPS_PER_ROW * (len(upper) + 20))
     solver.passModel(program)
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
