@@ -14,10 +14,10 @@ import numpy as np
 import sympy as sp
 
 from derive.kernels.degenerate import NORMAL_FORMS
-from derive.kernels.field import dulac_kernels, higher_derivatives
+from derive.kernels.field import Entry, dulac_kernels, higher_derivatives
 from derive.kernels.points import Point
 from derive.local.stability import lyapunov
-from derive.local.stability.spectra import hopf_coefficient
+from derive.local.stability.spectra import hopf_projection
 from derive.models.evaluation import Rounded, evaluate, first_lyapunov, rounded, taylor_table
 
 Taylor = Mapping[tuple[int, int, int], Rounded]  # (rate, j, k) -> the coefficient of dx**j * dy**k
@@ -180,6 +180,18 @@ def _check_lyapunov_in_space(point: Point, matrix: mp.matrix) -> None:
         return
     values = point.values
     table = {entry: evaluate(formula, values) for entry, formula in higher_derivatives(point.analysis).items()}
-    exact = hopf_coefficient(matrix.tolist(), table, z, lambda pivot: -abs(pivot)) / mp.im(z)
+    exact = _hopf_coefficient(matrix, table, z) / mp.im(z)
     largest = max(map(abs, table.values()), default=0) / gap
     _check_scalar(point, "lyapunov1", mp.re(exact), 1e7 * (abs(exact) + largest + largest**2))
+
+
+def _hopf_coefficient(matrix: mp.matrix, table: Mapping[Entry, mp.mpf], eigenvalue: mp.mpc) -> mp.mpc:
+    """By elimination and inverse iteration. With many states, the characteristic polynomial would lose all digits."""
+
+    def solved(z: mp.mpc, right: Sequence[mp.mpc], square: mp.matrix = matrix) -> list[mp.mpc]:
+        return list(mp.lu_solve(z * mp.eye(matrix.rows) - square, right))
+
+    near, start = eigenvalue * (1 + mp.mpf(1e-25)), [mp.sqrt(k + 2) for k in range(matrix.rows)]
+    q, p = solved(near, start), solved(near, start, matrix.T)
+    scale = mp.fdot(p, q)
+    return hopf_projection(solved, table, eigenvalue, q, [entry / scale for entry in p])

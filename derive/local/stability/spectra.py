@@ -143,9 +143,20 @@ def hopf_coefficient(
     """Its real part is `omega * l1`, by the projection formula (5.39) of Kuznetsov's Elements."""
     resolvent = Resolvent(rows)
     q, p, _ = resolvent.vectors(eigenvalue, risk)
+    return hopf_projection(resolvent.solved, derivatives, eigenvalue, q, p)
+
+
+def hopf_projection(
+    solved: Callable[[Complex, Sequence[Complex]], list[Complex]],
+    derivatives: Derivatives[Complex],
+    eigenvalue: Complex,
+    q: Sequence[Complex],
+    p: Sequence[Complex],
+) -> Complex:
+    """The same from right and left eigenvectors with product 1, where `solved(z, b)` is `(z - A)**-1 * b`."""
     bar = [entry.conjugate() for entry in q]
-    mean = resolvent.solved(eigenvalue * 0, _form(derivatives, q, bar))
-    double = resolvent.solved(eigenvalue * 2, _form(derivatives, q, q))
+    mean = solved(eigenvalue * 0, _form(derivatives, q, bar))
+    double = solved(eigenvalue * 2, _form(derivatives, q, q))
     terms = zip(_form(derivatives, q, q, bar), _form(derivatives, q, mean), _form(derivatives, bar, double))
     return _dot(p, [a + b * 2 + c for a, b, c in terms]) / (_dot(q, bar) * 2)
 
