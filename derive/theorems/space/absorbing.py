@@ -22,7 +22,7 @@ from derive.theorems.proving.setting import positive_part
 from derive.theorems.space.tools.records import Term, written
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import as_sum, degree, is_polynomial, majorants, shapes
+from derive.theorems.space.tools.shapes import as_sum, degree, is_polynomial, logarithmic, majorants, shapes
 
 Weights = dict[int, Frac]
 
@@ -69,14 +69,30 @@ class _Chain:
         """The rate, in which a gain that no state loses gives way to a larger product that one does lose."""
         rates, terms = self._scene.shapes, []
         lost = {shape for rate in rates.values() for shape, gain in rate.items() if self._has(gain, NEG)}
-        for shape, gain in rates[state].items():
+        for shape, gain in self._without_logarithms(state).items():
             larger = majorants(self._setting, shape) if shape not in lost and self._has(gain, POS) else []
-            products = [m for m in larger if m in lost and len(m.variables) > 1]
+            products = [m for m in larger if len(self._setting.states_of(m)) > 1 and self._shape_of(m) in lost]
             if products and all(degree(self._setting, m) > 0 for m in larger):
                 self._slack[state].append((gain, products[0] - shape))
                 terms.append(gain * products[0])
             else:
                 terms.append(gain * shape)
+        return shapes(self._setting, terms)
+
+    def _shape_of(self, monomial: Frac) -> Frac:
+        return next(iter(shapes(self._setting, [monomial])))
+
+    def _without_logarithms(self, state: int) -> dict[Frac, Frac]:
+        """`log(u)` gives way to its tangent `u - 1`. So Gompertz's growth `r*x*log(K/x)` becomes `r*(K - x)`."""
+        terms = []
+        for shape, gain in self._scene.shapes[state].items():
+            found = logarithmic(self._setting, gain * shape)
+            if found is None:
+                terms.append(gain * shape)
+                continue
+            terms += [found.factor * found.argument, -found.factor]
+            monomial = self._shape_of(found.factor)
+            self._slack[state].append((found.factor / monomial, monomial * (found.argument - 1 - found.logarithm)))
         return shapes(self._setting, terms)
 
     def _has(self, value: Frac, allowed: Sign) -> bool:

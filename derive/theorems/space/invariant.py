@@ -10,7 +10,7 @@ from derive.theorems.plane.invariant import Invariant
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Result
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import factors_with_states, is_polynomial, majorants, shapes
+from derive.theorems.space.tools.shapes import factors_with_states, is_polynomial, logarithmic, majorants, shapes
 
 
 def search(findings: Findings) -> Iterator[Result | None]:
@@ -26,8 +26,11 @@ def search(findings: Findings) -> Iterator[Result | None]:
 def _floor(scene: Scene, state: int) -> Frac:
     """The losses per capita. One with a denominator gives way to a monomial that is at least as large."""
     setting, probe = scene.setting, scene.search.argue()
-    total = setting.field.zero
-    for shape, coefficient in _lower_rate(scene, state).items():
+    total, rate = setting.field.zero, _lower_rate(scene, state)
+    inflow = {shape: gain for shape, gain in rate.items() if state not in shape.numerator.symbols}
+    if probe.has(probe.given, sum((gain * shape for shape, gain in inflow.items()), setting.field.zero), NONNEG):
+        rate = {shape: gain for shape, gain in rate.items() if shape not in inflow}
+    for shape, coefficient in rate.items():
         if probe.has(probe.given, coefficient * shape, NONNEG):
             continue
         per_capita = shape / setting.field[state]
@@ -39,7 +42,10 @@ def _floor(scene: Scene, state: int) -> Frac:
 
 
 def _lower_rate(scene: Scene, state: int) -> dict[Frac, Frac]:
-    """In a gain, `exp(-u)` gives way to its tangent `1 - u`. So Ivlev's loss `1 - exp(-u)` becomes `u`."""
+    """In a gain, `exp(-u)` gives way to its tangent `1 - u`. So Ivlev's loss `1 - exp(-u)` becomes `u`.
+
+    `log(u)` gives way to `1 - 1/u`, so Gompertz's growth becomes logistic.
+    """
     setting, field = scene.setting, scene.setting.field
     terms = []
     for shape, coefficient in scene.shapes[state].items():
@@ -49,5 +55,7 @@ def _lower_rate(scene: Scene, state: int) -> dict[Frac, Frac]:
             is_exponential = len(factor.num) == 1 and variable.kind == "exp" and state in variable.symbols
             if is_exponential and setting.evident(coefficient) == POS and state not in shape.variables:
                 term *= (1 + power * variable.argument) / factor**power
+        if found := logarithmic(setting, term):
+            term = found.factor * (1 - 1 / found.argument)
         terms.append(term)
     return shapes(setting, terms)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import product
 
 import sympy as sp
@@ -54,15 +55,18 @@ def majorants(setting: Setting, shape: Frac) -> list[Frac]:
 
     A sum of positive terms is at least each of them, and `exp(u)` is at least `1 + u`.
     """
+    below = [(factor, -power) for factor, power in factors_with_states(setting, shape) if power < 0]
+    if any(setting.evident(factor) != POS for factor, _ in below):  # `x**3 + k**3` has a factor with a minus.
+        below = [(shape.denominator, 1)]
     options = []
-    for factor, power in factors_with_states(setting, shape):
+    for factor, power in below:
         variable = setting.field.variables[factor.variables[0]]
-        if power > 0 or len(factor.num) == 1 and variable.kind != "exp":
+        if len(factor.num) == 1 and variable.kind != "exp":
             continue
         smaller = 1 + variable.argument if len(factor.num) == 1 else factor
         if setting.evident(smaller) != POS:
             return []
-        options.append([(factor / term) ** -power for term in setting.monomials(smaller)])
+        options.append([(factor / term) ** power for term in setting.monomials(smaller)])
     found = []
     for scales in product(*options):
         bound = shape
@@ -71,3 +75,26 @@ def majorants(setting: Setting, shape: Frac) -> list[Frac]:
         if is_polynomial(setting, bound):
             found.append(bound)
     return sorted(found, key=lambda bound: degree(setting, bound))
+
+
+@dataclass(frozen=True)
+class Logarithmic:
+    """`factor * logarithm`, where the factor is a positive monomial and the logarithm is that of `argument`."""
+
+    factor: Frac
+    logarithm: Frac
+    argument: Frac
+
+
+def logarithmic(setting: Setting, term: Frac) -> Logarithmic | None:
+    """The term in that form, if it has it."""
+    for index in term.variables:
+        variable = setting.field.variables[index]
+        if variable.kind != "log" or not setting.field.has_states(variable.argument):
+            continue
+        for side in (1, -1):
+            logarithm = setting.field[index] * side
+            factor = term / logarithm
+            if is_polynomial(setting, factor) and setting.evident(factor) == POS:
+                return Logarithmic(factor, logarithm, variable.argument**side)
+    return None

@@ -1,0 +1,29 @@
+"""Bounds for the growth laws of published tumour and gene models, each compared with orbits."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from scipy.integrate import solve_ivp
+
+import derive
+from derive.theorems.space import absorbing, invariant, stages
+from derive.theorems.theory import theory_at
+
+MODELS = {
+    "Gompertz": "x' = x ln(7/x) - x y; y' = x y/2 - y - y z; z' = y z - z/5",
+    "Gompertz of a sum": "x' = 2 x ln(7/(x + y)) - x z; y' = x z - y/3; z' = y - z/5",
+    "Hill of order 3": "x' = 9 y^3/(8 + y^3) - x; y' = z - y; z' = 5/(1 + x^6) - z",
+    "tanh": "x' = x (1 - x) - x y; y' = x - y; z' = 3 (1 + tanh(5 y - 1)) - z",
+    "two tumours": "x' = x (1 - x/9) - x z; y' = y (1 - y/4) - y z; z' = 1 + 8 z (x + y)/(3 + x + y) - z - z (x + y)/9",
+}
+
+
+@pytest.mark.parametrize("law", MODELS)
+def test_orbits_end_in_the_region(monkeypatch, law):
+    monkeypatch.setattr(stages, "STAGES", (invariant.search, absorbing.search))
+    model = derive.parse(MODELS[law])
+    (theorem,) = (theorem for theorem in theory_at(model, {}).theorems if theorem.status == "proved")
+    rates = sp.lambdify([model.states], [rate / x for x, rate in model.equations.items()])
+    for start in ([3, -2, 1], [-1, 2, 2]):
+        end = np.exp(solve_ivp(lambda _, z: rates(np.exp(z)), (0, 60), start, "LSODA", rtol=1e-8).y[:, -1])
+        assert theorem.kind == "bounded" and theorem.region.xreplace(dict(zip(model.states, 0.99 * end)))
