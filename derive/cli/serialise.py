@@ -83,15 +83,15 @@ def _plain(value: Any) -> Any:
         return {**{name: _plain(getattr(value, name)) for name in names}, "domain": domain}
     if is_dataclass(value):
         hidden = _INTERNAL | _INTERNAL_TO_A_ROOT if isinstance(value, Root) else _INTERNAL
-        return {each.name: _plain(getattr(value, each.name)) for each in fields(value) if each.name not in hidden}
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value) if field.name not in hidden}
     if isinstance(value, sp.MatrixBase):
         return _plain(value.tolist())
     if isinstance(value, sp.Basic):
         return exact_text(value)
     if isinstance(value, Mapping):
-        return {str(key): _plain(each) for key, each in value.items()}
+        return {str(key): _plain(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [_plain(part) for part in value]
     if isinstance(value, np.ndarray):
         return _plain(value.tolist())
     if isinstance(value, float) and math.isnan(value):

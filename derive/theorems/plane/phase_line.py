@@ -27,7 +27,9 @@ def phase_lines(analysis: Analysis, is_bounded: bool) -> Iterator[Theorem]:
         f"{text(state)} moves monotonically to the next equilibrium or end of its range, and rises just in the region"
     )
     yield Theorem("phase_line", "proved", sp.true, statement, region=region)
-    for regime in analysis.regimes if analysis.complete and not analysis.continua else ():
+    if not analysis.complete or analysis.continua:
+        return
+    for regime in analysis.regimes:
         if line := _line(analysis, regime, is_bounded):
             yield Theorem("phase_line", "proved", regime.when, line)
 

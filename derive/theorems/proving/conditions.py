@@ -30,14 +30,13 @@ class Conditions:
         self._signs = system.signs
         for index in (*setting.star.values(), *setting.bar.values()):
             system.field.states.append(system.field.add_symbol(setting.symbol(index), setting.field.signs[index]))
-        self.interior = [each for each in analysis.equilibria if not each.face]
+        self.interior = [point for point in analysis.equilibria if not point.face]
 
     def region(self, *conditions: sp.Basic) -> Region:
-        return (
-            self._system.read_condition(sp.And(*conditions, evaluate=False) if len(conditions) != 1 else conditions[0])
-            if conditions
-            else EVERYWHERE
-        )
+        if not conditions:
+            return EVERYWHERE
+        joint = conditions[0] if len(conditions) == 1 else sp.And(*conditions, evaluate=False)
+        return self._system.read_condition(joint)
 
     def outside(self, regions: Iterable[Region], given: Region = EVERYWHERE) -> Region:
         return complement(self._signs, union(*regions), self._signs.both(self._signs.assumed, given))
@@ -49,7 +48,8 @@ class Conditions:
         """The region as a few alternatives, each as short as it can be where `given` holds."""
         given = self._signs.both(self._signs.assumed, given)
         short = sorted(simplified(self._signs, region, given), key=len)[:_CLAUSES] if given else []
-        return [tuple(elementary(self._system.display.relation(*atom, given)) for atom in each) for each in short]
+        display = self._system.display
+        return [tuple(elementary(display.relation(*atom, given)) for atom in clause) for clause in short]
 
     def of_regime(self, regime: Regime) -> list[When]:
         """Alternatives, one of which holds throughout the regime. Its conditions on roots are left out."""
@@ -63,9 +63,12 @@ class Conditions:
         """Holds wherever one of the equilibria exists; by default, one in the interior."""
         if not self.analysis.complete:
             return EVERYWHERE
-        chosen = self.interior if equilibria is None else equilibria
-        curves = [each.exists for each in self.analysis.continua if equilibria is None and not each.face]
-        return union(*(self.region(self._in_parameters(each)) for each in (*(e.exists for e in chosen), *curves)))
+        if equilibria is None:
+            conditions = [point.exists for point in self.interior]
+            conditions += [curve.exists for curve in self.analysis.continua if not curve.face]
+        else:
+            conditions = [point.exists for point in equilibria]
+        return union(*(self.region(self._in_parameters(condition)) for condition in conditions))
 
     def _in_parameters(self, condition: sp.Basic, otherwise: sp.Basic = sp.true) -> sp.Basic:
         """With `otherwise` for each comparison that holds a coordinate."""
@@ -77,10 +80,10 @@ class Conditions:
     def of_types(self, kinds: Sequence[str], when: When) -> list[When]:
         """That each interior equilibrium is "stable" or "unstable", as far as the parameters alone say so."""
         bad = []
-        for each in self.interior:
-            stated = [getattr(each, kind) for kind in kinds if getattr(each, kind) is not None]
+        for point in self.interior:
+            stated = [getattr(point, kind) for kind in kinds if getattr(point, kind) is not None]
             good = [self.region(self._in_parameters(condition, sp.false)) for condition in stated]
-            bad.append(self.outside(good, self.existence([each])))
+            bad.append(self.outside(good, self.existence([point])))
         given = self.region(*when)
         return self.clauses(self.outside(bad, given), given)
 
@@ -93,28 +96,22 @@ class Conditions:
         """That a formula for each piece has a sign at all interior equilibria: in the parameters, if these have
         closed forms, and otherwise in their coordinates.
         """
-        if not self.analysis.complete or any(each.root for each in self.interior):
+        if not self.analysis.complete or any(point.root for point in self.interior):
             return []
-        states, given = self._setting.model.states, self.region(*when)
-        options = [(each, piece, value) for each in self.interior for piece, value in zip(pieces, values)]
+        given = self.region(*when)
+        options = [(point, piece, value) for point in self.interior for piece, value in zip(pieces, values)]
         if len(pieces) > 1:  # The union is costly to simplify, so each piece gets a hypothesis of its own.
-            good = [
-                self._where(e.exists, dict(zip(states, e.state)), piece, value, allowed) for e, piece, value in options
-            ]
+            good = [self._where(point, piece, value, allowed) for point, piece, value in options]
             return [clause for region in good if region for clause in self.clauses(region, given)[:1]]
-        bad = [
-            self._where(e.exists, dict(zip(states, e.state)), piece, value, ANY & ~allowed)
-            for e, piece, value in options
-        ]
+        bad = [self._where(point, piece, value, ANY & ~allowed) for point, piece, value in options]
         given = conjunction(given, self.existence())
         return self.clauses(self.outside(bad, given), given)
 
-    def _where(
-        self, exists: sp.Basic, state: dict[sp.Symbol, sp.Expr], piece: Piece, value: sp.Expr, allowed: Sign
-    ) -> Region:
+    def _where(self, point: Equilibrium, piece: Piece, value: sp.Expr, allowed: Sign) -> Region:
+        """Where the equilibrium exists, lies in the piece, and gives the value an allowed sign."""
         system = self._system
-        bound = {**system.bound, **{x: system.read(each) for x, each in state.items()}}
-        case = system.everywhere.within(self.region(exists))
+        bound = {**system.bound, **dict(zip(self._setting.model.states, map(system.read, point.state)))}
+        case = system.everywhere.within(self.region(point.exists))
         for condition, (_, closed) in zip(piece.conditions, piece.closed):
             case = case.restrict(system.read(condition.lhs - condition.rhs, bound), closed & ~ZERO or closed)
         return case.restrict(system.read(value, bound), allowed).region if case.region else ()
@@ -135,13 +132,15 @@ class Conditions:
         for conditions, growth, drift in faces:
             case = system.everywhere.within(self.region(*conditions, *when))
             zeros, failing = system.read(drift), case.restrict(system.read(growth), NONPOS)
-            for factor in [zeros] if zeros.is_zero else case.vanishing_factors(zeros) if case.region else ():
+            if not zeros.is_zero and not case.region:
+                continue
+            factors = [zeros] if zeros.is_zero else case.vanishing_factors(zeros)
+            for factor in factors:
                 root = self._root(failing, factor, along)
                 if root is None or any(system.field.has_states(poly) for clause in root.region for poly, _ in clause):
                     bar = self._setting.symbol(self._setting.bar[self._setting.field.index_of[along]])
-                    return self.in_coordinates(
-                        [each.xreplace({along: bar}) for _, each, _ in faces if each.has(along)], POS
-                    )
+                    rates = [rate.xreplace({along: bar}) for _, rate, _ in faces if rate.has(along)]
+                    return self.in_coordinates(rates, POS)
                 bad.append(root.region)
         given = self.region(*when)
         return self.clauses(self.outside(bad, given), given)
@@ -150,13 +149,14 @@ class Conditions:
         field = self._system.field
         if not field.has_states(factor):
             return case.restrict(factor, ZERO)
-        found = isolate(case, factor, field.index_of[along]) if case.region else None
-        return found.case if found and not found.exceptions else None if case.region else case
+        if not case.region:
+            return case
+        found = isolate(case, factor, field.index_of[along])
+        return found.case if found and not found.exceptions else None
 
     def signed(self, values: Iterable[tuple[sp.Expr, Sign]]) -> list[When]:
         """That all values have their signs, where that leaves room for an interior equilibrium."""
         region = self.region(*(relation(value, allowed) for value, allowed in values))
-        useful = tuple(
-            each for each in region if self._signs.both(self._signs.assumed, conjunction((each,), self.existence()))
-        )
+        signs, exists = self._signs, self.existence()
+        useful = tuple(clause for clause in region if signs.both(signs.assumed, conjunction((clause,), exists)))
         return self.clauses(useful)[:1]

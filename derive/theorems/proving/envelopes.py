@@ -24,10 +24,12 @@ def enlarged(setting: Setting, term: Frac, piece: Piece | None = None) -> Iterat
     """Candidates of at least the term's size: with parts of its denominator left out, or on a switch of its piece."""
     field = setting.field
     parts = setting.signs.factorise(term.denominator)
-    options = [[each**power for each in _below(setting, factor)] for factor, power in parts.factors]
+    options = [[smaller**power for smaller in _below(setting, factor)] for factor, power in parts.factors]
     for bottoms in islice(product(*options), _OPTIONS):
         yield term.numerator / prod(bottoms, start=field.number(parts.constant))
-    for gap, _ in piece.closed if piece else ():
+    if piece is None:
+        return
+    for gap, _ in piece.closed:
         for state in setting.states:
             with suppress(Undefined):
                 if root := setting.root(gap, state):
@@ -39,7 +41,7 @@ def _below(setting: Setting, factor: Frac) -> list[Frac]:
     if not field.has_states(factor) or setting.evident(factor) != POS:
         return [factor]
     if len(factor.num) > 1:
-        return [factor, *(each for each in setting.monomials(factor) if setting.evident(each) == POS)]
+        return [factor, *(term for term in setting.monomials(factor) if setting.evident(term) == POS)]
     variable = field.variables[factor.variables[0]]
     if variable.kind == "power" and setting.evident(variable.exponent) == POS:
         return [fn.power(base, variable.exponent) for base in _below(setting, variable.argument)]

@@ -136,7 +136,7 @@ class Lemmas:
 
     def _ordered(self, comparison: axioms.Comparison, known: list[_Known], facts: tuple[Fact, ...]) -> list[_Known]:
         """The order of two values, if that of their arguments can be shown."""
-        gap, given = comparison.first - comparison.second, (*(each.axiom.fact for each in known), *facts)
+        gap, given = comparison.first - comparison.second, (*(earlier.axiom.fact for earlier in known), *facts)
         for sign in (POS, NEG, ZERO, NONNEG, NONPOS, NONZERO):
             if not self.setting.evident(gap) & ~sign:
                 return [_Known(comparison.axiom(self.setting, sign))]

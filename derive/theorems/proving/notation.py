@@ -78,9 +78,9 @@ class Writer(TextPrinter):
     def __call__(self, value: Any) -> Any:
         """Formulas as text, also within lists and dicts."""
         if isinstance(value, dict):
-            return {self(key): self(each) for key, each in value.items()}
+            return {self(key): self(part) for key, part in value.items()}
         if isinstance(value, list | tuple):
-            return [self(each) for each in value]
+            return [self(part) for part in value]
         return self.doprint(value) if isinstance(value, sp.Basic) else value
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:

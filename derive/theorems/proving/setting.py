@@ -72,11 +72,13 @@ class Setting:
         self.write = Writer(names)
         self._typed = [rate.xreplace(self.values) for rate in model.equations.values()]
         self.equations = tuple(map(elementary, self._typed))
-        stated = [part for each in model.assume if values is None for part in sp.And.make_args(each)]
-        self.assumptions = [elementary(each) for each in stated if isinstance(each, sp.Rel)]
+        assumed = model.assume if values is None else ()
+        stated = [part for condition in assumed for part in sp.And.make_args(condition)]
+        self.assumptions = [elementary(part) for part in stated if isinstance(part, sp.Rel)]
         for symbol in own:
             declared = [sign for quality, sign in _DECLARED if getattr(symbol, f"is_{quality}")]
-            self.assumptions += [relation(symbol, declared[0])] if declared and not symbol.is_positive else []
+            if declared and not symbol.is_positive:
+                self.assumptions.append(relation(symbol, declared[0]))
 
     def _marked(self, mark: str, names: dict[sp.Symbol, str]) -> dict[int, int]:
         marked = {}
@@ -145,9 +147,10 @@ class Setting:
 
     def inequality(self, value: Frac, allowed: Sign) -> sp.Rel:
         """Solved for a state where that is linear, and otherwise with the terms of each sign on one side."""
-        for x in self.states if self.evident(value.denominator) == POS else ():
-            if (root := self.root(value, x)) and (side := self.evident(value.coefficients(x)[1])) in (POS, NEG):
-                return relation(self.symbol(x), pl.sign_product(side, allowed), self.expr(root))
+        if self.evident(value.denominator) == POS:
+            for x in self.states:
+                if (root := self.root(value, x)) and (side := self.evident(value.coefficients(x)[1])) in (POS, NEG):
+                    return relation(self.symbol(x), pl.sign_product(side, allowed), self.expr(root))
         return relation(self.expr(positive_part(value)), allowed, self.expr(positive_part(-value)))
 
     def evident(self, value: Frac) -> Sign:
@@ -207,10 +210,10 @@ class Setting:
     def _summands(self, rate: sp.Expr) -> list[sp.Expr]:
         """A response written with `tanh` is a term of its own, as a rational one is."""
         masks = {
-            each: sp.Function("masked")(*self.model.states, k)
-            for k, each in enumerate(sorted(rate.atoms(sp.tanh), key=str))
+            call: sp.Function("masked")(*self.model.states, k)
+            for k, call in enumerate(sorted(rate.atoms(sp.tanh), key=str))
         }
-        unmask = {mask: each for each, mask in masks.items()}
+        unmask = {mask: call for call, mask in masks.items()}
         return [elementary(term.xreplace(unmask)) for term in summands(self.model.states, rate.xreplace(masks))]
 
     def along(self, value: Frac, piece: Piece) -> Frac:

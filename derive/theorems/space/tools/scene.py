@@ -193,9 +193,10 @@ class Scene:
         absent, zeros = sorted(target.face), Substitution(dict.fromkeys(target.face, self.setting.field.zero))
         if absent and not self.is_at_point:
             block = tried(lambda: determinant([[zeros(self.jacobian[x, y]) for y in absent] for x in absent]))
-            for factor, _ in self.setting.signs.factorise(block).factors if block and not block.is_zero else ():
-                if self.setting.evident(factor) != POS:
-                    distance = np.maximum(distance, located.nearness(factor))
+            if block and not block.is_zero:
+                for factor, _ in self.setting.signs.factorise(block).factors:
+                    if self.setting.evident(factor) != POS:
+                        distance = np.maximum(distance, located.nearness(factor))
         return located.sample(int(np.argmin(distance)))
 
     def attracting(self, target: Target) -> tuple[Cloud, Mask]:
