@@ -169,9 +169,18 @@ def _making_nonnegative(draft: Draft, coefficient: sp.Expr) -> sp.Basic | None:
         if is_order and (gap - condition.gts + condition.lts).is_nonnegative:
             return sp.true
     value = gap.xreplace({symbol: sp.Float(value, 30) for symbol, value in draft.values.items()})
-    if not value.is_comparable or value < 0:
+    if not value.is_comparable:
+        return 1 - gap <= 1 if _is_a_share(draft, gap) else None
+    if value < 0:
         return None
     larger = sp.Add(*(term for term in sp.Add.make_args(gap) if not term.is_nonpositive))
     if value > 1e-20:
         return larger - gap < larger
     return larger - gap <= larger if gap.xreplace(draft.values) == 0 else None
+
+
+def _is_a_share(draft: Draft, gap: sp.Expr) -> bool:
+    """A factor such as `1 - p` or `1 - p - q` is the rest of a whole, even where the file gives no values."""
+    if not all(part.is_Symbol for part in sp.Add.make_args(1 - gap)):
+        return False
+    return any(gap in term.args for rate in draft.equations.values() for term in rate.atoms(sp.Mul))

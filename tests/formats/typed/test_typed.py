@@ -149,6 +149,14 @@ def test_an_axis_that_is_invariant_at_the_values_brings_its_assumption():
     assert "given p < 1" in model.notes[-1]
 
 
+def test_without_values_only_the_rest_of_a_whole_is_assumed_not_to_be_negative():
+    model = derive.parse("x' = (1 - p - q) b - x")
+    assert model.states[0].is_positive and str(model.assume) == "(p + q <= 1,)"
+    for rate in ("1 - p - x", "(a - p) b - x"):
+        model = derive.parse(f"x' = {rate}")
+        assert not model.states[0].is_positive and not model.assume
+
+
 def random_formula(draw, depth):
     """The same formula as a person types it, and as Python."""
     if not depth:
