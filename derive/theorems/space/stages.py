@@ -13,6 +13,7 @@ from derive.theorems.space import (
     acyclic,
     conserved,
     corollary,
+    drift,
     hurwitz,
     invariant,
     level_plane,
@@ -71,6 +72,7 @@ _METHODS = (
     limit.search_extinction,
     corollary.search,
     acyclic.search,
+    drift.search,
     hurwitz.search,
     rivals.search,
 )

@@ -125,6 +125,7 @@ TRUE = {
     "root": written(SQUARE_ROOT, hurwitz(root(), "stable")),
     "rivals": written(BISTABLE, hurwitz(at("1")), hurwitz(at("3")), ("rivals", {"state": "x", "between": "2"})),
     "decreasing": written(DECAY, ("decreasing", {"function": "x", "equilibrium": None, "decay": [term(factor="x")]})),
+    "drift": written(DECAY, ("drift", {"function": "log(x) - 2*log(y)"})),
     "logistic": written(LOGISTIC, *LOGISTIC_TRAPPED),
 }
 
@@ -371,6 +372,14 @@ FALSE = {
     "a function that rises": (
         written(CENTRE, *ROTATING, ("monotone", {"falling": list("xyz"), "dying": [], "integrals": []}), real="x y"),
         "does not rise",
+    ),
+    "a first integral that drifts": (written(CENTRE, ("drift", {"function": "x**2 + y**2"}), real="x y"), "still"),
+    "a drift that turns": (written(CENTRE, ("drift", {"function": "x"}), real="x y"), "still"),
+    "a drift of a real state that may rest": (written(CENTRE, ("drift", {"function": "z"}), real="x y z"), "still"),
+    "a drift with a pole": (written(CENTRE, ("drift", {"function": "y/x"}), real="x y"), "defined"),
+    "a drift at a rate that may be zero": (
+        written({**CENTRE, "z": "a"}, ("drift", {"function": "z"}), real="x y", nonnegative="a"),
+        "still",
     ),
     "no cycle from boundedness": (
         written(CENTRE, *ROTATING, ("corollary", {"kind": "no_cycles"}), real="x y"),

@@ -1,4 +1,4 @@
-"""Bounds for the growth laws of published tumour and gene models, each compared with orbits."""
+"""Bounds for the growth laws of published tumour and gene models, and functions that exclude their cycles."""
 
 import numpy as np
 import pytest
@@ -6,8 +6,8 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 import derive
-from derive.theorems.space import absorbing, invariant, stages
-from derive.theorems.theory import theory_at
+from derive.theorems.space import absorbing, drift, invariant, stages
+from derive.theorems.theory import theory, theory_at
 
 MODELS = {
     "Gompertz": "x' = x ln(7/x) - x y; y' = x y/2 - y - y z; z' = y z - z/5",
@@ -27,3 +27,19 @@ def test_orbits_end_in_the_region(monkeypatch, law):
     for start in ([3, -2, 1], [-1, 2, 2]):
         end = np.exp(solve_ivp(lambda _, z: rates(np.exp(z)), (0, 60), start, "LSODA", rtol=1e-8).y[:, -1])
         assert theorem.kind == "bounded" and theorem.region.xreplace(dict(zip(model.states, 0.99 * end)))
+
+
+@pytest.mark.parametrize(
+    ("equations", "when"),
+    [
+        ("x' = p - b x y; y' = b x y - a x y + c z; z' = a x y - c z", "True"),
+        ("x' = a x (1 - x - y) - x z; y' = b y (1 - x - y) - y z; z' = z (x - 1)", "Ne(a - b, 0)"),
+        ("x' = x (y - z); y' = y (z - x); z' = z (x - y)", None),
+    ],
+    ids=["a total grows", "one competitor fares better", "all orbits are closed"],
+)
+def test_a_drift_excludes_cycles(monkeypatch, equations, when):
+    monkeypatch.setattr(stages, "STAGES", (drift.search,))
+    analysis = derive.analyse(derive.parse(equations))
+    proved = [theorem for theorem in theory(analysis, with_lemmas=False).theorems if theorem.status == "proved"]
+    assert [(theorem.kind, str(theorem.when)) for theorem in proved] == ([("no_cycles", when)] if when else [])
