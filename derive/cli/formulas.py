@@ -9,6 +9,7 @@ import sympy as sp
 from derive.cli.phrases import LONGEST
 from derive.documents.naming.intervals import Interval, with_intervals
 from derive.documents.naming.names import Names
+from derive.documents.naming.workspace import Named
 from derive.results.bifurcations import Locus
 from derive.results.signs import Condition, Quantity
 from derive.results.theorems import Theorem
@@ -24,6 +25,7 @@ class Formulas:
     def __init__(self, taken: Sequence[sp.Symbol], names: Names | None) -> None:
         self.names = names
         self.unprinted: dict[sp.Expr, sp.Symbol] = {}
+        self.defined: set[Named] = set()  # in the summary
         self._taken = {symbol.name for symbol in taken}
 
     def formula(self, formula: sp.Basic) -> str:

@@ -13,7 +13,7 @@ from derive.cli.details import Details
 from derive.cli.formulas import Formulas
 from derive.cli.phrases import continuity, domain
 from derive.cli.stage_line import stage_line
-from derive.cli.summary import census, summary_lines
+from derive.cli.summary import census, further_names, summary_lines
 from derive.cli.theorems import refutations, theorem
 from derive.documents.outline import outline_of
 from derive.models.levels import Level
@@ -66,6 +66,7 @@ def sections(result: Analysis, with_theorems: bool) -> list[Callable[[], str]]:
         partial(_section, "Summary", partial(_census, result)),
         partial(_summary, result, formulas, with_theorems),
         partial(_on_a_level, result),
+        partial(_section, "Further names", partial(further_names, formulas)),
         partial(_section, "Thresholds", partial(structure.thresholds, result)),
         partial(_section, "Smooth pieces", details.pieces),
         partial(_section, "Equilibria and their stability", details.equilibria),
@@ -126,6 +127,7 @@ def _on_a_level(result: Analysis) -> str:
     rates = [f"{text(state)}' = {text(rate)}" for state, rate in model.equations.items()]
     bodies: dict[str, Callable[[], Iterable[str]]] = {
         structure.level_heading(model): lambda: [*rates, census(level), *summary_lines(outline, formulas, False)],
+        "Further names on a level": partial(further_names, formulas),
         "Stability within a level": details.equilibria,
         "A point in each regime of a level": details.examples,
         "Bifurcations on a level": details.bifurcations,
@@ -137,7 +139,8 @@ def _on_a_level(result: Analysis) -> str:
 
 def _theorems(theorems: Sequence[Theorem], formulas: Formulas) -> Iterator[str]:
     for found in theorems:
-        yield from theorem(replace(found, when=formulas.named(found.when)))
+        name = formulas.names.equilibrium_at(found.attractor) if formulas.names and found.attractor else None
+        yield from theorem(replace(found, when=formulas.named(found.when)), name)
 
 
 def _refuted(refuted: Sequence[Refutation], formulas: Formulas) -> Iterator[str]:

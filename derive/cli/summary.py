@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 import sympy as sp
@@ -16,7 +17,7 @@ from derive.results.equilibria import Continuum, Equilibrium
 from derive.support.text import listed, text
 
 _LINE = 110  # characters
-_EVENTS = 6
+_EVENTS = 8
 
 
 def census(analysis: Analysis) -> str:
@@ -35,12 +36,25 @@ def census(analysis: Analysis) -> str:
 
 
 def summary_lines(outline: Outline, formulas: Formulas, with_theorems: bool) -> Iterator[str]:
-    """A name is defined before it is used."""
-    analysis, thresholds = outline.analysis, outline.names.thresholds
-    constants = [name for name in thresholds if outline.names.is_constant(name)]
-    yield from (_definition(name, formulas) for name in constants)
-    yield from _equilibria(outline, formulas)
-    yield from (_definition(name, formulas) for name in thresholds if name not in constants)
+    """A name is defined before it is used. One that only the details need is left to `further_names`."""
+    points, results = list(_equilibria(outline, formulas)), list(_results(outline, formulas, with_theorems))
+    words = set(re.findall(r"\w+", " ".join([*points, *results])))
+    used = [name for name in outline.names.thresholds if words.issuperset(re.findall(r"\w+", text(name.symbol)))]
+    formulas.defined.update(used)
+    yield from (_definition(name, formulas) for name in used if outline.names.is_constant(name))
+    yield from points
+    yield from (_definition(name, formulas) for name in used if not outline.names.is_constant(name))
+    yield from results
+
+
+def further_names(formulas: Formulas) -> Iterator[str]:
+    for name in formulas.names.thresholds if formulas.names else []:
+        if name not in formulas.defined:
+            yield _definition(name, formulas)
+
+
+def _results(outline: Outline, formulas: Formulas, with_theorems: bool) -> Iterator[str]:
+    analysis = outline.analysis
     for row in outline.rows:
         yield from _regime(row, outline, formulas, with_theorems)
     events = summary.events(analysis)
@@ -51,7 +65,8 @@ def summary_lines(outline: Outline, formulas: Formulas, with_theorems: bool) -> 
             place = formulas.place(event.locus)
             if len(place) > _LINE / 2:
                 place = " (see below)"
-            yield f"There is {event.words} of {listed(event.locus.equilibria, event.joint)}{place}"
+            outside = "; the branch that crosses it lies outside the domain" if event.is_one_sided else ""
+            yield f"There is {event.words} of {event.equilibria(formulas)}{place}{outside}"
     yield from _gaps(outline)
 
 
@@ -88,10 +103,14 @@ def _exists_and_stable(equilibrium: Equilibrium, formulas: Formulas) -> str:
     elif equilibrium.stable is sp.false:
         stability = "never stable"
     else:
-        stability = f"stable{formulas.if_clause(equilibrium.stable, equilibrium.exists)}"
-    return (
-        stability if equilibrium.exists is sp.true else f"exists{formulas.if_clause(equilibrium.exists)}; {stability}"
-    )
+        stability = f"stable{_in_one_line(formulas.if_clause(equilibrium.stable, equilibrium.exists))}"
+    if equilibrium.exists is sp.true:
+        return stability
+    return f"exists{_in_one_line(formulas.if_clause(equilibrium.exists))}; {stability}"
+
+
+def _in_one_line(clause: str) -> str:
+    return clause if len(clause) <= _LINE else " under conditions (see below)"
 
 
 def _regime(row: Row, outline: Outline, formulas: Formulas, with_theorems: bool) -> Iterator[str]:

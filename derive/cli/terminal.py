@@ -26,9 +26,10 @@ def point(result: PointAnalysis, with_theorems: bool = False) -> str:
         lines.append(_table(result.equilibria, model))
     else:
         lines.append("No isolated equilibrium was found." if result.undecided else "No isolated equilibrium.")
-    lines += ["", *_remarks(result), *_level(result), *_thresholds(result), *_sensitivities(result)]
+    lines += ["", *_remarks(result), *_level(result), *_thresholds(result)]
     if with_theorems:
         lines += _global_results(result)
+    lines += _sensitivities(result)
     return "\n".join(lines)
 
 
@@ -76,12 +77,12 @@ def _sensitivities(result: PointAnalysis) -> Iterator[str]:
 
 
 def _global_results(result: PointAnalysis) -> Iterator[str]:
+    yield f"\nFate: {fate(result.fate)}"
     yield "\nGlobal theorems"
     for found in result.statements:
         yield from (f"  {line}" for line in theorem(found))
     if refuted := [f"  {line}" for line in refutations(result.refutations)]:
         yield from ("\nRefuted", *refuted)
-    yield f"\nFate: {fate(result.fate)}"
 
 
 def _level(result: PointAnalysis) -> list[str]:

@@ -14,7 +14,8 @@ _LONGEST_GAP = 150
 _OBVIOUS = {"unbounded"}  # Where only this is refuted, a theorem on boundedness says so already.
 
 
-def theorem(found: Theorem) -> Iterator[str]:
+def theorem(found: Theorem, attractor: str | None = None) -> Iterator[str]:
+    """`attractor` is the name of its equilibrium, where that has one."""
     if found.status == "undecided":
         where = if_clause(found.when) if len(text(found.when)) <= _LONGEST_GAP else " elsewhere"
         yield f"{found.kind}: undecided{where}, because {found.reason}"
@@ -22,7 +23,7 @@ def theorem(found: Theorem) -> Iterator[str]:
     region = "" if found.region is None else f" {short(found.region)}"
     yield f"{found.kind} (proved): {found.statement}{region}"
     if found.attractor and any(x != 0 for x in found.attractor):
-        yield f"    that equilibrium is {coordinates(found.attractor)}"
+        yield f"    that equilibrium is {attractor or coordinates(found.attractor)}"
     if found.multiplier is not None:
         yield f"    multiplier {short(found.multiplier)}"
     yield from _hypotheses(found.when, found.symbols)

@@ -6,9 +6,10 @@ proved to imply its hypotheses; otherwise those hypotheses are repeated as they 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy as sp
@@ -25,6 +26,7 @@ from derive.theorems.fates import FATE_KINDS
 from derive.theorems.refutations import excludes
 
 _MOST_COMPARISONS = 4  # in a condition that is worth testing against a regime
+_SEVERAL = re.compile(r".* points \((.*)\)")  # the character of an equilibrium that stands for several roots
 
 
 @dataclass(frozen=True)
@@ -170,7 +172,25 @@ def _row(number: int, regime: Regime, analysis: Analysis, theory: Theory, logic:
     parts = filter(None, (_part(found, covering, logic) for found in findings if is_open(found.kind)))
     questions = [theorem for theorem in theorems if theorem.status == "undecided" and is_open(theorem.kind)]
     undecided = tuple(question for question in questions if logic.may_meet(question.when))
+    if count := _count_of_roots(regime, analysis, theory, logic):
+        regime, whole = _with_one_root(regime), [*whole, count]
     return Row(number, regime, (*whole, *parts), undecided, frozenset(refuted), fate)
+
+
+def _count_of_roots(regime: Regime, analysis: Analysis, theory: Theory, logic: _Logic) -> Finding | None:
+    """The lemma that there is one interior equilibrium, where the local results only bound their number."""
+    present = {name: character for name, character in regime.equilibria.items() if character != "absent"}
+    interior = [name for name in present if not analysis.equilibrium(name).face]
+    several = [name for name, character in present.items() if _SEVERAL.fullmatch(character)]
+    if not analysis.complete or len(interior) != 1 or several != interior:
+        return None
+    lemmas = (lemma for lemma in theory.lemmas if lemma.kind == "unique_equilibrium" and lemma.status == "proved")
+    return next((Finding(lemma.kind, sp.true, (lemma,)) for lemma in lemmas if logic.implies(lemma.when)), None)
+
+
+def _with_one_root(regime: Regime) -> Regime:
+    characters = {name: _SEVERAL.sub(r"\1", character) for name, character in regime.equilibria.items()}
+    return replace(regime, equilibria=characters)
 
 
 def _needs_a_source(theorem: Theorem, theory: Theory) -> bool:

@@ -9,7 +9,9 @@ from typing import Protocol
 
 import sympy as sp
 
+from derive.documents.naming.coordinates import sole_interior
 from derive.documents.outline import Finding, Outline, Row
+from derive.local.bifurcations.zero_eigenvalue import OUTSIDE
 from derive.results.analysis import Analysis
 from derive.results.bifurcations import Locus
 from derive.results.signs import Condition
@@ -64,12 +66,19 @@ class Style(Protocol):
 
 @dataclass(frozen=True)
 class Event:
-    """A bifurcation. `label` is that of its proposition in the paper, and `joint` stands between its equilibria."""
+    """A bifurcation. `label` is that of its proposition in the paper. In a meeting, two equilibria take part."""
 
     words: str
     locus: Locus
     label: str
-    joint: str = "or"
+    is_meeting: bool = False
+    is_one_sided: bool = False  # The branch that crosses the equilibrium lies outside the domain.
+
+    def equilibria(self, style: Style) -> str:
+        first, *others = map(style.equilibrium, self.locus.equilibria)
+        if self.is_meeting and others:
+            return f"{first} {'with' if others[1:] else 'and'} {listed(others, 'or')}"
+        return listed([first, *others], "or")
 
 
 @dataclass(frozen=True)
@@ -132,6 +141,22 @@ def cited(row: Row) -> list[int]:
     """The positions in the certificate of all that the main theorem and its table say of a regime."""
     findings = [*stated(row), *(found for found in sharpest(row) if found.when is sp.true)]
     return sorted({theorem.result for found in findings for theorem in found.theorems if theorem.result is not None})
+
+
+def has_main_theorem(outline: Outline, local: Outline) -> bool:
+    """`local` is the outline on a level, or else the same."""
+    is_attracting = any(curve.attracts not in (None, sp.false) for curve in local.analysis.continua)
+    return bool(local.analysis.equilibria or local.analysis.regimes or is_attracting or any(map(stated, outline.rows)))
+
+
+def has_one_interior_point(analysis: Analysis) -> bool:
+    """For all parameter values."""
+    point = sole_interior(analysis)
+    return point is not None and not point.is_implicit and point.exists is sp.true
+
+
+def is_impermanent_by_a_sink(row: Row, analysis: Analysis) -> bool:
+    return any(analysis.equilibrium(name).face for name in row.stable)
 
 
 def names_attractor(row: Row) -> bool:
@@ -200,7 +225,7 @@ def gaps(outline: Outline, theorems: Sequence[Theorem]) -> list[Gap]:
             regimes = tuple(row.number for row in outline.rows if question in row.undecided)
             is_short = len(question.when.atoms(sp.Rel)) <= (2 if outline.rows[1:] else 5)
             is_whole = len(regimes) == len(outline.rows) or question.when is not sp.true
-            where = question.when if is_short and is_whole and regimes else None
+            where = question.when if is_short and is_whole and (regimes or question.when is not sp.true) else None
             alike.setdefault((where, regimes), []).append(question)
     return [Gap(where, regimes, tuple(questions)) for (where, regimes), questions in alike.items()]
 
@@ -218,7 +243,8 @@ def events(analysis: Analysis) -> list[Event]:
     for number, bifurcation in enumerate(analysis.bifurcations, start=1):
         if bifurcation.parameter is not None:
             words = "a fold" if bifurcation.kind == "fold" else f"a {bifurcation.kind} bifurcation"
-            found.append(Event(words, bifurcation.locus, f"bifurcation{number}", "and"))
+            is_one_sided = bifurcation.reason == OUTSIDE
+            found.append(Event(words, bifurcation.locus, f"bifurcation{number}", True, is_one_sided))
     for number, hopf in enumerate(analysis.hopf, start=1):
         words = _CRITICALITIES[hopf.criticality] if hopf.first_integral is None else "a centre"
         found.append(Event(words, hopf.locus, f"hopf{number}"))

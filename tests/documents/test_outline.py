@@ -1,5 +1,6 @@
 import sympy as sp
 
+import derive
 from derive.cli import showing
 from derive.documents import summary
 from derive.documents.outline import outline_of
@@ -37,3 +38,10 @@ def test_the_terminal_leads_with_a_summary_on_one_screen():
 
 def test_real_symbols_that_leave_a_question_open_bring_a_hint():
     assert "--positive b1,b2" in showing.analysis(analysed("bogdanov_takens"), with_theorems=True).replace("x,y,", "")
+
+
+def test_a_proved_count_replaces_the_bound_on_the_roots():
+    patches = derive.parse("x' = D (y - x) + r x (1 - x); y' = D (x - y) + s y (1 - y/K)")
+    shown = showing.analysis(derive.analyse(patches), with_theorems=True)
+    assert "E0 saddle, E1 stable\n      every solution tends to E1" in shown and "at most 3 points" not in shown
+    assert "the branch that crosses it lies outside the domain" in shown.split("\n\n")[1]

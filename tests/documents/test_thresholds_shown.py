@@ -19,6 +19,8 @@ def test_a_conserved_model_is_shown_on_its_levels_and_in_r0():
     ):
         assert words in shown
     assert r"\section{Thresholds on a level}" in paper
+    theorem = paper[paper.index(r"\label{main}") : paper.index(r"\end{theorem}")]
+    assert "If $R_{0} > 1$, then $E_{1}$ is stable" in theorem and "continuum" not in paper
     labels = re.findall(r"\\label\{([^}]*)\}", paper)
     assert len(labels) == len(set(labels))
     assert set(re.findall(r"\\ref\{([^}]*)\}", paper)) <= set(labels)

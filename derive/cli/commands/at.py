@@ -59,12 +59,16 @@ def command(
 
     def parts() -> Iterator[str]:
         from derive.cli import numerics, serialise, terminal
+        from derive.cli.stage_line import stage_line
 
-        result = derive.at(loaded, given)
-        search = None
-        if cycles or prove or certificate:
-            theorems = None if local else result.theorems
-            search = derive.cycles(loaded, given, theorems=theorems, prove=prove, certificate=certificate)
+        with stage_line() as announce:
+            announce("finding and classifying the equilibria")
+            result = derive.at(loaded, given)
+            announce("proving global theorems")
+            theorems, search = None if local else result.theorems, None
+            if cycles or prove or certificate:
+                announce("searching for cycles")
+                search = derive.cycles(loaded, given, theorems=theorems, prove=prove, certificate=certificate)
         save(lambda: derive.plot_portrait(loaded, given, cycles=search or True))
         if as_json:
             yield serialise.point(result, not local, search)

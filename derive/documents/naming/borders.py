@@ -21,6 +21,7 @@ TRANSCRITICAL, FOLD, HOPF, SWITCH = "0", "F", "H", "B"  # the indices of thresho
 
 _WORTH_A_THRESHOLD = 5  # symbols and numbers in a comparison
 _WORTH_A_QUANTITY = 16  # the same, where no parameter can be solved for
+_WORTH_A_QUANTITY_IN_A_ROOT = 10  # A parameter that stands alone on one side is then no threshold, but looks like one.
 _LONGER_AT_MOST = 1.5  # how much a threshold may grow by being solved for the leading parameter
 
 
@@ -160,7 +161,8 @@ class BorderNamer:
                 return Border(parameter, name.symbol, difference, name)
         for form in forms:
             difference = workspace.difference(form)
-            is_long = length(form) >= _WORTH_A_QUANTITY and self._has_one_value(form)
+            least = _WORTH_A_QUANTITY_IN_A_ROOT if form.has(*self._roots) else _WORTH_A_QUANTITY
+            is_long = length(form) >= least and self._has_one_value(form)
             if is_long and all(orientation(workspace, use, difference) for use in crossing.uses):
                 name = quantity(workspace, form)
                 return Border(name.symbol, sp.S.Zero, difference, name)

@@ -113,9 +113,13 @@ class PointNamer:
             return formula
         options = [formula, *self._abbreviated(formula)]
         if not stands_alone:
-            through = self._through_earlier(self._workspace.read(formula))
-            options += [self._workspace.display.expr(value, self._where) for value in through]
+            options += self._rewritten(formula)
+            options += self._rewritten(min(options, key=length))  # perhaps through a second coordinate
         return min(options, key=length)
+
+    def _rewritten(self, formula: sp.Expr) -> list[sp.Expr]:
+        workspace = self._workspace
+        return [workspace.display.expr(value, self._where) for value in self._through_earlier(workspace.read(formula))]
 
     def _through_earlier(self, value: Frac) -> Iterator[Frac]:
         """Formulas that are defined, and equal to this one, wherever the equilibrium exists."""

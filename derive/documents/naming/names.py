@@ -212,10 +212,13 @@ class Names:
                 return self._star(workspace, state)
             return workspace.new_symbol(state.name, point.name[1:], bool(state.is_nonnegative))
 
+        def abbreviated(formula: sp.Expr) -> list[sp.Expr]:
+            """A number that is defined at this very point would make its coordinates seem to depend on it."""
+            own = [found.symbol for found in self._reproduction if found.equilibrium == point.name]
+            return [option for option in self._abbreviations(formula) if not option.has(*own)]
+
         first = [state for state in shared if not point.face and self._stars.get(state) in compared]
-        return PointNamer(workspace, with_restated_root(self._restating, point), symbol_of, self._abbreviations).point(
-            first
-        )
+        return PointNamer(workspace, with_restated_root(self._restating, point), symbol_of, abbreviated).point(first)
 
     def _comparison(self, workspace: Workspace, comparison: sp.Rel, given: Condition) -> sp.Rel:
         plain = self.as_root(comparison)
@@ -291,7 +294,7 @@ def _bifurcations(analysis: Analysis) -> Iterator[tuple[sp.Rel, str]]:
     loci += [(hopf.locus, HOPF) for hopf in analysis.hopf]
     loci += [(collision.locus, SWITCH) for collision in analysis.borders]
     for locus, index in loci:
-        if len(locus.solved) == 1:
+        if len(locus.solved) == 1 and not locus.when.has(sp.Eq):
             yield sp.Eq(*locus.solved[0], evaluate=False), index
         for point in analysis.equilibria:
             if point.name not in locus.equilibria:

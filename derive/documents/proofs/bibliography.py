@@ -33,7 +33,7 @@ SOURCES = (
         "dumortier",
         r"F. Dumortier, J. Llibre and J. C. Art\'es, \emph{Qualitative Theory of Planar Differential Systems}, "
         r"Springer, 2006.",
-        ("blow it up", "Poincar..e--Hopf theorem", "Dulac--Cherkas function"),
+        ("blow it up", "Poincar..e--Hopf theorem"),
     ),
     Source(
         "gantmacher",
@@ -102,7 +102,7 @@ SOURCES = (
         "van-den-driessche",
         r"P. van den Driessche and J. Watmough, Reproduction numbers and sub-threshold endemic equilibria for "
         r"compartmental models of disease transmission, \emph{Math. Biosci.} 180 (2002), 29--48.",
-        ("next-generation matrix",),
+        ("van den Driessche and Watmough",),
     ),
     Source(
         "zhang",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -13,6 +13,7 @@ from derive.results.theorems import Deduction, Theory
 from derive.support.text import listed
 
 _LOCAL = ("hurwitz", "rivals")  # rules that recheck what the section on local stability has proved
+_REFERENCES = re.compile(r"(Theorem|Lemma)s?~\\ref\{result\d+\}((,| and) \\ref\{result\d+\})*")
 _ASIDES = ("cycle_free", "criticality")  # kinds of result that do not lead to the main theorem
 
 
@@ -39,7 +40,7 @@ class Deductions:
         used = {position for result in essential for position in self.premises(result)}
         shown = [result for result in theory.deductions if not _is_evident(result) or self.position(result) in used]
         shown = [result for result in shown if result.rule not in silent]
-        self.confirms_hopf = any(_repeats_hopf(result, analysis) for result in shown)
+        self.confirms_hopf = any(_repeats_hopf(result, analysis) and not result.when for result in shown)
         main, asides = [], []
         for result in shown:
             if self.position(result) in used or result.theorem.kind not in _ASIDES:
@@ -74,9 +75,23 @@ class Deductions:
         return " and ".join(f"{kind}{'s' if found[1:] else ''}~{listed(found)}" for kind, found in labels.items())
 
     def unified(self, proof: str) -> str:
-        """With one label for each passage, so that two proofs that read the same are equal."""
-        labels = {k: self.position(passage.first) for passage in self.main for k in self._positions(passage)}
-        return re.sub(r"\{result(\d+)\}", lambda found: f"{{result{labels.get(int(found[1]), found[1])}}}", proof)
+        """Without its references, so that two proofs that differ only in those are equal."""
+        return _REFERENCES.sub("", proof)
+
+    def joined(self, results: Sequence[Deduction]) -> Deduction:
+        """The first of some results with one proof, resting on all that any of them does."""
+        return replace(results[0], uses=tuple(sorted({position for result in results for position in result.uses})))
+
+    def with_hypotheses_of(self, results: Sequence[Deduction]) -> list[int]:
+        """The positions of a passage that these results rest on, and that has the very same hypotheses."""
+        hypotheses = [result.theorem.when for result in results]
+        for passage in self.main:
+            positions = self._positions(passage)
+            if [result.theorem.when for result in passage.results] == hypotheses and all(
+                position in self.premises(result) for position, result in zip(positions, results)
+            ):
+                return positions
+        return []
 
     def _positions(self, passage: Passage) -> list[int]:
         return [self.position(result) for result in passage.results]
@@ -113,7 +128,13 @@ def _is_evident(result: Deduction) -> bool:
 
 
 def _repeats_hopf(result: Deduction, analysis: Analysis) -> bool:
-    """Whether it only gives the criticality that the section on bifurcations has proved for every Hopf point."""
+    """Whether it only gives the criticality that the section on bifurcations has for every Hopf point.
+
+    Where both occur, that section has the sign in the equilibrium's coordinates. A hypothesis on those adds nothing.
+    """
+    if result.rule != "hopf" or result.terms:
+        return False
     criticalities = {hopf.criticality for hopf in analysis.hopf}
-    is_known = criticalities in ({"supercritical"}, {"subcritical"})
-    return result.rule == "hopf" and is_known and result.theorem.when is sp.true and not result.terms
+    if criticalities == {"both"}:
+        return bool(result.theorem.symbols)
+    return criticalities in ({"supercritical"}, {"subcritical"}) and result.theorem.when is sp.true

@@ -89,6 +89,13 @@ class Fitter:
             shorter = self.fitted(rows[i][j], max(widest - excess, room / len(rows[i])) - 0.01, whole=True)
             rows[i][j] = shorter if shorter != rows[i][j] else self.name(rows[i][j])
 
+    def name_shared_sums(self, formulas: Iterable[sp.Expr]) -> None:
+        """A long sum that is a factor of several formulas, such as a common denominator, is written once."""
+        counts = Counter(part for formula in formulas for part in dict.fromkeys(_outer_sums(formula)))
+        for part, count in counts.items():
+            if count >= 3 and (is_huge(part) or self._print(part).width >= 1.5 * _WORTH_A_NAME):
+                self.name(part)
+
     def _name_repeated(self, formulas: Iterable[sp.Basic]) -> None:
         """A long function value or root that keeps coming back is given a name for good."""
         counts = Counter(part for formula in formulas for part in sp.preorder_traversal(formula) if _is_value(part))

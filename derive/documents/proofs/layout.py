@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
@@ -24,7 +25,9 @@ Row: TypeAlias = tuple[Side, Side]
 _UNWRITTEN = "a formula of more than a thousand terms"
 _INLINE = 38  # characters
 _IN_PLACE = 4  # lines; a longer formula goes to the appendix
+_ALL_IN_PLACE = 6  # lines, for the definitions that follow one display
 _PRINTABLE = 7  # lines
+_WEIGHT = 30  # characters in one factor of a term that has several
 _LARGEST_IN_APPENDIX = 8000  # nodes, or about four pages
 
 
@@ -35,10 +38,10 @@ class _Memory:
     fitter: Fitter
     labels: dict[sp.Rel, str] = field(default_factory=dict)
     unlisted: list[sp.Rel] = field(default_factory=list)
-    numbered: list[tuple[Row, ...]] = field(default_factory=list)
+    numbered: list[Hashable] = field(default_factory=list)
     long_formulas: list[tuple[sp.Symbol, sp.Expr]] = field(default_factory=list)
     postponed: list[object] = field(default_factory=list)
-    said: set[str] = field(default_factory=set)
+    said: set[Hashable] = field(default_factory=set)
 
     def copy(self) -> _Memory:
         return replace(self, **{name: value.copy() for name, value in vars(self).items()})
@@ -54,6 +57,7 @@ class Layout:
         self.print = Printer(order, names.aliases if names else {})
         self._names = names
         self._initials = {symbol.name.split("_")[0].rstrip("0123456789") for symbol in order}
+        self._indexed = {found[1] for symbol in order if (found := re.fullmatch(r"(\w)_?\d+", symbol.name))}
         letter = next(free for free in ("Q", "U", "V", "W", "Z", "Phi", "Psi", "Aux") if free not in self._initials)
         self._memory = _Memory(Fitter(self.print, letter))
 
@@ -70,6 +74,10 @@ class Layout:
     def own(self, usual: str, otherwise: str) -> str:
         """The usual letter for one of our quantities, unless the model has taken it."""
         return otherwise if usual.lstrip("\\") in self._initials else usual
+
+    def indexed(self, letter: str) -> str:
+        """For a letter that we only use with a number, so that only such a symbol of the model can be taken for it."""
+        return rf"\mathsf{{{letter}}}" if letter in self._indexed else letter
 
     def equilibrium(self, name: str) -> str:
         letter = name[0]
@@ -126,7 +134,7 @@ class Layout:
         words = list(map(self.as_it_stands, parts))
         longest = max(len(sp.And.make_args(part)) for part in parts)
         if longest > 2:
-            return " or ".join(f"{{[}}{w}{{]}}" if isinstance(p, sp.And) else w for p, w in zip(parts, words))
+            return " or ".join(f"{{[}}{part}{{]}}" if " and " in part else part for part in words)
         return (", or " if longest > 1 else " or ").join(words)
 
     def _conjuncts(self, condition: sp.And) -> Iterator[str]:
@@ -145,17 +153,49 @@ class Layout:
         """Equations `left = right`, side by side where they fit."""
         return self._displayed([self._equation(left, "=", right) for left, right in rows], end)
 
+    def sum(self, left: str, terms: Sequence[Sequence[sp.Expr]], end: str = ".", topic: Hashable = None) -> str:
+        """Each term is a product. They keep their order and stay in place, so that the text can speak of each.
+
+        With a `topic` the display is numbered, and `shown` will find it.
+        """
+        head = _head(left)
+        room = LINE - head.width - 3
+        self._fitter.name_shared_sums(factors[0] for factors in terms)
+        products = [self._product(factors, room - 7, is_alone=len(terms) == 1) for factors in terms]
+        signed = [term if term.code.startswith("-") else term.after("+ ", 2) for term in products[1:]]
+        lines = [joined(line, " ", 0) for line in displays.packed([products[0], *signed], room - 3)]
+        return self._displayed([_aligned(head, "=", lines)], end, label=self._label(topic))
+
+    def _product(self, factors: Sequence[sp.Expr], room: float, is_alone: bool) -> Math:
+        parts = []
+        for factor in factors:
+            is_weight = factor is not factors[-1]
+            fitted = self._fitter.fitted(self._fitter.with_names(factor), _WEIGHT if is_weight else room, whole=True)
+            part = Math(rf"\text{{{_UNWRITTEN}}}", 36) if factor == TOO_LONG else self.print(fitted)
+            parts.append(part.bracketed() if fitted.is_Add and (factors[1:] or not is_alone) else part)
+        return joined(parts, r"\,", 0.3)
+
+    def _label(self, topic: Hashable) -> str:
+        if topic is None:
+            return ""
+        self._memory.numbered.append(topic)
+        return f"display{len(self._memory.numbered)}"
+
+    def shown(self, topic: Hashable) -> str:
+        """A reference to the numbered display on this topic, if there has been one."""
+        numbered = self._memory.numbered
+        return rf"\eqref{{display{numbered.index(topic) + 1}}}" if topic in numbered else ""
+
     def numbered(self, *rows: Row, end: str = ".") -> str:
         """A display that `recalled` will find."""
-        self._memory.numbered.append(tuple((left, right) for left, right in rows))
         equations = [self._equation(left, "=", right) for left, right in rows]
-        return self._displayed(equations, end, label=f"display{len(self._memory.numbered)}")
+        return self._displayed(equations, end, label=self._label(tuple((left, right) for left, right in rows)))
 
     def recalled(self, rows: Sequence[Row]) -> tuple[str, Sequence[Row]]:
         """A reference to the numbered display that has the most of the first rows, if any, and the other rows."""
         for count in range(len(rows), 0, -1):
-            if (first := tuple((left, right) for left, right in rows[:count])) in self._memory.numbered:
-                return rf"\eqref{{display{self._memory.numbered.index(first) + 1}}}", rows[count:]
+            if reference := self.shown(tuple((left, right) for left, right in rows[:count])):
+                return reference, rows[count:]
         return "", rows
 
     def bounds(self, *rows: tuple[sp.Expr, sp.Expr]) -> str:
@@ -199,10 +239,12 @@ class Layout:
         return displays.environment(equations, ",", label=label) + "\nwhere\n" + self._definitions(end)
 
     def _definitions(self, end: str) -> str:
-        equations, long = [], []
+        equations: list[Equation] = []
+        long = []
         while self._fitter.undefined:
             name, value = self._fitter.undefined.pop(0)
-            if self._fitter.fits(value, _IN_PLACE if self._names else _PRINTABLE):
+            room = min(_IN_PLACE, _ALL_IN_PLACE - sum(map(len, equations))) if self._names else _PRINTABLE
+            if self._fitter.fits(value, max(room, 0.4)):
                 equations.append(self._definition(name, value))
             else:
                 long.append((name, value))
@@ -224,7 +266,7 @@ class Layout:
         return self._equation(left, RELATIONS[relation.rel_op], right, margin=6)
 
     def _equation(self, left: Side, sign: str, right: Side, margin: int = 0) -> Equation:
-        head = Math(left, len(left) / 2.5 + 1) if isinstance(left, str) else self.print(left)
+        head = _head(left) if isinstance(left, str) else self.print(left)
         room = LINE - margin - head.width - 3
         if isinstance(right, sp.MatrixBase):
             return _aligned(head, sign, [self._matrix(right, room)])
@@ -276,7 +318,7 @@ class Layout:
     def postponed(self) -> list[object]:
         return self._memory.postponed
 
-    def is_new(self, topic: str) -> bool:
+    def is_new(self, topic: Hashable) -> bool:
         """True only the first time, for what is explained once."""
         is_new = topic not in self._memory.said
         self._memory.said.add(topic)
@@ -289,6 +331,10 @@ class Layout:
             return macro(*arguments) + self.notes()
         finally:
             self._memory = kept
+
+
+def _head(code: str) -> Math:
+    return Math(code, len(code) / 2.5 + 1)
 
 
 def _as_point(coordinates: Sequence[Math]) -> Math:

@@ -8,6 +8,8 @@ from itertools import groupby
 
 import sympy as sp
 
+from derive.documents.naming.names import Names
+from derive.documents.naming.workspace import length
 from derive.results.equilibria import Equilibrium, Linearisation, Separation
 from derive.results.signs import Condition, SignProof
 from derive.support.text import listed
@@ -50,7 +52,21 @@ def verdicts(equilibrium: Equilibrium) -> list[Verdict]:
     found = list(_stabilities(equilibrium))
     if "nonhyperbolic" in types and set(types) <= {"nonhyperbolic", "singular", "undecided"}:
         found.append(Verdict("is not hyperbolic", types["nonhyperbolic"]))
-    return found + [Verdict(words, types[kind]) for kind, words in _OTHER_TYPES.items() if kind in types]
+    found += [Verdict(words, types[kind]) for kind, words in _OTHER_TYPES.items() if kind in types]
+    return [Verdict(verdict.words, _beyond(verdict.when, equilibrium.exists)) for verdict in found]
+
+
+def _beyond(condition: Condition, granted: Condition) -> Condition:
+    return sp.And(*(part for part in sp.And.make_args(condition) if part not in sp.And.make_args(granted)))
+
+
+def shortest_jacobian(names: Names, point: Equilibrium, local: Linearisation) -> sp.ImmutableMatrix:
+    """At an interior point of a smooth field, the entries may be much shorter in the coordinates."""
+    analysis, derived = names.analysis, names.matrix(local.jacobian)
+    if point.face or analysis.pieces:
+        return derived
+    general = analysis.jacobian.xreplace(dict(zip(analysis.model.states, names.points[point.name].state)))
+    return general if 1.5 * sum(map(length, general)) < sum(map(length, derived)) else derived
 
 
 def _stabilities(equilibrium: Equilibrium) -> Iterator[Verdict]:
@@ -58,7 +74,7 @@ def _stabilities(equilibrium: Equilibrium) -> Iterator[Verdict]:
     if "stable" in types:
         yield Verdict("is stable", types["stable"])
     elif "not stable" in types:
-        yield Verdict("is not stable", types["not stable"])
+        yield Verdict("is not stable", types["not stable"] if len(types) > 1 or equilibrium.has_open_cases else sp.true)
     for stability, article, exact in (("stable", "a", equilibrium.stable), ("unstable", "an", equilibrium.unstable)):
         shapes = [shape for shape in ("node", "focus") if f"{stability} {shape}" in types]
         if shapes and len(equilibrium.state) == 1:
@@ -79,8 +95,3 @@ def sign_proofs(linearisation: Linearisation) -> list[SignProof]:
     tests = tuple(value for block in linearisation.blocks for _, value in block.tests)
     used = linearisation.eigenvalues or tests or (linearisation.trace, linearisation.determinant)
     return list({proof.factor: proof for quantity in used if quantity for proof in quantity.proofs}.values())
-
-
-def subscripted(name: str) -> str:
-    """A coefficient such as `a21`, or a minor such as `H2`."""
-    return f"{name[0]}_{{{name[1:]}}}"

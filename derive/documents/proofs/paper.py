@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from operator import attrgetter
 from typing import TypeVar
@@ -12,10 +13,10 @@ from typing import TypeVar
 import sympy as sp
 
 from derive.documents import summary
-from derive.documents.naming.names import Names
+from derive.documents.naming.names import Names, reproduction_numbers
 from derive.documents.outline import Outline, outline_of
 from derive.documents.pictures.picture import Gallery
-from derive.documents.proofs import bibliography, local_results
+from derive.documents.proofs import bibliography, grounds, local_results, lyapunov
 from derive.documents.proofs.deductions import Deductions
 from derive.documents.proofs.escaping import escaped
 from derive.documents.proofs.layout import Layout
@@ -33,8 +34,8 @@ from derive.support.text import listed
 T = TypeVar("T")
 Context = dict[str, object]
 
-# Every other label would occur twice, for the whole model and for a level.
-_LABEL_OF_A_PART = re.compile(r"\\(label|ref)\{(?!display|sign|formulas)")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_STRIP = {"P": "supply", "R": "response", "L": "lift", "Q": "gain"}  # the functions of a form of Gause or Lienard
 _FIRST_CITATION = "\n% The results are proved from here on.\n"
 
 
@@ -45,9 +46,10 @@ def paper_source(analysis: Analysis, outline: Outline | None = None, gallery: Ga
     outline, gallery = outline or outline_of(analysis, theory), gallery or Gallery()
     layout = Layout(_order_of_symbols(analysis, theory, outline.names), outline.names)
     style = _Style(layout, theory)
-    context = _general(layout) | _model(analysis, layout) | _local(analysis, layout) | _global(analysis, theory, layout)
-    context |= {"outline": outline, "named": outline.names, "summary": summary, "style": style, "gallery": gallery}
-    context["on_a_level"] = _on_a_level(analysis.level, layout, context) if analysis.level else lambda template: ""
+    context = _general(layout) | _model(analysis, layout) | _local(outline, layout) | _global(analysis, theory, layout)
+    context |= {"summary": summary, "style": style, "gallery": gallery}
+    level = outline_of(analysis.level, None) if analysis.level else None
+    context |= {"local_outline": level or outline, "locally": _local_sections(level, layout, context)}
     body = render("proofs/paper.tex.j2", **context)
     head, _, proofs = body.partition(_FIRST_CITATION)
     proofs, sources = bibliography.with_citations(proofs)
@@ -56,16 +58,16 @@ def paper_source(analysis: Analysis, outline: Outline | None = None, gallery: Ga
     return re.sub(r"(\n\\par)+\n", "\n\n", re.sub(r"\n\s*\n", "\n", source))
 
 
-def _on_a_level(level: Analysis, whole: Layout, outer: Context) -> Callable[[str], str]:
-    """Renders a template for the model on the levels of its totals. Those sections share the paper's appendix."""
-    outline = outline_of(level, None)
-    outline.names.aliases.clear()  # Those of the whole model are in force.
-    layout = whole.with_names(outline.names)
-    context = outer | _general(layout) | _model(level, layout) | _local(level, layout)
-    context |= {"outline": outline, "named": outline.names}
+def _local_sections(level: Outline | None, whole: Layout, outer: Context) -> Callable[[str], str]:
+    """Renders a template of local results. Where totals are conserved, those are the results on a level."""
+    if level is None:
+        return lambda template: render(f"proofs/{template}.tex.j2", **outer)
+    level.names.aliases.clear()  # Those of the whole model are in force.
+    layout = whole.with_names(level.names)
+    own = _general(layout) | _model(level.analysis, layout) | _local(level, layout)
 
     def rendered(template: str) -> str:
-        source = _LABEL_OF_A_PART.sub(r"\g<0>level-", render(f"proofs/{template}.tex.j2", **context))
+        source = render(f"proofs/{template}.tex.j2", **(outer | own))
         return re.sub(r"\\section\{([^}]*)\}", r"\\section{\1 on a level}", source)
 
     return rendered
@@ -121,6 +123,7 @@ def _general(layout: Layout) -> Context:
         "sentence": lambda words: words[:1].upper() + words[1:],
         "equality": equality,
         "roman": _roman,
+        "ordinal": lambda number: _ORDINALS[number - 1] if number <= len(_ORDINALS) else f"{number}th",
         "rounded": sp.Float,
         "decimal": lambda number: sp.Float(number) if 10**6 % number.q == 0 else number,
         "regimes": lambda numbers: f"regime{'s' if numbers[1:] else ''}~{listed(map(str, numbers))}",
@@ -128,10 +131,12 @@ def _general(layout: Layout) -> Context:
         "is_short": layout.is_short,
         "is_plain": lambda value: not layout.print(value).is_tall,
         "is_printable": lambda value: layout.is_printable(value, 1.5),
+        "is_brief": lambda condition: len(condition.atoms(sp.Rel)) <= 4,
         "always": lambda condition: condition is sp.true,
         "never": lambda condition: condition is sp.false,
         "sometimes": lambda condition: condition is not sp.true,
         "conjunction": lambda conditions: sp.And(*conditions),
+        "without": lambda whole, part: sp.And(*(other for other in sp.And.make_args(whole) if other != part)),
         "disjunction": lambda conditions: sp.Or(*conditions),
     }
 
@@ -165,12 +170,19 @@ def _model(analysis: Analysis, layout: Layout) -> Context:
         "is_coordinate": lambda value: value in model.states,
         "F": layout.own("F", r"\mathcal F"),
         "J": layout.own("J", r"\mathcal J"),
+        "size": layout.own("k", layout.own("n", r"\mathsf k")),
         "eigenvalue": layout.own(r"\lambda", r"\hat\lambda"),
         "omega": sp.Symbol(layout.own("omega", "omega_H")),
     }
 
 
-def _local(analysis: Analysis, layout: Layout) -> Context:
+def _local(outline: Outline, layout: Layout) -> Context:
+    analysis, names = outline.analysis, outline.names
+
+    def subscripted(name: str) -> str:
+        """A coefficient such as `a21`, or a minor such as `H2`."""
+        return f"{layout.indexed(name[0])}_{{{name[1:]}}}"
+
     def lying(piece: int | None, zeros: Sequence[sp.Symbol]) -> list[Equilibrium]:
         return [point for point in analysis.equilibria if point.face == zeros and piece in (None, *point.pieces)]
 
@@ -180,21 +192,30 @@ def _local(analysis: Analysis, layout: Layout) -> Context:
             by_value.setdefault(elasticity.value, []).append(rf"\mathcal E_{{{layout.code(parameter)}}}")
         return [(" = ".join(names), value) for value, names in by_value.items()]
 
-    subscripted = local_results.subscripted
     return {
+        "outline": outline,
+        "named": names,
+        "subscripted": subscripted,
+        "jacobian_at": partial(local_results.shortest_jacobian, names),
+        "grounds_in": partial(grounds.grounds_in, names),
+        "grounds_at": partial(grounds.grounds_at, names),
+        "explained": partial(grounds.explained, names),
+        "reproduction": reproduction_numbers(analysis),
         "faces": {key: list(cases) for key, cases in groupby(analysis.faces, attrgetter("piece", "zeros"))},
         "lying": lying,
         "families": local_results.families,
         "how_many": local_results.how_many,
         "chain": local_results.chain,
         "numbered": lambda letter, count: [f"{letter}_{k}" for k in range(1, count)],
+        "has_denominator": lambda formula: sp.fraction(formula)[1] != 1,
         "is_hyperbolic": lambda formula: formula.has(sp.tanh, sp.cosh),
         "verdicts": local_results.verdicts,
         "sign_proofs": local_results.sign_proofs,
-        "block_tests": lambda block: [(subscripted(name), test.value) for name, test in block.tests],
+        "block_tests": lambda block: [(subscripted(name), names.formula(test.value)) for name, test in block.tests],
         "coefficients": lambda hopf: [(subscripted(name), value) for name, value in hopf.taylor],
         "over_omega": lambda value, omega, factor=1: factor * value / omega,
         "pi": sp.pi,
+        "zero": sp.S.Zero,
         "sign_table": sign_table,
         "elasticities": elasticities,
     }
@@ -214,7 +235,9 @@ def _global(analysis: Analysis, theory: Theory, layout: Layout) -> Context:
         "premises": deductions.premises,
         "conclusion": lambda result: result.words.format(*map(layout.inline, result.terms)),
         "environment": deductions.environment,
-        "total": lambda signs: sp.Add(*(sign.value for sign in signs), evaluate=len(signs) < 2),
+        "lyapunov": lyapunov,
+        "leading_minor": lambda matrix, size: matrix[:size, :size].det(method="berkowitz"),
+        "strip_rows": lambda strip: tuple((rf"\mathcal {letter}", strip[key]) for letter, key in _STRIP.items()),
         "bounds": lambda region: [bound.args for bound in sorted(sp.And.make_args(region), key=str)],
         "level": sp.Symbol(layout.own("t", layout.own("tau", "t_level"))),
         "arrows": arrows,

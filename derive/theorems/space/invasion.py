@@ -47,6 +47,7 @@ class Invasion(Evidence):
     equilibrium: Place
     steps: list[Step]
     blocks: list[Block]
+    is_empty: bool = shown(default=False)  # The steps leave nothing of the face.
 
     @property
     def subject(self) -> object:
@@ -137,7 +138,8 @@ class Invader:
         tried(descent.run, is_constant, Richness.FORMS if scene.is_at_point else Richness.SQUARES)
         reduce = Substitution(descent.values)
         written = [self._block(block, matrix, reduce, sample) for block, matrix in zip(blocks, matrices)]
-        evidence = Invasion([setting.symbol(x) for x in sorted(group)], target.place, descent.steps, written)
+        states = [setting.symbol(x) for x in sorted(group)]
+        evidence = Invasion(states, target.place, descent.steps, written, is_empty=not descent.limit.faces)
         return scene.rehearsal.prove_near(sample, evidence, uses)
 
     def _block(self, states: list[int], matrix: Matrix, reduce: Substitution, sample: Sample) -> Block:

@@ -104,9 +104,26 @@ def test_a_chart_is_derived_once_and_every_sign_shows_its_step():
     assert set(re.findall(r"\\cite\{(.*?)\}", source)) == set(re.findall(r"\\bibitem\{(.*?)\}", source)) > {"kuang"}
 
 
+def test_a_sign_names_the_hypothesis_that_gives_it():
+    source = paper_source(analysed("rosenzweig_macarthur"))
+    assert "$e - h d$${} > 0$ by assumption" in source and "- d$${} > 0$ since $K > K_{0}$" in source
+
+
+def test_a_lyapunov_derivative_is_argued_term_by_term():
+    source = paper_source(analysed("seir"))
+    assert r"\ge 0$ since $R_{0} \le 1$" in source
+    assert re.search(r"But then \$\\dot\{S\} = \{\}\$\$-\\beta I S_\{\*\}\$, which is not zero", source)
+
+
+def test_no_rate_is_called_positive_because_its_set_is_empty():
+    births = "S' = (1 - p) - b S I - S + R; I' = b S I - 2 I; R' = p + I - 2 R; 0 < p < 1"
+    assert r"\varrho = -" not in paper_source(derive.analyse(derive.parse(births)))
+
+
 def test_theorems_with_one_proof_are_stated_once():
     source = paper_source(analysed("leslie_holling"))
-    assert source.count("it is globally stable") == 1 and "Let one of the following hold" in source
+    assert source.count("it is globally stable") == 1 and source.count("Let one of the following hold") == 1
+    assert source.count(r"\frac{b + x}{x y^{2}}") == 1  # a multiplier that four results share
 
 
 def test_a_very_long_formula_goes_to_the_appendix():

@@ -226,8 +226,7 @@ class Descent:
             for column, weight in weights.items()
             if not column.in_function
         ]
-        is_evident = all(self.setting.evident(weight) == POS for weight in weights.values())
-        step = Lyapunov(function, decay, {}, written(function), written(decay), needs_hypotheses=not is_evident)
+        step = Lyapunov(function, decay, {}, written(function), written(decay))
         checked = self.rehearsal.read(_steps.Lyapunov, step)
         limit, found = falling_along(self.point, checked) if is_along else _steps.premises_of(self.limit, checked)
         totals = [column.atom.root for column in weights if column.atom.root is not None and not column.in_function]

@@ -79,7 +79,6 @@ class Lyapunov:
     then: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     written_function: sp.Expr = shown(default=sp.S.Zero)
     written_decay: sp.Expr = shown(default=sp.S.Zero)
-    needs_hypotheses: bool = shown(default=False)
     relaxing: tuple[sp.Expr, sp.Expr] | None = shown(default=None)
     face: list[sp.Symbol] = shown(default_factory=list)
     deduced: list[Deduced] = shown(default_factory=list)
