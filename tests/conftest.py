@@ -16,6 +16,7 @@ settings.load_profile("seeded")
 QUICK = (
     "tests/algebra/test_budget.py",
     "tests/algebra/test_field.py",
+    "tests/algebra/test_linear_programs.py",
     "tests/checker/test_false_certificates.py",
     "tests/cli/test_numerics.py",
     "tests/cli/test_progressive.py",

@@ -121,7 +121,7 @@ def _verified(job: tuple[Path, Json, Model | None]) -> Verification:
     if model is None:
         return outcome
 
-    actual = {**described(Setting(model)), "name": outcome.model}
+    actual = {**described(Setting(model, spells_greek=document["format"] > 1)), "name": outcome.model}
     # The order of the states matters, and equality of dicts would ignore it.
     if all(json.dumps(document["model"][key]) == json.dumps(value) for key, value in actual.items()):
         return outcome

@@ -37,6 +37,16 @@ def test_the_stored_format_still_verifies():
     assert [(each.valid, each.results > 10) for each in derive.verify(STORED)] == [(True, True)] * 3
 
 
+def test_greek_letters_are_spelled_out_and_their_stored_numbers_still_fit_the_model(tmp_path):
+    greek = derive.parse("x' = λ - β x", "greek")
+    assert derive.verify(STORED / "greek", model=greek)[0].valid
+    assert not derive.verify(STORED / "greek", model=derive.parse("x' = β - λ x"))[0].valid
+    clashing = derive.parse("x' = λ - β x - beta x\nβ > 0", "clashing")
+    derive.build([greek, clashing], tmp_path)
+    second, first = derive.verify(tmp_path)
+    assert "lamda - beta*x" in first.equations[0] and "s1" in second.equations[0] and first.valid and second.valid
+
+
 def test_the_checker_shares_no_code_with_the_search():
     for path in Path(derive.__file__).parent.glob("checker/**/*.py"):
         imports = [

@@ -65,6 +65,7 @@ def theorems_at(point: PointEquilibria) -> PointTheory:
 
     order = {kind: position for position, kind in enumerate(KINDS)}
     proved.sort(key=lambda theorem: order.get(theorem.kind, len(order)))
+    refuted.sort(key=lambda refutation: len(refutation.reason))  # The shortest reason for a kind is kept.
     by_kind = {refutation.kind: refutation for refutation in reversed(refuted)}
     refutations = tuple(by_kind[kind] for kind in KINDS if kind in by_kind)
     return PointTheory((*proved, *gaps()), refutations, _fate(point, proved, direct))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import keyword
 import re
 from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 import sympy as sp
@@ -12,6 +13,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from derive.algebra.calculus import INVERSE_HYPERBOLIC, as_logarithm
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Sign
+from derive.models.names import spelled_out
 from derive.support.text import TextPrinter
 
 RELATIONS = {POS: ">", NONNEG: ">=", NEG: "<", NONPOS: "<=", ZERO: "==", NONZERO: "!=", ANY: "any"}
@@ -58,16 +60,25 @@ def fork(switch: sp.Expr) -> tuple[sp.Rel, sp.Expr, sp.Expr]:
     return test, value, rest
 
 
-def identifiers(symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, str]:
+def identifiers(symbols: Iterable[sp.Symbol], spells_greek: bool) -> dict[sp.Symbol, str]:
     """A symbol keeps its name where that is a plain one that the format does not use."""
     symbols = list(symbols)
     taken, names = {symbol.name for symbol in symbols}, {}
-    spare = (name for k in range(1, 2 * len(symbols) + 2) if (name := f"s{k}") not in taken)
     for symbol in symbols:
-        is_plain = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", symbol.name) and not keyword.iskeyword(symbol.name)
-        is_reserved = re.fullmatch(r"exp|log|term\d+|.*_star|.*_bar", symbol.name)
-        names[symbol] = symbol.name if is_plain and not is_reserved else next(spare)
+        spelled = re.sub(r"^lambda$", "lamda", spelled_out(symbol.name))  # as SymPy spells it
+        if _is_plain(symbol.name):
+            names[symbol] = symbol.name
+        elif spells_greek and _is_plain(spelled) and spelled not in taken:
+            names[symbol] = spelled
+        else:
+            names[symbol] = next(f"s{k}" for k in count(1) if f"s{k}" not in taken)
+        taken.add(names[symbol])
     return names
+
+
+def _is_plain(name: str) -> bool:
+    is_reserved = keyword.iskeyword(name) or re.fullmatch(r"exp|log|term\d+|.*_star|.*_bar", name)
+    return bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name)) and not is_reserved
 
 
 class Writer(TextPrinter):

@@ -48,9 +48,11 @@ class Piece:
 
 
 class Setting:
-    """With `values`, the parameters are those numbers."""
+    """With `values`, the parameters are those numbers. Certificates of format 1 do not spell Greek letters out."""
 
-    def __init__(self, model: Model, values: Mapping[sp.Symbol, sp.Rational] | None = None) -> None:
+    def __init__(
+        self, model: Model, values: Mapping[sp.Symbol, sp.Rational] | None = None, spells_greek: bool = True
+    ) -> None:
         self.model, self.is_symbolic, self.values = model, values is None, dict(values or {})
         self.field = field = Field(is_literal=True, symbols=len(model.states) + len(model.parameters))
         self.signs = Signs(field)
@@ -67,7 +69,7 @@ class Setting:
             field.add_symbol(p, POS if p.is_positive else NONNEG if p.is_nonnegative else ANY) for p in own
         ]
         self.groups = dict(model.groups) if values is None else {}
-        names = identifiers([*model.states, *own, *self.groups])
+        names = identifiers([*model.states, *own, *self.groups], spells_greek)
         self.star, self.bar = (self._marked(mark, names) for mark in ("star", "bar"))
         self.write = Writer(names)
         self._typed = [rate.xreplace(self.values) for rate in model.equations.values()]
