@@ -253,6 +253,10 @@ def _power_of_factor(base: Frac, exponent: Frac) -> Frac:
             result *= base**whole
             if rest:
                 result *= field.generator("power", base, sign, field.number(fmpq(1, coefficient.q))) ** rest
+        elif field.is_literal and term.is_number and not base.is_number and _is_modest(base, coefficient):
+            whole = int(coefficient.floor() if coefficient > 0 else coefficient.ceil())  # as the checker parts it
+            fraction = field.generator("power", base, sign, field.number(abs(coefficient - whole)))
+            result *= base**whole * fraction ** (1 if coefficient > 0 else -1)
         elif not field.is_literal and (reused := _reused(field, term * coefficient, known)):
             result *= reused
         else:

@@ -20,6 +20,7 @@ THEOREMS = (
     "unique_cycle",
     "convergent",
     "unbounded",
+    "convergent_or_unbounded",
 )
 COUNTS_OF_ORBITS = ("attractors", "stable_cycles", "unstable_cycles")
 # What integration can tell at a point, where no theorem does.
@@ -105,9 +106,8 @@ R0 = threshold("R0")
 exists, stable, unstable, saddle, focus, node = map(
     _statement, ("exists", "stable", "unstable", "saddle", "focus", "node")
 )
-bounded, permanent, no_cycles, global_stability, cycle_exists, unique_cycle, convergent, unbounded = map(
-    _statement, THEOREMS
-)
+bounded, permanent, no_cycles, global_stability, cycle_exists, unique_cycle = map(_statement, THEOREMS[:6])
+convergent, unbounded, convergent_or_unbounded = map(_statement, THEOREMS[6:])
 origin_attracts = _statement("origin_attracts")
 attractors, stable_cycles, unstable_cycles = map(_formula, COUNTS_OF_ORBITS)
 

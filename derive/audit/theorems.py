@@ -19,6 +19,7 @@ STRONGER = {
     "no_cycles": ("global_stability", "convergent", "unbounded"),
     "cycle_exists": ("unique_cycle",),
     "convergent": ("global_stability",),
+    "convergent_or_unbounded": ("global_stability", "convergent", "unbounded"),
 }
 # The numbers of cycles that a theorem settles.
 CYCLE_COUNTS = {
@@ -32,7 +33,13 @@ class Theorems:
         self._paper, self._analysis = paper, paper.analysis
 
     def proved(self, kind: str) -> sp.Basic:
-        return self._where(self._of_kinds(kind, *STRONGER.get(kind, ())))
+        proved = self._where(self._of_kinds(kind, *STRONGER.get(kind, ())))
+        if kind == "convergent_or_unbounded":  # The third alternative is to reach an axis.
+            return proved | (self._by_lemmas("alternatives") & self._by_lemmas("invariant"))
+        return proved
+
+    def _by_lemmas(self, kind: str) -> sp.Basic:
+        return self._where(lemma for lemma in self._analysis.lemmas if lemma.status == "proved" and lemma.kind == kind)
 
     def refuted(self, kind: str) -> sp.Basic:
         return self._where(refutation for refutation in self._analysis.refuted if refutation.kind == kind)

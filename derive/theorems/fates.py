@@ -51,7 +51,7 @@ def open_fate(kinds: set[str], states: int) -> Fate:
     elif states == 2 and "no_cycles" not in kinds:
         reason = "cycles were neither ruled out nor counted"
     elif states == 2:
-        reason = "there is no cycle, but the equilibria were not shown to be isolated"
+        reason = "there is no cycle, but the limit sets were not shown to be single points"
     else:
         reason = "no theorem on the limits of solutions was proved"
     return Fate("undecided", f"undecided, because {reason}")

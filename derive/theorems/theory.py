@@ -24,7 +24,7 @@ from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
 from derive.theorems.refutations import refutations
 from derive.theorems.stating import stated
-from derive.theorems.units import from_units, in_units, natural_units
+from derive.theorems.units import Change, changed, changed_back, natural_change
 from derive.theorems.workings import deductions
 
 _SLOTS = 36
@@ -38,15 +38,16 @@ def theory(analysis: Analysis, with_lemmas: bool = True) -> Theory:
 
 def theory_at(model: Model, values: Mapping[sp.Symbol, sp.Rational]) -> Theory:
     """For these values alone."""
-    units = natural_units(model, values) if len(model.states) <= 2 else {}
-    scaled = in_units(model, units) if units else model
-    sizes = {x: unit.xreplace(dict(values)) for x, unit in units.items()}
-    return with_few_slots(_SLOTS // 2, lambda: _theory(Setting(scaled, values), None, False, sizes))
+    change = natural_change(model, values)
+    if change is not None:
+        model, change = changed(model, change, values), change.at(values)
+    is_rational = all(rate.xreplace(dict(values)).is_rational_function() for rate in model.equations.values())
+    return with_few_slots(
+        _SLOTS // 2 if is_rational else _SLOTS, lambda: _theory(Setting(model, values), None, False, change)
+    )
 
 
-def _theory(
-    setting: Setting, analysis: Analysis | None, with_lemmas: bool, units: Mapping[sp.Symbol, sp.Expr] | None = None
-) -> Theory:
+def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool, change: Change | None = None) -> Theory:
     if not stages(setting):
         return Theory((), (), certificate.empty(setting))
     try:
@@ -59,9 +60,9 @@ def _theory(
     certified = certificate.checked(search, findings.essential())
     pieces = certified.document["pieces"]
     checked = [stated(setting, result, k, pieces) for k, result in enumerate(certified.accepted)]
-    if units:
+    if change:
         terms = [result.conclusion.terms for result in certified.accepted]
-        checked = [from_units(theorem, written, setting.model, units) for theorem, written in zip(checked, terms)]
+        checked = [changed_back(theorem, written, setting.model, change) for theorem, written in zip(checked, terms)]
     refuted = refutations(setting.model, list(zip(certified.accepted, checked)))
 
     theorems = [theorem for kind in statements.KINDS for theorem in checked if theorem.kind == kind]

@@ -66,7 +66,7 @@ def _argument(setting: Setting, claim: Claim, positions: Mapping[Lemma, int]) ->
 
 def _written_steps(setting: Setting, claim: Claim) -> Impossibility | None:
     lemma = claim.lemmas[-1]
-    if not lemma.steps or lemma.squared:
+    if not lemma.steps or lemma.powers:
         return None
     last, allowed = lemma.given[-1]
     # The opposite of the claim comes last, with its denominator cleared, unless the proof has no need of it.

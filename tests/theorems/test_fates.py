@@ -174,3 +174,55 @@ def test_the_json_has_fates_and_refutations():
     assert {"bounded", "permanent"} <= {entry["kind"] for entry in shown["refuted"] if entry["when"] == "always"}
     point = json.loads(serialise.point(derive.at("holling_malthus"), True, None))
     assert (point["fate"]["status"], "bounded" in point["refuted"]) == ("proved", True)
+
+
+TEXTBOOK = {
+    "toggle switch": ({"u": "3/(1 + v**2) - u", "v": "3/(1 + u**3) - v"}, "all", "convergent"),
+    "Schnakenberg": ({"u": "1/10 - u + u**2*v", "v": "1/4 - u**2*v"}, "all", "unique_cycle"),
+    "Duffing": ({"x": "y", "y": "x - x**3 - y/2"}, "", "convergent"),
+    "tumour": ({"x": "1/5 + 2*x*y/(10 + y) - x*y/100 - x/3", "y": "2*y*(1 - y/200) - x*y"}, "all", "global_stability"),
+    "Lengyel-Epstein": ({"x": "5 - x - 4*x*y/(1 + x**2)", "y": "3*x*(1 - y/(1 + x**2))"}, "all", "global_stability"),
+    "Nagumo": ({"v": "v*(v - 2/5)*(1 - v) - w + 3/50", "w": "(v - w)/100"}, "", "global_stability"),
+}
+
+
+@pytest.mark.parametrize("name", TEXTBOOK)
+def test_a_textbook_model_against_integration(name):
+    equations, positive, kind = TEXTBOOK[name]
+    point = derive.at(model(equations, positive))
+    assert {"bounded", kind} <= set(point.theorems)
+    flow = orbits.Flow(point)
+    for theorem in point.statements:
+        if theorem.status == "proved" and theorem.kind in ("bounded", kind):
+            assert not orbits.counterexample(theorem, flow)
+
+
+def test_no_hypothesis_fails_at_an_equilibrium_that_is_always_there():
+    """Duffing's saddle would make `a < 3*x_star**2` false for all parameters."""
+    analysis = derive.analyse(model({"x": "y", "y": "a*x - x**3 - y"}, "a"))
+    assert {theorem.kind for theorem in analysis.theorems if theorem.status == "proved"} == always(analysis)
+
+
+def test_a_power_of_a_state_is_changed_back():
+    source = named("interference")
+    values = source.values({"m": "0.763"})
+    proved = {theorem.kind: theorem for theorem in theory_at(source, values).theorems if theorem.status == "proved"}
+    assert "global_stability" in proved
+    multiplier, region = proved["no_cycles"].multiplier, proved["bounded"].region
+    divergence = sum((multiplier * rate.xreplace(values)).diff(x) for x, rate in source.equations.items())
+    path = orbit(derive.at(source, values), [1, 1], 60).y
+    assert region.subs(zip(source.states, path[:, -1]))
+    assert (sp.lambdify(source.states, divergence)(*path[:, -20:]) < 0).all()
+
+
+def test_saddles_leave_no_cycle():
+    """The divergence vanishes where `h*(m*q + r) = e*m`, so that no multiplier covers the whole regime."""
+    analysis = analysed("interference_malthus")
+    regime = next(regime for regime in analysis.regimes if regime.equilibria == {"E0": "singular", "E1": "saddle"})
+    assert regime.fate.statement == "every solution tends to an interior equilibrium or the origin, or is unbounded"
+
+
+def test_the_origin_of_a_ratio_dependent_model_attracts():
+    """Kribs's (8), for `alpha*(1 - delta**n)**(1/n) > 1`."""
+    (regime,) = (regime for regime in analysed("ratio_sharpness").regimes if regime.equilibria["E2"] == "absent")
+    assert regime.fate.statement == "the origin attracts the whole interior"

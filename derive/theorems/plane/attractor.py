@@ -19,6 +19,9 @@ class Attractor(Evidence):
 
 
 def search(findings: Findings) -> Iterator[Result | None]:
-    without_cycles: list[Result] = [*findings.of(Line), *acyclic(findings)]
+    without_cycles: list[Result] = [
+        *findings.of(Line),
+        *(result for result in acyclic(findings) if result.rule != "saddles"),
+    ]
     for unique, no_cycle in product(findings.of(OneEquilibrium), without_cycles):
         yield findings.combined(Attractor(), unique, no_cycle)

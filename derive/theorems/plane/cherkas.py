@@ -22,6 +22,7 @@ from derive.theorems.plane.bounded import trapping
 from derive.theorems.plane.cycle import Cycle
 from derive.theorems.plane.fence import Fence, fence_facts
 from derive.theorems.plane.one_cycle import OneCycle
+from derive.theorems.plane.tools.box import box
 from derive.theorems.plane.tools.fitting import cloud
 from derive.theorems.proving.argument import Unproved, first
 from derive.theorems.proving.findings import Findings
@@ -54,8 +55,8 @@ def search(findings: Findings) -> Iterator[Result | None]:
     if setting.field.generators_within(search.pieces[0].rates.values()):
         return
     for cycle in findings.of(Cycle):
-        uses = [cycle, *findings.of(Fence)]
-        known = fence_facts(setting, [premise for premise in cycle.premises() if premise in trapping(findings)] + uses)
+        uses = [cycle, *(findings.tool(box) or [*findings.of(Fence), *trapping(findings)])]
+        known = fence_facts(setting, uses)
         points = cloud(search, known)
         options = product(_DEGREES, _WEIGHTS)
         yield first(partial(_prove, search, uses, known, points, degrees, weight) for degrees, weight in options)

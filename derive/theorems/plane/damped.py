@@ -52,9 +52,11 @@ def _prove(search: Search, shape: Shape) -> Result:
     x = setting.field[state]
     argument.show(given, strip.response, shape.side)
     values = [-strip.lift, x * strip.gain]
-    leading = [coefficients(value, state)[-1] for value in values if is_polynomial_in(value, state)]
-    if len(leading) < 2 or any(setting.field.has_states(value.denominator) for value in values):
-        raise Unproved
+    for value in values:
+        is_polynomial = is_polynomial_in(value, state) or state not in value.symbols
+        if not is_polynomial or setting.field.has_states(value.denominator):
+            raise Unproved
+    leading = [coefficients(value, state)[-1] for value in values]
     margin = leading[0] * leading[1] / (leading[0] + leading[1])  # below both
     argument.show(given, argument.formula(setting.expr(margin), given), POS)
     reach = sum((_reach(value - margin, state) for value in values), setting.field.one)

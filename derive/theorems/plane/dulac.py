@@ -5,7 +5,7 @@ If `div(B*f)` has one sign for some positive multiplier `B`, then by Green's the
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -15,9 +15,9 @@ import sympy as sp
 from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONPOS, NONZERO, POS, ZERO, Sign
-from derive.theorems.plane.bounded import trapping
 from derive.theorems.plane.fence import Fence, fence_facts, without_and_with
 from derive.theorems.plane.tools.at_equilibria import guesses
+from derive.theorems.plane.tools.box import box_with_powers
 from derive.theorems.plane.tools.fitting import fitted
 from derive.theorems.plane.tools.multipliers import Multiplier, Multipliers
 from derive.theorems.proving.argument import Argument, Unproved, first, needed
@@ -64,20 +64,23 @@ def search_plain(findings: Findings) -> Iterator[Result | None]:
 
 
 def search_centred(findings: Findings) -> Iterator[Result]:
-    if is_wanted(findings):
+    """At a point, powers of an equilibrium's coordinates are costly, and a fitted multiplier serves as well."""
+    setting, rates = findings.search.setting, findings.search.pieces[0].rates.values()
+    is_costly = not setting.is_symbolic and any(root.symbols for root in setting.field.generators_within(rates))
+    if is_wanted(findings) and not is_costly:
         yield from findings.tool(Divergences).centred()
 
 
 def search_fitted(findings: Findings) -> Iterator[Result | None]:
     if is_wanted(findings) and not findings.search.conditions:
-        yield findings.tool(Divergences).by_fitting(trapping(findings))
+        yield findings.tool(Divergences).by_fitting(box_with_powers(findings))
 
 
 def acyclic(findings: Findings) -> list[Result]:
     """The results that rule out cycles and loops in the whole interior, though it may hold equilibria."""
     return [
         *(result for result in findings.of(Dulac) if not result.evidence.region),
-        *findings.named("lienard", "settling_total"),
+        *findings.named("lienard", "settling_total", "saddles"),
     ]
 
 
@@ -135,9 +138,8 @@ class Divergences:
         options = product(self.plain, (NEG, POS), without_and_with(self.fenced))
         return first(partial(self.prove, fenced, multiplier, sign) for multiplier, sign, fenced in options)
 
-    def by_fitting(self, trapped: Sequence[Result]) -> Result | None:
+    def by_fitting(self, fenced: list[Result]) -> Result | None:
         """For parameters that are numbers."""
-        fenced = [*self.fenced, *trapped]
         options = fitted(self.search, self._multipliers.bases, fence_facts(self._setting, fenced))
         multipliers = map(self._multipliers.common, options)
         return first(partial(self.prove, fenced, multiplier, NEG, effort=THOROUGH) for multiplier in multipliers)

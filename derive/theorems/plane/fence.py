@@ -9,7 +9,7 @@ from functools import partial
 import sympy as sp
 
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import NEG, NONPOS, ZERO
+from derive.algebra.polynomials import NEG, NONPOS, ZERO, Sign
 from derive.theorems.plane.bounded import Bounded
 from derive.theorems.proving.argument import first
 from derive.theorems.proving.findings import Findings
@@ -34,20 +34,24 @@ def search(findings: Findings) -> list[Result]:
 
 def _fences(search: Search) -> list[Result]:
     """Upper bounds on a state wherever its rate vanishes, as it does where the state is largest."""
-    setting, found = search.setting, list[Result]()
-
-    def prove(state: int, bound: Frac) -> Result:
-        argument = search.argue(*found)
-        fence = relation(setting.symbol(state), NEG, setting.expr(bound))
-        value = setting.field[state] - argument.formula(fence.rhs, argument.given)
-        for piece in search.pieces:
-            argument.show([*argument.on(piece), *fence_facts(setting, found), (piece.rates[state], ZERO)], value, NEG)
-        return argument.result(Fence(fence))
-
-    for state in setting.states:
-        if result := first(partial(prove, state, bound) for bound in _ceilings(search, state)):
+    found: list[Result] = []
+    for state in search.setting.states:
+        x = search.setting.field[state]
+        if result := first(partial(prove_fence, search, x, NEG, bound, found) for bound in _ceilings(search, state)):
             found.append(result)
     return found
+
+
+def prove_fence(search: Search, value: Frac, side: Sign, bound: Frac, within: Sequence[Result]) -> Result[Fence]:
+    """That the value is on this side of the bound, given these fences and trapping regions."""
+    setting, argument = search.setting, search.argue(*within)
+    fence = relation(setting.expr(value), side, setting.expr(bound))
+    gap = argument.formula(fence.lhs, argument.given) - argument.formula(fence.rhs, argument.given)
+    for piece in search.pieces:
+        argument.show(
+            [*argument.on(piece), *fence_facts(setting, within), (setting.along(gap, piece), ZERO)], gap, side
+        )
+    return argument.result(Fence(fence))
 
 
 def _ceilings(search: Search, state: int) -> Iterator[Frac]:

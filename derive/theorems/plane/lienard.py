@@ -21,9 +21,17 @@ from derive.algebra.samples import Evaluator, Floats
 from derive.theorems.plane.dulac import acyclic, is_sharp, is_wanted
 from derive.theorems.plane.tools.at_equilibria import guesses
 from derive.theorems.plane.tools.fitting import meeting
-from derive.theorems.plane.tools.forms import Form, Shape, ShownStrip, around_centre, natural_scales, shapes
+from derive.theorems.plane.tools.forms import (
+    Form,
+    Shape,
+    ShownStrip,
+    around_centre,
+    natural_scales,
+    shapes,
+    without_and_with_box,
+)
 from derive.theorems.plane.tools.sufficient import as_hypotheses, sufficient
-from derive.theorems.proving.argument import Argument, Unproved, attempt, needed
+from derive.theorems.proving.argument import Argument, Unproved, attempt, first, needed
 from derive.theorems.proving.charts import Chart, Steps, in_freest_chart
 from derive.theorems.proving.conditions import Conditions
 from derive.theorems.proving.findings import Findings
@@ -58,7 +66,8 @@ def search(findings: Findings) -> Iterator[Result]:
     search = findings.search
     for shape in findings.tool(shapes):
         if search.conditions is None:
-            results = [found] if (found := attempt(_fitted, search, shape)) else []
+            found = first(partial(_fitted, search, fenced) for fenced in without_and_with_box(findings, shape))
+            results = [found] if found else []
         else:
             results = _centred(search, shape) or _plain(findings, shape, search.conditions)
         if results:

@@ -53,10 +53,19 @@ def search(findings: Findings) -> Iterator[Result]:
         for clause in search.conditions.of_regime(regime):
             if findings.search.covers(clause, [result.when for result in findings.named(*_SETTLING)]):
                 continue
-            uses_here = next((uses for uses in options if search.implies(clause, _hypotheses(uses))), None)
-            found = attempt(premises.conclusion, uses_here, clause) if uses_here else None
-            if found and not _is_known(findings, found):
-                yield found
+            implied = next((uses for uses in options if search.implies(clause, _hypotheses(uses))), None)
+            for uses in [implied] if implied else _partial(findings, clause, options):
+                found = attempt(premises.conclusion, uses, clause)
+                if found and not _is_known(findings, found):
+                    yield found
+
+
+def _partial(findings: Findings, clause: When, options: list[list[Result]]) -> Iterator[list[Result]]:
+    """The premises that hold in a part of a regime of which nothing is known yet."""
+    for uses in options:
+        when = (*clause, *_hypotheses(uses))
+        if findings.search.implies(when, ()) and not _is_settled(findings, when):
+            yield uses
 
 
 def _hypotheses(uses: Sequence[Result]) -> When:
@@ -111,6 +120,8 @@ class _Premises:
         return self._search.argue(*uses, *inside, *self._boundary(when)).result(Limits())
 
     def _inside(self, when: When, uses: list[Result]) -> list[Result]:
+        if uses[0].rule == "saddles":
+            return []
         if not _is_bounded(uses) and (sources := self._under(when, prove_sources)):
             return [sources]
         base = uses[0].evidence

@@ -7,11 +7,12 @@ from functools import partial
 
 from derive.algebra.polynomials import POS
 from derive.theorems.proving.argument import first, needed
-from derive.theorems.proving.charts import Chart, Steps, in_some_chart
+from derive.theorems.proving.charts import Chart, Steps, chart, in_some_chart
 from derive.theorems.proving.conditions import Conditions
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Claim, Evidence, Result, When, shown
 from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Piece
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,15 @@ def _leanest(search: Search, when: When) -> Result:
 def _prove(search: Search, when: When) -> Result:
     argument = search.argue(when=when)
 
-    def refuted(chart: Chart) -> tuple[Steps, Claim]:
-        return chart.steps, Claim(search.setting.field.zero, POS, argument.refute(chart.facts))
+    def refuted(centre: Chart) -> tuple[Steps, Claim]:
+        return centre.steps, Claim(search.setting.field.zero, POS, argument.refute(centre.facts))
 
-    found = [in_some_chart(argument, piece, refuted, tries=3) for piece in search.pieces]
+    def in_any_chart(piece: Piece) -> tuple[Steps, Claim]:
+        """Under a power, a solved parameter hides the two sides that must be compared."""
+        ways = [partial(in_some_chart, argument, piece, refuted, tries=3)]
+        if when and search.setting.field.generators_within(piece.rates.values()):
+            ways.append(partial(refuted, chart(argument, piece, ())))
+        return needed(argument.first(ways))
+
+    found = list(map(in_any_chart, search.pieces))
     return argument.result(NoEquilibrium([steps for steps, _ in found], [absurd for _, absurd in found]))

@@ -12,7 +12,16 @@ from derive.algebra.calculus import diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONPOS, NONZERO, POS, ZERO
 from derive.theorems.plane.cycle import Cycle
-from derive.theorems.plane.tools.forms import Form, Shape, ShownStrip, Strip, around_centre, natural_scales, shapes
+from derive.theorems.plane.tools.forms import (
+    Form,
+    Shape,
+    ShownStrip,
+    Strip,
+    around_centre,
+    natural_scales,
+    shapes,
+    without_and_with_box,
+)
 from derive.theorems.proving.argument import Argument, Unproved, first
 from derive.theorems.proving.charts import Chart, Steps, in_freest_chart
 from derive.theorems.proving.findings import Findings
@@ -40,7 +49,8 @@ def search(findings: Findings) -> Iterator[Result | None]:
     for cycle in findings.of(Cycle):
         if not findings.tool(shapes):
             findings.explain("unique_cycle", NO_FORM)
-        yield first(partial(_prove, findings.search, cycle, shape) for shape in findings.tool(shapes))
+        options = (fenced for shape in findings.tool(shapes) for fenced in without_and_with_box(findings, shape))
+        yield first(partial(_prove, findings.search, cycle, shape) for shape in options)
 
 
 def _prove(search: Search, cycle: Result, shape: Shape) -> Result:

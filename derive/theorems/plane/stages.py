@@ -28,6 +28,7 @@ from derive.theorems.plane import (
     one_state,
     permanent,
     persistent,
+    saddles,
     settling_total,
     survivor,
 )
@@ -59,6 +60,7 @@ STAGES: tuple[Stage, ...] = (
     dulac.search_centred,
     dulac_conditions.search,
     lienard.search,
+    saddles.search,
     dulac.search_fitted,
     dulac_strips.search,
     # What becomes of every solution

@@ -103,19 +103,27 @@ def comparisons(setting: Setting, facts: Sequence[Fact]) -> list[Comparison]:
 
 
 def _raised_binomials(setting: Setting, facts: Sequence[Fact]) -> Iterator[Comparison]:
-    """The two sides of a fact, to the power that removes a root."""
-    for value, _ in facts:
+    """Two terms of a fact, to the power that removes a root."""
+    for value, allowed in facts:
         if value.size >= _BINOMIAL_SIZE:
             continue
         for factor, _ in setting.signs.factorise(value.numerator).factors:
-            if len(factor.num) != 2:
-                continue
-            sides = [
-                Frac(value.field, setting.field.monomial(powers) * abs(number)) for powers, number in factor.num_terms
-            ]
-            for generator in setting.field.generators_within([factor]):
-                if generator.kind == "power" and (generator.exponent.is_number or not generator.exponent.den.is_one()):
-                    yield Comparison("power", sides[0], sides[1], 1 / generator.exponent)
+            for sides in _opposed(factor, allowed):
+                for generator in setting.field.generators_within([factor]):
+                    is_root = generator.exponent.is_number or not generator.exponent.den.is_one()
+                    if generator.kind == "power" and is_root:
+                        yield Comparison("power", *sides, 1 / generator.exponent)
+
+
+def _opposed(factor: Frac, allowed: Sign) -> list[tuple[Frac, Frac]]:
+    """The sizes of its two terms. In an equation of three, one is the sum of the others, and so exceeds each."""
+    field = factor.field
+    terms = [(Frac(field, field.monomial(powers) * abs(number)), number > 0) for powers, number in factor.num_terms]
+    if len(terms) == 2:
+        return [(terms[0][0], terms[1][0])]
+    if len(terms) != 3 or allowed != ZERO:
+        return []
+    return [(a, b) for (a, side), (b, other) in combinations(terms, 2) if side != other]
 
 
 def _pairs(setting: Setting, facts: Sequence[Fact]) -> Iterator[Comparison]:

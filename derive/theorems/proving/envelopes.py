@@ -7,6 +7,8 @@ from contextlib import suppress
 from itertools import islice, product
 from math import prod
 
+from flint import fmpq
+
 from derive.algebra import functions as fn
 from derive.algebra.budget import Undecided
 from derive.algebra.calculus import Substitution
@@ -24,9 +26,12 @@ def enlarged(setting: Setting, term: Frac, piece: Piece | None = None) -> Iterat
     """Candidates of at least the term's size: with parts of its denominator left out, or on a switch of its piece."""
     field = setting.field
     parts = setting.signs.factorise(term.denominator)
-    options = [[smaller**power for smaller in _below(setting, factor)] for factor, power in parts.factors]
+    factors, constant = parts.factors, parts.constant
+    if setting.evident(term.denominator) == POS and any(setting.evident(factor) != POS for factor, _ in factors):
+        factors, constant = ((term.denominator, 1),), fmpq(1)  # The factors of `1 + x**3` would hide its sign.
+    options = [[smaller**power for smaller in _below(setting, factor)] for factor, power in factors]
     for bottoms in islice(product(*options), _OPTIONS):
-        yield term.numerator / prod(bottoms, start=field.number(parts.constant))
+        yield term.numerator / prod(bottoms, start=field.number(constant))
     if piece is None:
         return
     for gap, _ in piece.closed:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from math import gcd
 from typing import Any
 
 import sympy as sp
@@ -38,7 +39,7 @@ class Lemma:
     axioms: tuple[tuple[Any, ...], ...] = ()
     terms: tuple[tuple[sp.Expr, Sign], ...] = ()
     cuts: tuple[fmpq, ...] = ()
-    squared: frozenset[int] = frozenset()  # the variables that stand for their squares
+    powers: tuple[tuple[int, int], ...] = ()  # the variables that stand for a power of themselves, and that power
 
 
 @dataclass(frozen=True)
@@ -155,17 +156,24 @@ class Lemmas:
         used = sorted({k for poly in (*(p for p, _ in polys), *(h.num for h in hints)) for k in pl.degrees(poly)})
         small = [(pl.compressed(poly, used), allowed) for poly, allowed in polys]
         signs = [self._field.signs[k] for k in used]
-        proof = self._proof(small, signs, effort, [pl.compressed(hint.num, used) for hint in hints])
-        even = [] if proof or hints else _only_squared([poly for poly, _ in small])
-        if even:
-            small = [(poly.deflate([2 if k in even else 1 for k in range(len(used))]), sign) for poly, sign in small]
-            signs = [NONNEG if k in even and sign != POS else sign for k, sign in enumerate(signs)]
+        small_hints = [pl.compressed(hint.num, used) for hint in hints]
+        powers = [1] * len(used)
+        roots = [self._field.variables[index].kind == "power" for index in used]
+        if any(roots) and not hints:  # A high power of a root is a plain variable to the prover.
+            powers = [k if is_root and k > 2 else 1 for is_root, k in zip(roots, _common_powers(small, len(used)))]
+            small, signs = _deflated(small, signs, powers)
+        proof = self._proof(small, signs, effort, small_hints)
+        squares = [2 - k % 2 for k in _common_powers(small, len(used))] if not proof and not hints else []
+        if 2 in squares:
+            small, signs = _deflated(small, signs, squares)
+            powers = [k * more for k, more in zip(powers, squares)]
             proof = self._proof(small, signs, effort, [])
         if proof:
             kept = sorted(proof.used)
             steps = renumbered(proof.steps, {name: position for position, name in enumerate(kept)})
             given = tuple(small[name] for name in kept)
-            answer = Lemma(tuple(used), given, steps, squared=frozenset(used[k] for k in even)), proof.used
+            raised = tuple((index, k) for index, k in zip(used, powers) if k > 1)
+            answer = Lemma(tuple(used), given, steps, powers=raised), proof.used
         self._plain[facts] = effort + len(hints), answer
         return answer
 
@@ -194,9 +202,8 @@ class Lemmas:
             symbol = setting.write(setting.symbol(lemma.variables[0]))
             return {"symbol": symbol, "cuts": [[int(cut.p), int(cut.q)] for cut in lemma.cuts]}
         meanings = [setting.write(setting.display.variable(index)) for index in lemma.variables]
-        meanings = [
-            f"({text})**2" if index in lemma.squared else text for index, text in zip(lemma.variables, meanings)
-        ]
+        powers = dict(lemma.powers)
+        meanings = [f"({text})**{powers[k]}" if k in powers else text for k, text in zip(lemma.variables, meanings)]
         names = [text if text.isidentifier() else f"term{k}" for k, text in enumerate(meanings)]
         writer = StepWriter(names)
         given = [[writer.text(poly), RELATIONS[allowed]] for poly, allowed in lemma.given]
@@ -206,14 +213,24 @@ class Lemmas:
         return {"variables": variables, **added, "given": given, "steps": steps}
 
 
-def _only_squared(polys: Sequence[Poly]) -> list[int]:
-    """The variables that occur, and only in even powers."""
-    degrees = [max(column) for column in zip(*(poly.degrees() for poly in polys))]
-    even = [k for k, degree in enumerate(degrees) if degree > 0 and degree % 2 == 0]
-    for poly in polys:
-        if even:
-            even = [k for k in even if all(powers[k] % 2 == 0 for powers in poly.monoms())]
-    return even
+def _common_powers(facts: Sequence[tuple[Poly, Sign]], count: int) -> list[int]:
+    """For each variable, the greatest common divisor of its exponents; 1 if it does not occur."""
+    divisors = [0] * count
+    for poly, _ in facts:
+        if poly:
+            strides, shifts = poly.deflation_index()
+            divisors = [gcd(known, int(stride), int(shift)) for known, stride, shift in zip(divisors, strides, shifts)]
+    return [divisor or 1 for divisor in divisors]
+
+
+def _deflated(
+    facts: list[tuple[Poly, Sign]], signs: list[Sign], powers: list[int]
+) -> tuple[list[tuple[Poly, Sign]], list[Sign]]:
+    """With each variable standing for that power of itself."""
+    if all(k == 1 for k in powers):
+        return facts, signs
+    raised = [NONNEG if k % 2 == 0 and sign != POS else sign for k, sign in zip(powers, signs)]
+    return [(poly.deflate(powers), allowed) for poly, allowed in facts], raised
 
 
 class StepWriter:

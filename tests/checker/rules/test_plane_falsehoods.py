@@ -96,6 +96,8 @@ FALSEHOODS = [
         ),
     ),
     ("holds a state", real(CENTRE, ("settling_total", {"total": "0", "decay": "1"}))),
+    ("is a saddle", real(CENTRE, ("saddles", CHARTS))),
+    ("is a saddle", real({"x": "y**3", "y": "-x**3"}, ("saddles", CHARTS))),  # a centre with the determinant 0
     ("repels", real({"x": "2*x", "y": "-y"}, ("sources", CHARTS))),
     (
         "may not persist",

@@ -47,6 +47,7 @@ from derive.audit.papers.arditi.notation import (
 from derive.claims import (
     Notation,
     bounded,
+    convergent_or_unbounded,
     cycle_exists,
     exists,
     global_stability,
@@ -93,11 +94,14 @@ _MALTHUSIAN_HVH = [
     HVH_MALTHUS.where(Ne(_excess, 0), m=1)
     .theorem("Section 3.1.1", "there is no equilibrium at m = 1", interior_equilibria(0))
     .reading("Read for distinct isoclines, as in Appendix B.1. Where they coincide there is a line of equilibria."),
-    uncheckable(
-        "Section 3.1.1",
-        "orbits explode or die out for m >= 1",
-        "No statement of the audit says that each orbit does one of two things, and neither is true of all.",
-    ),
+    HVH_MALTHUS.where(h > 0, Ne(_excess, 0), Ne(h * (q + r), e), m=1)
+    .theorem("Section 3.1.1", "orbits explode or die out at m = 1", convergent_or_unbounded & interior_equilibria(0))
+    .reading("Read as: every solution is unbounded, or tends to the only equilibrium, which is the origin.")
+    .note("Checked for h > 0 and distinct isoclines, apart from the one value h = e/(q + r)."),
+    HVH_MALTHUS.where(h > 0, m > 1)
+    .theorem("Section 3.1.1", "orbits explode or die out for m > 1", convergent_or_unbounded)
+    .reading("Read as: every solution is unbounded, or tends to the origin or to the equilibrium, which is unstable.")
+    .note("Checked for h > 0."),
     HVH_MALTHUS_STAR.condition("(8)", "the HVH equilibrium is stable", stable, (0 < r * h / net) & condition_8),
     HOLLING.at("E1").theorem("Section 3.1.1", "the equilibrium of (H) is unstable", unstable),
     HVH_MALTHUS_STAR.where(m < 1, h=0)

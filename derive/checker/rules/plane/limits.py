@@ -1,15 +1,16 @@
 """Every solution tends to an equilibrium, reaches an axis in finite time, or is unbounded; less what is ruled out.
 
-Checked: a premise gives a Dulac multiplier for the whole interior or a total that settles, or shows that there is no
-interior equilibrium. All fences are strict. The interior equilibria hold no continuum; or the field is smooth, and the
-multiplier keeps their traces from zero. For each axis, a limit set there is a single point, or the state that vanishes
-on it persists. Further premises rule out some of the alternatives.
+Checked: a premise gives a Dulac multiplier for the whole interior or a total that settles, or shows that each interior
+equilibrium is a saddle, or that there is none. All fences are strict. The interior equilibria hold no continuum; or the
+field is smooth, and the multiplier keeps their traces from zero. For each axis, a limit set there is a single point, or
+the state that vanishes on it persists. Further premises rule out some of the alternatives.
 
 No limit set holds an interior point that is no equilibrium. Otherwise the solution would cross a transversal there
 again and again, and each turn, with a part of the transversal, would bound a disc that holds an equilibrium. If the
 discs shrink, their intersection is compact and invariant and has a positive area, which Liouville's formula forbids.
 If they grow, each is invariant backwards in time, and so within the fences. The integral of the divergence over them
 then grows in size, though it equals the flux through a part of the transversal that shrinks to a point.
+For saddles, the rule `saddles` gives the argument.
 
 The limit set of a bounded solution is connected. So it is one interior equilibrium, or it lies in the boundary. That
 holds on a continuum with a trace too: its centre manifold is a curve, along which a solution that approaches it moves
@@ -41,7 +42,8 @@ class Data:
 
 def check(context: Context, data: Data) -> Conclusion:
     context.require_states(2)
-    demand(context.has_no_return() or context.proved("no_equilibrium"), "a premise is missing: dulac")
+    has_no_focus = context.proved("no_equilibrium") or context.proved("saddles")
+    demand(context.has_no_return() or has_no_focus, "a premise is missing: dulac")
     fences = [result.conclusion.region[0] for result in context.proved("fence")]
     demand(not any(allowed & ZERO for _, allowed in context.conditions(fences)), "a fence is not strict")
 
@@ -68,7 +70,7 @@ def check(context: Context, data: Data) -> Conclusion:
 def _inside(context: Context) -> list[str]:
     if context.proved("no_equilibrium") or context.proved("sources"):
         return []
-    is_isolated = context.proved("isolated") or context.proved("one_equilibrium")
+    is_isolated = any(context.proved(rule) for rule in ("isolated", "one_equilibrium", "saddles"))
     demand(is_isolated or _has_no_zero_trace(context), "a premise is missing: isolated")
     return [_INSIDE]
 

@@ -68,6 +68,8 @@ def guesses(search: Search, values: list[Frac], allowed: Sign, when: When) -> li
     def in_coordinates(conditions: Conditions) -> list[When]:
         if not setting.parameters:  # The condition would simply be true or false.
             return []
+        if len(values) == 1 and conditions.fails_throughout(search.pieces[0], setting.expr(values[0]), allowed):
+            return []
         argument, open_values = search.argue(when=when), []
         for piece, value in zip(search.pieces, values):
             options = [chart(argument, piece, plan) for plan in islice(valid_plans(argument, piece), 3)]

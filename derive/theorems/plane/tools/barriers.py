@@ -8,12 +8,15 @@ from itertools import chain, permutations, product
 from typing import TypeAlias
 
 import sympy as sp
+from flint import fmpq
 
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
+from derive.algebra.isolation import is_polynomial_in
 from derive.algebra.polynomials import NEG, NONNEG, POS
 from derive.theorems.plane.tools.upper_bounds import UpperBounds, coefficients
 from derive.theorems.proving.argument import Argument, Unproved, attempt, needed
+from derive.theorems.proving.envelopes import enlarged
 from derive.theorems.proving.notation import LEVEL, relation
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting, positive_part
@@ -98,24 +101,57 @@ class Barriers:
             return
         for pair in product(self._saturated(x), self._saturated(y)):
             yield list(pair)
-        if lower := attempt(self._supplied, x):
-            for second in self._limited(y, 1 / lower.level, -1):
+        for lower, least, power in self._supplied(x, y):
+            for second in self._limited(y, least, fmpq(-1, power)):
                 for third in self._sheltered(sums, y, second.level):
                     yield [lower, second, third]
         for upper in self._saturated(x):
             for second in self._limited(y, upper.level, 1):
                 yield [upper, second]
+        if enclosure := attempt(self._following, x, y):
+            yield enclosure
+
+    def _following(self, leader: int, follower: int) -> list[Candidate]:
+        """For `y' = x**j*(1 - y/p(x))` with a rising polynomial `p`, where `x` is supplied, and is used up by `y`.
+
+        The follower slows down with the leader, which so needs a floor. Each of the three barriers leans on another.
+        """
+        setting, one, x, y = self._setting, self._field.one, self._field[leader], self._field[follower]
+        rate, shapes = sum(self._shared[follower], self._field.zero), setting.by_shape(self._shared[leader])
+        target, supply, loss = needed(setting.root(rate, follower)), needed(shapes.get(one)), -needed(shapes.get(x))
+        speed = -diff(rate, follower) * target
+        if not is_polynomial_in(target, leader) or len(setting.monomials(speed)) > 1 or follower in speed.symbols:
+            raise Unproved
+        drains = [-shape * weight / x for shape, weight in shapes.items() if shape != one]
+        drain = self._bounds.envelope(drains, lambda shape: shape in (one, y))
+        most = supply / loss
+        ceiling = 2 * Substitution({leader: most})(target)
+        fastest = loss + drain.shapes.get(y, self._field.zero) * ceiling
+        least = supply / (2 * fastest)
+        slowest = setting.expr(speed / ceiling).xreplace({setting.symbol(leader): setting.expr(least) / LEVEL})
+        used = [shape * weight for shape, weight in shapes.items() if shape not in (one, x)]
+
+        def upper(power: int) -> Candidate:
+            spare = [term * diff(x**power, leader) for term in used]
+            return Candidate(x**power, most**power, setting.expr(loss) * (LEVEL - 1), {leader: one}, spare)
+
+        return [
+            *map(upper, sorted({1, len(target.coefficients(leader)) - 1})),
+            Candidate(y, ceiling, slowest, {follower: one}, [rate + speed]),
+            Candidate(1 / x, 1 / least, setting.expr(fastest) * LEVEL, {}, [term / x for term in drain.spare]),
+        ]
 
     def _growth(self, state: int, terms: Sequence[Frac]) -> list[Frac]:
         """What terms of a rate add to the derivative of the state's size."""
         return [term * diff(size_of(self._setting, state), state) for term in terms]
 
     def _weights(self) -> Iterator[Weights]:
-        """Those that cancel a term of one rate against a term of the other, and equal ones."""
+        """Those that cancel a term of one rate against a term of the other, or outweigh it, and equal ones."""
         ratios = []
         if len(self._setting.states) == 2:
             for terms in (*(piece.own for piece in self._pieces), self._shared):
                 ratios += self._cancelling(terms)
+            ratios += self._outweighing()
         for ratio in dict.fromkeys([*ratios, self._field.one]):
             side = 1 if self._bounds.has(ratio.denominator, POS) else -1
             yield dict(zip(self._setting.states, (ratio.denominator * side, ratio.numerator * side)))
@@ -126,6 +162,21 @@ class Barriers:
         common = sorted((shape for shape in ours if shape in theirs), key=lambda shape: -len(setting.states_of(shape)))
         ratios = [-ours[shape] / theirs[shape] for shape in common]
         return [ratio for ratio in ratios if self._bounds.has(ratio, POS)]
+
+    def _outweighing(self) -> list[Frac]:
+        """Ratios at which a loss of one state outweighs a saturating gain of the other, as `x*y` does `x*y/(1 + y)`."""
+        setting, ratios = self._setting, []
+        if setting.positive != setting.states:
+            return []
+        for x, y in permutations(setting.states):
+            losses = setting.by_shape(self._shared[y])
+            for term in self._shared[x]:
+                if setting.evident(term) != POS or len(setting.states_of(term)) < 2:
+                    continue
+                for shape, gain in setting.by_shape(list(enlarged(setting, term))[1:]).items():
+                    if shape in losses and self._bounds.has(losses[shape], NEG):
+                        ratios.append((-gain / losses[shape]) ** (1 if x == setting.states[0] else -1))
+        return ratios
 
     def _separated(self, weights: Weights) -> _Separated:
         """The derivative of a weighted sum."""
@@ -172,7 +223,7 @@ class Barriers:
             level = positive_part(total / rate) + 1
         return Candidate(size, level, setting.expr(rate) * (LEVEL - 1), weights, spare)
 
-    def _limited(self, state: int, bound: Frac | None = None, power: int = 0) -> Iterator[Candidate]:
+    def _limited(self, state: int, bound: Frac | None = None, power: int | fmpq = 0) -> Iterator[Candidate]:
         """A state that falls above some level. The other is ignored, or is `bound` times a `power` of the ratio."""
         setting, other = self._setting, self._setting.other(state)
 
@@ -195,7 +246,7 @@ class Barriers:
             values = {}
             if not is_alone:
                 level *= 2
-                values[setting.symbol(needed(other))] = setting.expr(needed(bound)) * LEVEL**power
+                values[setting.symbol(needed(other))] = setting.expr(needed(bound)) * LEVEL ** sp.Rational(str(power))
             values[setting.symbol(state)] = setting.expr(level) * LEVEL
             decay = _tidied(setting.expr(-rate / level).xreplace(values))
             yield Candidate(self._field[state], level, decay, {state: self._field.one}, [*envelope.spare, *dropped])
@@ -228,14 +279,20 @@ class Barriers:
         others = {x: self._field.zero for x in self._setting.states if x != state}
         return self._bounds.beyond_roots(Substitution(others)(factor), state)
 
-    def _supplied(self, state: int) -> Candidate:
-        """The reciprocal of a state that has a constant supply and a linear loss."""
-        x = self._field[state]
-        shapes = self._setting.by_shape(self._shared[state])
-        supply, loss = needed(shapes.get(self._field.one)), -needed(shapes.get(x))
+    def _supplied(self, state: int, other: int) -> Iterator[tuple[Candidate, Frac, int]]:
+        """A negative power of a state that has a constant supply and a linear loss; the state's floor; and that power.
+
+        It is 1, or the power to which the state uses up the other, so that the two barriers keep pace.
+        """
+        setting, x = self._setting, self._field[state]
+        shapes = setting.by_shape(self._shared[state])
+        supply, loss = shapes.get(self._field.one, self._field.zero), -shapes.get(x, self._field.zero)
         if not self._bounds.has(supply, POS) or not self._bounds.has(loss, POS):
-            raise Unproved
-        return Candidate(1 / x, loss / supply, self._setting.expr(loss) * LEVEL * (LEVEL - 1), {})
+            return
+        losses = [term for term in self._shared[other] if setting.evident(term) == NEG and other in term.symbols]
+        for power in sorted({1, *(len(term.coefficients(state)) - 1 for term in losses)} - {0}):
+            decay = setting.expr(loss) * (LEVEL - 1) * (LEVEL if power == 1 else 1)
+            yield Candidate(1 / x**power, (loss / supply) ** power, decay, {}), supply / loss, power
 
     def _sheltered(self, sums: list[Weights], limited: int, bound: Frac) -> Iterator[Candidate]:
         """A weighted sum whose growth comes from a state that is bounded already."""

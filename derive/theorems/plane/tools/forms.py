@@ -5,7 +5,8 @@ The checker's `rules/plane/_forms.py` defines the forms and their symbols. The s
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations, product
 from math import prod
@@ -17,6 +18,7 @@ from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG, NONZERO, POS, ZERO, Sign
 from derive.theorems.plane.fence import Fence, fence_facts, without_and_with
+from derive.theorems.plane.tools.box import box
 from derive.theorems.plane.tools.linear import identity, solution
 from derive.theorems.proving.argument import Argument, Unproved, attempt, first, needed
 from derive.theorems.proving.charts import Chart
@@ -183,6 +185,13 @@ def shapes(findings: Findings) -> list[Shape]:
                 if shape is not None:
                     found.append(shape)
     return found[:2]
+
+
+def without_and_with_box(findings: Findings, shape: Shape) -> Iterator[Shape]:
+    """The shape; and then, where the parameters are numbers, the same within a box around all cycles."""
+    yield shape
+    if fences := findings.tool(box):
+        yield replace(shape, fences=tuple(fences))
 
 
 def scales(search: Search, x: int, y: int) -> list[Frac]:

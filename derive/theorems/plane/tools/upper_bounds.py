@@ -38,8 +38,13 @@ class UpperBounds:
 
     def envelope(self, terms: Sequence[Frac], is_kept: Callable[[Frac], bool]) -> Envelope:
         """An upper bound on a sum, made only of the shapes that are kept."""
+        shapes = self._setting.by_shape(terms)
+        others = [shape * weight for shape, weight in shapes.items() if not is_kept(shape)]
+        rest = sum(others, self._field.zero)
+        if len(others) > 1 and not all(self.has(term, NONPOS) for term in others) and self.has(rest, NONPOS):
+            return Envelope({shape: weight for shape, weight in shapes.items() if is_kept(shape)}, [rest])
         kept, spare = [], []
-        for shape, weight in self._setting.by_shape(terms).items():
+        for shape, weight in shapes.items():
             term = shape * weight
             if is_kept(shape):
                 kept.append(term)
@@ -82,7 +87,11 @@ class UpperBounds:
         if len(parts) == 3 and self.has(parts[2], NEG):
             top = -(parts[1] ** 2) / (4 * parts[2])
             return top, [polynomial - top]
-        if len(parts) == 5 and parts[3].is_zero and self.has(parts[4], NEG):
+        if len(parts) == 5 and not parts[3].is_zero and self.has(parts[4], NEG):
+            square = parts[4] / 2 * (x**2 + parts[3] / parts[4] * x) ** 2
+            top, terms = self.maximum(polynomial - square, state)
+            return top, [square, *terms]
+        if len(parts) == 5 and self.has(parts[4], NEG):
             square = -((x - parts[1] / 2) ** 2)
             top = parts[1] ** 2 / 4 - (parts[2] + 1) ** 2 / (4 * parts[4])
             return top, [square, polynomial - top - square]
