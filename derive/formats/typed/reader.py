@@ -26,6 +26,10 @@ _OTHER_SPELLINGS = {
     **dict.fromkeys(("Heaviside", "heaviside"), "heav"),
     "sgn": "sign",
 }
+_UNITS = {
+    *"per day days week weeks month months year years yr hour hours hr minute minutes sec second seconds ms".split(),
+    *"cell cells individuals mV mM nM mL ml mg kg".split(),
+}
 _TRIGONOMETRIC = {"sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "atan2"}
 
 
@@ -70,6 +74,7 @@ class _Reader:
         self._check_roles()
         free = self._free_names()
         constants = self._constants(free)
+        self._check_no_units(free)
         example = self._take_values(constants)
         free = {name: place for name, place in free.items() if name not in constants}
         self._check_names(free)
@@ -137,6 +142,14 @@ class _Reader:
             else:
                 self._notes.append(f"{name} is read as a parameter, since the model has no trigonometric function")
         return constants
+
+    def _check_no_units(self, free: Mapping[str, str]) -> None:
+        """In `r = 0.5/day`, the unit would become a parameter."""
+        for definition in self._definitions.values():
+            names = definition.tree.names()
+            if names and set(names) <= (_UNITS & free.keys()) - self._declared:
+                with at(definition.place):
+                    raise InputError(f"{names[0]} looks like a unit: put it after #, or declare it with {names[0]} > 0")
 
     def _take_values(self, constants: Mapping[str, sp.Expr]) -> dict[str, sp.Rational]:
         """A definition without a variable in it gives a parameter its value, and is a definition no longer."""

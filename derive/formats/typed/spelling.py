@@ -19,6 +19,7 @@ _FRACTIONS = re.compile("[\u00bc-\u00be\u2150-\u215e]")
 _DOT_ABOVE = re.compile(r"([^\W\d])\u0307(\w*)")
 _TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|[<>=!]=|\S")
 _BRACKETS = str.maketrans("[]{}", "()()")
+_MARGIN = re.compile(r"^[\u23a7-\u23aa]?\s*((\(\d{1,3}(\.\d{1,3})?[a-z]?\)|\d{1,3}[.)])\s)?")
 _KEYWORDS = ("if", "then", "else")
 
 
@@ -37,7 +38,7 @@ def logical_lines(text: str, source: str) -> Iterator[Line]:
             yield Line(place, plain(row))
             continue
         with at(place):
-            code = _normal(re.split("[#%]", row, maxsplit=1)[0])
+            code = _normal(_without_comment(row))
             if waiting and code and _goes_on(waiting.text, code):
                 waiting = Line(waiting.place, _bounded(_joined(waiting.text, code)))
             elif code:
@@ -46,6 +47,13 @@ def logical_lines(text: str, source: str) -> Iterator[Line]:
                 waiting = Line(place, code)
     if waiting:
         yield waiting
+
+
+def _without_comment(row: str) -> str:
+    code = re.split("[#%]", row, maxsplit=1)[0]
+    if code[-1:].isdigit() and row[len(code) :].startswith("%"):
+        raise InputError("% starts a comment: put a space before it, or write a percentage as a fraction")
+    return code
 
 
 def _goes_on(before: str, after: str) -> bool:
@@ -69,7 +77,7 @@ def _bounded(text: str) -> str:
 def _normal(row: str) -> str:
     if found := re.search("[\x00-\x08\x1b\N{REPLACEMENT CHARACTER}]", row):
         raise InputError(f"cannot read the character {found[0]!a}: save the equations as plain text, in UTF-8")
-    row = _without_label(_bounded(row).rstrip())
+    row = _without_margin(_without_label(_bounded(row).rstrip()))
     if found := re.search(r"(?<![\w.])0\u00b7\d+", row):
         raise two_readings(found[0], found[0].replace("\u00b7", "."), found[0].replace("\u00b7", "*"))
     row = _SUPERSCRIPTS.sub(lambda run: f"^({run[0]})", row)
@@ -94,6 +102,15 @@ def _without_label(row: str) -> str:
     if is_apart and (not body or body[-1].isalnum() or body[-1] in ")]}"):
         return body
     return row
+
+
+def _without_margin(row: str) -> str:
+    """Before an equation may stand the brace of a system, or a number such as `(2)` or `2.`, which is no factor."""
+    if "=" not in row:
+        return row
+    if row.count("{") > row.count("}"):
+        row = row.lstrip().removeprefix("{")
+    return _MARGIN.sub("", row.lstrip())
 
 
 def two_readings(written: str, first: str, second: str, advice: str = "write the one that you mean") -> InputError:
