@@ -50,3 +50,8 @@ def test_no_symbolic_budget_stops_the_search(tmp_path):
     )
     states = [point.state for point in derive.at(tmp_path / "steep.ode").equilibria]
     assert pytest.approx((0.998815, 9.999927), abs=1e-6) in states
+
+
+def test_the_theorems_of_many_states_are_undecided_with_the_reason():
+    point = derive.at(derive.parse("\n".join(f"x{k}' = 1 - x{k}" for k in range(25))))
+    assert point.equilibria[0].state == pytest.approx([1] * 25) and "12 states" in point.fate.statement

@@ -29,6 +29,7 @@ Fact: TypeAlias = tuple[Frac, Sign]  # a formula, and the signs that it may have
 Choices: TypeAlias = tuple[tuple[sp.Expr, sp.Expr], ...]  # switches, and the branch of each
 
 _SWITCHES = 5
+_FEW_STATES = 8  # Any field has room for the marked coordinates of so many.
 _DECLARED = (("negative", NEG), ("nonpositive", NONPOS), ("nonzero", NONZERO))
 
 
@@ -54,7 +55,8 @@ class Setting:
         self, model: Model, values: Mapping[sp.Symbol, sp.Rational] | None = None, spells_greek: bool = True
     ) -> None:
         self.model, self.is_symbolic, self.values = model, values is None, dict(values or {})
-        self.field = field = Field(is_literal=True, symbols=len(model.states) + len(model.parameters))
+        marks = 2 * max(0, len(model.states) - _FEW_STATES)
+        self.field = field = Field(is_literal=True, symbols=len(model.states) + len(model.parameters) + marks)
         self.signs = Signs(field)
         field.known_sign = lambda poly: pl.evident_sign(poly, field.signs)  # The checker knows no more.
         self.display = Display(self.signs)
