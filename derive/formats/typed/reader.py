@@ -26,10 +26,11 @@ _OTHER_SPELLINGS = {
     **dict.fromkeys(("Heaviside", "heaviside"), "heav"),
     "sgn": "sign",
 }
-_UNITS = {
-    *"per day days week weeks month months year years yr hour hours hr minute minutes sec second seconds ms".split(),
-    *"cell cells individuals mV mM nM mL ml mg kg".split(),
-}
+_UNIT_WORDS = """
+    per day days week weeks month months year years yr hour hours hr minute minutes sec second seconds ms
+    cell cells individuals mV mM nM mL ml mg kg
+"""
+_UNITS = set(_UNIT_WORDS.split())
 _TRIGONOMETRIC = {"sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "atan2"}
 
 
