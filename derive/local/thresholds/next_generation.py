@@ -147,7 +147,7 @@ def _can_grow(group: _Group) -> bool:
         return bool(sum(term.flux.change[row] for row in group.block) > 0)
 
     gains = (term for term in group.terms if term.is_gain)
-    return any(not group.is_paid(term) or _by_contact(group, term) or yields_more(term) for term in gains)
+    return any(not group.is_paid(term) or yields_more(term) for term in gains)
 
 
 def _can_decline(group: _Group) -> bool:

@@ -11,7 +11,8 @@ from derive.checker.rules.space.acyclic import moving
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, shown
 from derive.theorems.space.conserved import Conserved
-from derive.theorems.space.tools.descent import Descent, planes
+from derive.theorems.space.tools.descent import Descent
+from derive.theorems.space.tools.planes import planes
 from derive.theorems.space.tools.records import Step
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
@@ -56,7 +57,8 @@ def search(findings: Findings) -> Iterator[Result | None]:
         uses.append(bound)
     for reduction in reductions(scene, uses, is_cycle=True):
         descent = reduction.descent
-        options = [Dulac(p.states, p.multiplier, p.rates, p.divergence) for p in planes(scene, descent.values)]
+        found = planes(scene, descent.values, descent.gaps)
+        options = (Dulac(plane.states, plane.multiplier, plane.rates, plane.divergence) for plane in found)
         for dulac in options if moving(descent.limit, set()) else [None]:
             evidence = Acyclic(reduction.eliminated, descent.steps, dulac, reduction.levels)
             if result := tried(scene.rehearsal.prove, evidence, uses):

@@ -10,7 +10,7 @@ import sympy as sp
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, shown
 from derive.theorems.space.acyclic import levels_of
-from derive.theorems.space.tools.descent import planes
+from derive.theorems.space.tools.planes import planes
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
 

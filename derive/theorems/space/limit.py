@@ -71,7 +71,7 @@ def _exists(scene: Scene, target: Target) -> bool:
 
 
 def search_cooperative(findings: Findings) -> Iterator[Result | None]:
-    """In a permanent model, comparison with an interior equilibrium needs no formula for it."""
+    """In a permanent model, comparison with an interior equilibrium needs no formula for it; nor does the plane."""
     scene = findings.tool(Scene)
     stars = {x: scene.setting.field[star] for x, star in scene.setting.star.items()}
     target = Target(AnyInterior([]), frozenset(), stars)
@@ -81,7 +81,8 @@ def search_cooperative(findings: Findings) -> Iterator[Result | None]:
             scene.rehearsal.explore([permanent, bound], None)
             descent = Descent(scene, target, scene.cloud.sample(int(np.argmax(open_points))))
             descent.start()
-            while descent.free and descent.attempt(descent.compare):
+            moves = descent.relax, descent.compare_pools, descent.compare, descent.flatten
+            while descent.free and any(map(descent.attempt, moves)):
                 pass
             if not descent.free:
                 yield tried(scene.rehearsal.prove, Limit(target.place, None, descent.steps), [permanent, bound])

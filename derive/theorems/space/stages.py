@@ -16,6 +16,7 @@ from derive.theorems.space import (
     drift,
     hurwitz,
     invariant,
+    level_cycle,
     level_plane,
     limit,
     monotone,
@@ -73,6 +74,7 @@ _METHODS = (
     corollary.search,
     acyclic.search,
     drift.search,
+    level_cycle.search,
     hurwitz.search,
     rivals.search,
 )

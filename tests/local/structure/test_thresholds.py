@@ -164,3 +164,8 @@ def test_the_level_comes_from_a_total_or_the_initial_state():
         derive.at(model, values | {"T": -1})
     with pytest.raises(InputError, match="no conserved total"):
         derive.on_level("leslie")
+
+
+def test_what_only_moves_between_absent_states_has_no_threshold():
+    text = "S' = k2*C - k1*S*E\nE' = (k2 + k3)*C - k1*S*E\nC' = k1*S*E - (k2 + k3)*C\nP' = k3*C"
+    assert not derive.analyse(derive.parse(text, positive="all")).thresholds

@@ -79,6 +79,43 @@ def test_the_threshold_decides_which_equilibrium_attracts(name):
     assert seen == {True, False}
 
 
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("sirs_saturating", "beta=5"),  # a short function among many long ones
+        ("virus_beddington", "beta=5"),
+        ("npz_recycling", "c=1/2 N0=6"),  # LaSalle's argument divides by `u*N_star - c*m`
+        ("sis_patches", "b=4"),  # the totals of the patches converge together
+        ("competing_prey", "a=1/2 b=3/4"),  # Goh's function
+        ("compartments", ""),
+    ],
+)
+def test_a_theorem_for_all_parameter_values_names_the_interior_attractor(name, values):
+    model = textbook(name)
+    values = numbers(model, values)
+    (theorem, *_) = (theorem for theorem in proved(general(name), "global_stability") if holds(theorem, values))
+    found = ends(model, values, time=100)
+    assert "interior equilibrium" in theorem.statement and found.min() > 1e-2
+    attractor = found[0] if theorem.attractor is None else [float(x.xreplace(values)) for x in theorem.attractor]
+    assert np.allclose(found, attractor, atol=1e-3)
+
+
+def test_a_predator_whose_capacity_is_its_prey_is_bounded():
+    model = textbook("leslie_two_prey")
+    values = numbers(model, "a=1/4 b=1/3")
+    (theorem,) = proved(theory_at(model, values), "bounded")
+    assert theorem.region.subs(zip(model.states, ends(model, values, time=50)[0]))
+
+
+def test_a_cycle_exists_exactly_beyond_the_hopf_point():
+    analysis = general("sir_logistic")
+    (theorem,) = proved(analysis, "cycle_exists")
+    for capacity in (2, 3, 4):  # With S = 1 at the equilibrium, the Hopf point is at K = 2*S + 1.
+        values = numbers(analysis.model, f"beta=4 K={capacity}")
+        assert holds(theorem, values) == (capacity > 3)
+    assert np.ptp(ends(analysis.model, values, time=100), axis=0).max() > 0.05
+
+
 def test_the_lowest_break_even_level_wins():
     analysis, winners = general("chemostat_competition"), set()
     for values in draws(analysis.model, 60):
@@ -111,6 +148,7 @@ def test_the_closed_epidemic_ends_with_its_final_size():
         ("superinfection", "b1=1/4 b2=2 g=3/10 h=3/10 L=1/3 m=1/5 s=1/2", "limit", True),
         ("three_patches", "r2=2 K3=3", "limit", True),
         ("mutualists", "b=1/5 c=1/2 d=2", "corollary", True),
+        ("chemostat_chain", "S0=3 m1=3 m2=2", "limit", True),  # a fitted Dulac multiplier
         ("ricker", "d=4", "limit", False),
         ("lorenz", "sigma=10 r=1/2 b=8/3", "absorbing", False),
     ],
@@ -134,6 +172,8 @@ def test_orbits_end_where_the_theorems_at_a_point_say(name, values, rule, is_per
     ("name", "values", "true", "false"),
     [
         ("lorenz", "sigma=10 r=28 b=8/3", {"bounded"}, {"global_stability"}),
+        ("lorenz_84", "a=1/4 b=4 F=4", {"bounded"}, set()),  # no term for a linear program
+        ("chemostat_chain", "S0=10 m1=3 m2=2", {"bounded", "permanent", "cycle_exists"}, {"no_cycles"}),
         ("may_leonard", "a=4/5 b=13/10", {"bounded"}, {"global_stability"}),  # a heteroclinic cycle attracts
         ("griffith", "a=3", {"bounded"}, {"permanent", "global_stability"}),  # bistable
         ("closed_sirs", "beta=2", {"bounded", "no_cycles", "convergent"}, {"permanent", "global_stability"}),
@@ -170,6 +210,7 @@ def test_a_switch_is_given_as_the_reason():
         ("svir", "LaSalle's invariance principle"),
         ("sirs", "average Lyapunov function"),
         ("closed_sir", "final-size relation"),
+        ("sir_logistic", "it tends to a cycle"),
         ("binding", "That leaves one state"),
         ("closed_sirs", "consists of equilibria"),
     ],

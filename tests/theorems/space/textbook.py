@@ -1,4 +1,4 @@
-"""Textbook models of three to five states. All symbols are positive, but the states of `lorenz`."""
+"""Textbook models of three to five states. All symbols are positive, but the states of Lorenz's two."""
 
 import re
 
@@ -24,6 +24,15 @@ EQUATIONS = {
         I: sigma*E - (gamma + mu)*I; R: gamma*I - mu*R""",
     "sir_standard_deadly": """S: Lam - beta*S*I/(S + I + R) - mu*S; I: beta*S*I/(S + I + R) - (gamma + mu + al)*I;
         R: gamma*I - mu*R""",
+    "sirs_saturating": """S: Lam - beta*S*I/(1 + a*I) - mu*S + w*R; I: beta*S*I/(1 + a*I) - (gamma + mu + al)*I;
+        R: gamma*I - (mu + w)*R""",
+    "sir_logistic": "S: S*(1 - S/K) - beta*S*I/(1 + S); I: beta*S*I/(1 + S) - (g + mu)*I; R: g*I - mu*R",
+    "sis_patches": """S1: 1 - b*S1*I1 - S1 + I1 + S2 - S1; I1: b*S1*I1 - 2*I1 + I2 - I1;
+        S2: 2 - S2*I2 - S2 + I2 + S1 - S2; I2: S2*I2 - 2*I2 + I1 - I2""",
+    "competing_prey": "x: x*(2 - x - a*y - z); y: y*(2 - b*x - y - z); z: z*(x + y - 1)",
+    "compartments": "A: u - k*A; C: k*A - V*C/(1 + C) - a*C + b*P - e*C; P: a*C - b*P",
+    "leslie_two_prey": "x: x*(1 - x - a*z); y: y*(1 - y - b*z); z: s*z*(1 - z/(k + x + y))",
+    "lorenz_84": "x: a*(F - x) - y**2 - z**2; y: x*y - b*x*z - y; z: b*x*y + x*z - z",
     "sir_births": """S: mu*(S + I + R) - beta*S*I/(S + I + R) - mu*S; I: beta*S*I/(S + I + R) - (gamma + mu)*I;
         R: gamma*I - mu*R""",
     "seir_saturating": """S: Lam - beta*S*I/(1 + a*I) - mu*S; E: beta*S*I/(1 + a*I) - (sigma + mu)*E;
@@ -73,7 +82,7 @@ EQUATIONS = {
     "lorenz": "x: sigma*(y - x); y: r*x - y - x*z; z: x*y - b*z",
 }
 ASSUMED = {"tuberculosis": ["p < 1"], "npz_recycling": ["c < 1"]}
-REAL = {"lorenz": "xyz"}
+REAL = {"lorenz": "xyz", "lorenz_84": "xyz"}
 
 
 def textbook(name):

@@ -13,7 +13,7 @@ open set has a fixed point. What is shown of it follows from its equations alone
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from derive.checker.charts import Chart, Steps
@@ -146,6 +146,30 @@ class Point:
         if not is_within(self.context.sign(value), allowed):
             known = [*self.facts, *((self.put(fact), signs) for fact, signs in facts)]
             self.context.show(known, self.put(value), allowed, what)
+
+    def show_alone(self, states: Sequence[str], facts: Sequence[Fact], reduced: Callable[[Q], Q]) -> None:
+        """Shows that these states have their coordinates wherever the facts hold. `reduced` keeps each value there.
+
+        With a root between two ends, the polynomial is shown to be monotone between them, and the root's state to be a
+        zero between them. So it is the root, and may stand for it in the other coordinates.
+        """
+        context, what = self.context, "that the plane has one equilibrium"
+        root = self.place.root if isinstance(self.place, Coordinates) else None
+        state = reduced(context.names[root.state]) if root else context.zero
+        is_elsewhere = context.symbols(state) & set(context.states) - set(states)
+        if root is None or root.upper is None or self._polynomial is None or is_elsewhere:
+            for x in states:
+                self.show(context.names[x] - self.stars[x], ZERO, what, facts)
+            return
+        unknown = f"{root.state}_star"
+        lower, upper = (context.constant(end, context.given) for end in (root.lower, root.upper))
+        between = [(context.names[unknown] - lower, POS), (upper - context.names[unknown], POS)]
+        context.show([*context.given, *between], context.diff(self._polynomial, unknown), NONZERO, what)
+        for value, allowed in (*between, (self._polynomial, ZERO)):
+            self.show(context.put(value, unknown, state), allowed, what, facts)
+        for x in states:
+            coordinate = self.put(self.stars[x])
+            self.show(Q((context.names[x] - context.put(coordinate, unknown, state)).top), ZERO, what, facts)
 
     def is_nonzero(self, value: Q) -> bool:
         """Evidently; or for a constant, by a lemma."""

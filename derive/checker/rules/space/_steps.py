@@ -205,7 +205,5 @@ def _at_equilibrium(limit: LimitSet, step: Plane) -> list[Q]:
     context, point = limit.context, limit.point
     demand(point.place, "a step needs an equilibrium")
     rates, region = show_dulac(limit, step.states, step.multiplier)
-    differences = [context.names[x] - point.stars[x] for x in step.states]
-    for difference in differences:
-        point.show(difference, ZERO, "that the plane has one equilibrium", [*region, *((rate, ZERO) for rate in rates)])
-    return differences
+    point.show_alone(step.states, [*region, *((rate, ZERO) for rate in rates)], limit.reduced)
+    return [context.names[x] - point.stars[x] for x in step.states]

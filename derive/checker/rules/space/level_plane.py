@@ -23,7 +23,7 @@ from derive.checker.context import Context
 from derive.checker.quotients import Q
 from derive.checker.rejection import demand
 from derive.checker.rules.space._boundary import is_rational, only_piece
-from derive.checker.rules.space._limit_sets import lasting_groups, limit_set, on_levels
+from derive.checker.rules.space._limit_sets import LimitSet, lasting_groups, limit_set, on_levels
 from derive.checker.rules.space._points import Point
 from derive.checker.rules.space._steps import show_dulac
 from derive.checker.signs import NEG, ZERO
@@ -47,16 +47,21 @@ def check(context: Context, data: Data) -> Conclusion:
     demand(all(is_rational(context, rate) for rate in rates), "the planar field is not rational")
     _show_few_values(context, rates, x, y)
     _show_few_values(context, rates, y, x)
+    show_driven(level, data.states)
+    refutes = ("cycle_exists", "unique_cycle", "unbounded")
+    return Conclusion("convergent", "every solution tends to an equilibrium", refutes=refutes)
 
-    others = [z for z in context.states if z not in level.values and z not in data.states]
+
+def show_driven(level: LimitSet, states: tuple[str, str]) -> None:
+    """Shows that each other free state obeys a stable linear equation, whose input depends on these two alone."""
+    context = level.context
+    others = [z for z in context.states if z not in level.values and z not in states]
     for z in others:
         rate = level.reduced(only_piece(context).rates[z])
         slope = context.diff(rate, z)
         is_driven = context.is_constant(slope) and context.symbols(rate).isdisjoint(set(others) - {z})
         demand(is_driven, "a state outside the plane has no linear equation of its own")
-        point.show(slope, NEG, "that a state outside the plane relaxes")
-    refutes = ("cycle_exists", "unique_cycle", "unbounded")
-    return Conclusion("convergent", "every solution tends to an equilibrium", refutes=refutes)
+        level.point.show(slope, NEG, "that a state outside the plane relaxes")
 
 
 def _show_few_values(context: Context, rates: list[Q], state: str, other: str) -> None:

@@ -6,10 +6,10 @@ Lyapunov functions, comparisons, and Dulac's criterion once two states are left.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain, combinations, product
+from itertools import chain, product
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -17,7 +17,7 @@ import sympy as sp
 
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
-from derive.algebra.polynomials import NEG, NONNEG, POS
+from derive.algebra.polynomials import NONNEG, POS
 from derive.checker.rules.space import _points, _steps
 from derive.checker.rules.space._lasalle import Case, concluded, follows
 from derive.checker.rules.space._limit_sets import LimitSet, cycle_set, lasting_groups, limit_set, on_levels
@@ -25,12 +25,13 @@ from derive.checker.rules.space.limit import falling_along
 from derive.theorems.proving.argument import Unproved, needed
 from derive.theorems.proving.setting import Setting
 from derive.theorems.space.tools.dictionary import Atom, Dictionary, Richness
+from derive.theorems.space.tools.planes import planes
 from derive.theorems.space.tools.programs import Column, Program, Weights
 from derive.theorems.space.tools.records import Comparison, Deduced, Lyapunov, Plane, Step, Term, written
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.samples import Cloud, Sample
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import as_sum, degree, is_polynomial, sums_below
+from derive.theorems.space.tools.shapes import as_sum, degree, is_polynomial
 from derive.theorems.space.tools.targets import Target
 
 Move: TypeAlias = Callable[[], tuple[LimitSet, Step]]
@@ -56,6 +57,10 @@ class Descent:
     @property
     def values(self) -> dict[int, Frac]:
         return {self.rehearsal.index(x): self.rehearsal.frac(value) for x, value in self.limit.values.items()}
+
+    @property
+    def gaps(self) -> list[Frac]:
+        return [self.rehearsal.frac(gap) for gap in self.limit.gaps]
 
     @property
     def free(self) -> list[int]:
@@ -127,6 +132,7 @@ class Descent:
         richer = [partial(self.fall, richness) for richness in Richness if Richness.PLAIN < richness <= richest]
         moves: list[Move] = [
             self.relax,
+            self.compare_pools,
             partial(self.fall, Richness.PLAIN),
             self.compare,
             *richer[:1],
@@ -171,14 +177,14 @@ class Descent:
         level = reduce(size) + rate / decay
         if setting.field.has_states(level):
             raise Unproved
-        offset = size - (level if self.target.place is None else Substitution(self.target.stars)(size))
+        is_plain = self.target.place is None or level.is_number
+        offset = size - (level if is_plain else Substitution(self.target.stars)(size))
         weights = {Column(Atom(root=offset), True): setting.field.one, Column(Atom(root=offset), False): 2 * decay}
         limit, step = self._lyapunov(weights, is_along=False, is_weak=False)
         return limit, replace(step, relaxing=(as_sum(setting, offset), setting.expr(decay)))
 
     def fall(self, richness: Richness) -> tuple[LimitSet, Step]:
-        gaps = tuple(map(self.rehearsal.frac, self.limit.gaps))
-        program = self._program(self.values, gaps, self._positive(), richness)
+        program = self._program(self.values, self.gaps, self._positive(), richness)
         absent = [x for x in self.free if x in self.target.face]
         any_ray = program.ray(self.sample, lambda column: not column.in_function, self._others)
         own_rays = (
@@ -288,10 +294,20 @@ class Descent:
         return replace(step, face=face, deduced=deduced, is_contradicted=case.is_empty)
 
     def compare(self) -> tuple[LimitSet, Step]:
-        """Bounds at the equilibrium's own values: for all present states, for one of them, or for the pools."""
-        field, at_target = self.setting.field, Substitution(self.target.stars)
+        """Bounds at the equilibrium's own coordinates: for all present states together, or for one."""
+        field = self.setting.field
         present = [x for x in self.free if x in self.setting.positive and x not in self.target.face]
-        groups = [tuple(field[x] for x in self._in_order(present)), *((field[x],) for x in present), self._pools()]
+        return self._compare([tuple(field[x] for x in self._in_order(present)), *((field[x],) for x in present)])
+
+    def compare_pools(self) -> tuple[LimitSet, Step]:
+        """For the pools that still move and are present at the equilibrium, if several of them are sums."""
+        at_target = Substitution(self.target.stars)
+        moving = [pool for pool in self.scene.pools if self.setting.field.has_states(self.reduced(pool))]
+        pools = tuple(pool for pool in moving if not at_target(pool).is_zero)
+        return self._compare([pools] if sum(len(self.setting.states_of(pool)) > 1 for pool in pools) > 1 else [])
+
+    def _compare(self, groups: Sequence[tuple[Frac, ...]]) -> tuple[LimitSet, Step]:
+        at_target = Substitution(self.target.stars)
         for group, side in product(groups, _SIDES):
             if not group or (side, group) in self._compared or side == ">=" and ("<=", group) not in self._compared:
                 continue
@@ -301,13 +317,6 @@ class Descent:
                 self._compared |= {(side, group), *((side, (size,)) for size in group)}
                 return outcome
         raise Unproved
-
-    def _pools(self) -> tuple[Frac, ...]:
-        """Those that still move and are present at the equilibrium, if several of them are sums."""
-        at_target = Substitution(self.target.stars)
-        moving = [pool for pool in self.scene.pools if self.setting.field.has_states(self.reduced(pool))]
-        pools = tuple(pool for pool in moving if not at_target(pool).is_zero)
-        return pools if sum(len(self.setting.states_of(pool)) > 1 for pool in pools) > 1 else ()
 
     def _in_order(self, states: Sequence[int]) -> tuple[int, ...]:
         """First those whose rate is not homogeneous of degree 1, and then each after one that feeds it."""
@@ -320,7 +329,7 @@ class Descent:
 
     def flatten(self) -> tuple[LimitSet, Step]:
         if self.target.place is not None:
-            for step in planes(self.scene, self.values):
+            for step in planes(self.scene, self.values, self.gaps):
                 if outcome := self._tentative(self._plain_step, step):
                     return outcome
         raise Unproved
@@ -335,30 +344,6 @@ def as_term(setting: Setting, atom: Atom, weight: Frac, is_strict: bool = False)
     parts = (atom.factor, atom.gap, atom.root, atom.ratio)
     factor, gap, root, ratio = (None if part is None else as_sum(setting, part) for part in parts)
     return Term(setting.expr(weight), is_strict, None if factor == 1 else factor, gap, root, ratio)
-
-
-def planes(scene: Scene, values: Mapping[int, Frac]) -> Iterator[Plane]:
-    """Each pair of free states with equations of their own, and the usual multipliers, simplest first."""
-    setting, field, reduce = scene.setting, scene.setting.field, Substitution(values)
-    rates = {x: reduce(rate) for x, rate in scene.rates.items() if x not in values}
-    for x, y in combinations(rates, 2):
-        if not setting.states_of(rates[x]) | setting.states_of(rates[y]) <= {x, y}:
-            continue
-        factors = [1 / field[state] for state in (x, y) if state in setting.positive]
-        factors += dict.fromkeys(below for state in (x, y) for below in sums_below(setting, rates[state]))
-        for size in range(len(factors) + 1):
-            for chosen in combinations(factors, size):
-                multiplier = field.one
-                for factor in chosen:
-                    multiplier *= factor
-                divergence = diff(multiplier * rates[x], x) + diff(multiplier * rates[y], y)
-                if setting.evident(divergence) & NEG:
-                    yield Plane(
-                        (setting.symbol(x), setting.symbol(y)),
-                        setting.expr(multiplier),
-                        rates=[setting.expr(rates[x]), setting.expr(rates[y])],
-                        divergence=setting.expr(divergence),
-                    )
 
 
 def _added(first: Weights, second: Weights) -> Weights:

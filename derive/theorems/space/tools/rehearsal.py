@@ -38,6 +38,7 @@ T = TypeVar("T")
 E = TypeVar("E", bound=Evidence)
 
 _SUBTERMS = 30
+_POWERS = 12  # of a fitted Dulac multiplier
 _LONGEST_HYPOTHESIS = 60  # terms
 
 
@@ -61,7 +62,8 @@ class Rehearsal(Context):
         self.assumed: When = ()
         self._accepted: dict[Result, Accepted] = {}
         self._indices: dict[int, int] = {}
-        super().__init__(record(Equations, described(setting), "the model"), [[]], [], _SUBTERMS if has_subterms else 2)
+        slots = _SUBTERMS if has_subterms else 2 if setting.parameters else _POWERS
+        super().__init__(record(Equations, described(setting), "the model"), [[]], [], slots)
         for symbol, index in setting.field.index_of.items():
             if symbol in setting.write.names:
                 self._indices[self.slot[setting.write.names[symbol]]] = index
