@@ -85,7 +85,7 @@ def test_the_threshold_decides_which_equilibrium_attracts(name):
         ("sirs_saturating", "beta=5"),  # a short function among many long ones
         ("virus_beddington", "beta=5"),
         ("npz_recycling", "c=1/2 N0=6"),  # LaSalle's argument divides by `u*N_star - c*m`
-        ("sis_patches", "b=4"),  # the totals of the patches converge together
+        ("sis_patches", "b1=4 L2=2"),  # the totals of the patches converge together
         ("competing_prey", "a=1/2 b=3/4"),  # Goh's function
         ("compartments", ""),
     ],

@@ -27,8 +27,8 @@ EQUATIONS = {
     "sirs_saturating": """S: Lam - beta*S*I/(1 + a*I) - mu*S + w*R; I: beta*S*I/(1 + a*I) - (gamma + mu + al)*I;
         R: gamma*I - (mu + w)*R""",
     "sir_logistic": "S: S*(1 - S/K) - beta*S*I/(1 + S); I: beta*S*I/(1 + S) - (g + mu)*I; R: g*I - mu*R",
-    "sis_patches": """S1: 1 - b*S1*I1 - S1 + I1 + S2 - S1; I1: b*S1*I1 - 2*I1 + I2 - I1;
-        S2: 2 - S2*I2 - S2 + I2 + S1 - S2; I2: S2*I2 - 2*I2 + I1 - I2""",
+    "sis_patches": """S1: L1 - b1*S1*I1 - S1 + I1 + S2 - S1; I1: b1*S1*I1 - 2*I1 + I2 - I1;
+        S2: L2 - b2*S2*I2 - S2 + I2 + S1 - S2; I2: b2*S2*I2 - 2*I2 + I1 - I2""",
     "competing_prey": "x: x*(2 - x - a*y - z); y: y*(2 - b*x - y - z); z: z*(x + y - 1)",
     "compartments": "A: u - k*A; C: k*A - V*C/(1 + C) - a*C + b*P - e*C; P: a*C - b*P",
     "leslie_two_prey": "x: x*(1 - x - a*z); y: y*(1 - y - b*z); z: s*z*(1 - z/(k + x + y))",
