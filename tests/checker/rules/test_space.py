@@ -285,6 +285,16 @@ FALSE = {
         on_level({"x": "y + y*z", "y": "-y", "z": "-y*z"}, floors=["0", "-1", "-y"]),
         "infinitely many",
     ),
+    "a centre outside the plane": (
+        written(
+            {**CENTRE, "w": "-w"},
+            ("invariant", {"floors": {"z": ["-1"], "w": ["-1"]}}),
+            absorbing(bound("x**2 + y**2", "0", "0", "0"), bound("z + w", "1", "0", "0")),
+            ("level_plane", {"eliminated": [], "states": ["z", "w"], "multiplier": "1"}),
+            real="x y",
+        ),
+        "no linear equation of its own",
+    ),
     "a coupling that may be zero": (coupled("a - 1"), "does not follow"),
     "permanence from extinction": (
         written(DECAY, *DYING, limit(relaxes("x", "y", "z", to="0"), at=ZEROS), ("corollary", {"kind": "permanent"})),
