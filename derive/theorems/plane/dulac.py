@@ -50,7 +50,6 @@ class Dulac(Evidence):
     region: When
     cases: list[Case]
     claims: list[list[Claim]] = shown()
-    is_mapped: bool | None = shown(default=None)  # for hypotheses on coefficients: whether the ranges were mapped
 
     @property
     def subject(self) -> When:
@@ -72,7 +71,7 @@ def search_centred(findings: Findings) -> Iterator[Result]:
 
 
 def search_fitted(findings: Findings) -> Iterator[Result | None]:
-    if is_wanted(findings) and not findings.search.conditions:
+    if is_wanted(findings) and not findings.search.setting.parameters:
         yield findings.tool(Divergences).by_fitting(box_with_powers(findings))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import product
 
@@ -63,8 +63,7 @@ def _proved(dulac: Divergences, conditions: Conditions, option: _Option, strictn
     stated = [(dulac.search.setting.expr(value), allowed & strictness) for value, allowed in option.wanted]
     for when in conditions.signed(stated):
         if len(when) <= _ATOMS:
-            found = dulac.prove(dulac.fenced if option.is_bounded else [], option.multiplier, option.sign, when)
-            return replace(found, evidence=replace(found.evidence, is_mapped=option.is_bounded))
+            return dulac.prove(dulac.fenced if option.is_bounded else [], option.multiplier, option.sign, when)
     raise Unproved
 
 

@@ -65,11 +65,12 @@ def search(findings: Findings) -> Iterator[Result]:
         return
     search = findings.search
     for shape in findings.tool(shapes):
-        if search.conditions is None:
+        results = []
+        if search.conditions:
+            results = _centred(search, shape) or _plain(findings, shape, search.conditions)
+        if not results and not search.setting.parameters:
             found = first(partial(_fitted, search, fenced) for fenced in without_and_with_box(findings, shape))
             results = [found] if found else []
-        else:
-            results = _centred(search, shape) or _plain(findings, shape, search.conditions)
         if results:
             yield from results
             return
