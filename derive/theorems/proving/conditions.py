@@ -118,11 +118,8 @@ class Conditions:
 
     def fails_throughout(self, piece: Piece, value: sp.Expr, allowed: Sign) -> bool:
         """Whether some interior equilibrium always exists, and the formula never has the sign there."""
-        states = self._setting.model.states
-        sure = (
-            point for point in self.interior if point.exists is sp.true and not point.root and not point.is_implicit
-        )
-        return any(not self._where(sp.true, dict(zip(states, point.state)), piece, value, allowed) for point in sure)
+        explicit = (point for point in self.interior if not point.root and not point.is_implicit)
+        return any(point.exists is sp.true and not self._where(point, piece, value, allowed) for point in explicit)
 
     def in_coordinates(self, values: Sequence[sp.Expr], allowed: Sign) -> list[When]:
         region = EVERYWHERE
