@@ -44,7 +44,7 @@ def test_greek_letters_are_spelled_out_and_their_stored_numbers_still_fit_the_mo
     clashing = derive.parse("x' = λ - β x - beta x\nβ > 0", "clashing")
     derive.build([greek, clashing], tmp_path)
     second, first = derive.verify(tmp_path)
-    assert "lamda - beta*x" in first.equations[0] and "s1" in second.equations[0] and first.valid and second.valid
+    assert "lamda - x*beta" in first.equations[0] and "s1" in second.equations[0] and first.valid and second.valid
 
 
 def test_the_checker_shares_no_code_with_the_search():
