@@ -13,10 +13,9 @@ from derive.cli.details import Details
 from derive.cli.formulas import Formulas
 from derive.cli.phrases import continuity, domain
 from derive.cli.stage_line import stage_line
-from derive.cli.summary import census, further_names, summary_lines
+from derive.cli.summary import census, further_names, global_lines, points, summary_lines
 from derive.cli.theorems import refutations, theorem
 from derive.documents.outline import outline_of
-from derive.models.levels import Level
 from derive.results.analysis import Analysis
 from derive.results.theorems import Refutation, Theorem
 from derive.support.precision import exclusive
@@ -38,6 +37,7 @@ def sections(result: Analysis, with_theorems: bool) -> list[Callable[[], str]]:
     """Each is written, and its results derived, only when it is called. So Ctrl-C can keep what was found."""
     model = result.model
     formulas = Formulas([*model.states, *model.parameters, *model.groups], names=None)
+    on_level = Formulas([*model.states, *model.parameters, *model.groups], names=None)
     details = Details(result, formulas)
     bodies: dict[str, Callable[[], Iterable[str]]] = {
         # Only where an interruption has left no summary.
@@ -64,8 +64,8 @@ def sections(result: Analysis, with_theorems: bool) -> list[Callable[[], str]]:
     return [
         partial(_equations, result),
         partial(_section, "Summary", partial(_census, result)),
-        partial(_summary, result, formulas, with_theorems),
-        partial(_on_a_level, result),
+        partial(_summary, result, formulas, on_level, with_theorems),
+        partial(_on_a_level, result, formulas, on_level),
         partial(_section, "Further names", partial(further_names, formulas)),
         partial(_section, "Thresholds", partial(structure.thresholds, result)),
         partial(_section, "Smooth pieces", details.pieces),
@@ -90,15 +90,18 @@ def _equations(result: Analysis) -> str:
 
 
 def _census(result: Analysis) -> list[str]:
-    """The first result, which does not wait for the others."""
+    """The first result, which does not wait for the others. With conserved totals it is that on a level."""
     with stage_line() as announce:
         announce("finding and classifying the equilibria")
-        return [census(result)]
+        totals = [f"Conserved: {total}" for total in structure.conserved(result)]
+        if result.level is None:
+            return [*totals, census(result)]
+        return [*totals, *structure.reduction(result.level.model), census(result.level)]
 
 
 @exclusive()
-def _summary(result: Analysis, formulas: Formulas, with_theorems: bool) -> str:
-    """It also gives `formulas` the names that the later sections use."""
+def _summary(result: Analysis, formulas: Formulas, on_level: Formulas, with_theorems: bool) -> str:
+    """It also gives `formulas`, and those on a level, the names that the later sections use."""
     theory = None
     with stage_line() as announce:
         for field, stage in _STAGES.items():
@@ -109,32 +112,34 @@ def _summary(result: Analysis, formulas: Formulas, with_theorems: bool) -> str:
             with suppress(NotDerived):
                 theory = result._theory
         outline = outline_of(result, theory)
+        level = outline_of(result.level, None) if result.level else None
     formulas.names = outline.names
-    lines = [*continuity(result.continuous), *summary_lines(outline, formulas, theory is not None)]
+    lines = continuity(result.continuous)
+    if level is None:
+        lines += summary_lines(outline, formulas, theory is not None)
+    else:
+        on_level.names = level.names
+        lines += [*summary_lines(level, on_level, False), *global_lines(outline, formulas)]
     return "\n".join(f"  {line}" for line in lines)
 
 
 @exclusive()
-def _on_a_level(result: Analysis) -> str:
-    """The conserved totals, and the local results where they are parameters."""
-    totals = _section("Conserved totals", partial(structure.conserved, result))
+def _on_a_level(result: Analysis, formulas: Formulas, on_level: Formulas) -> str:
+    """The local results where the totals are parameters, and then the equilibria that all levels make up."""
     level = result.level
-    if level is None or not isinstance(level.model, Level):
-        return totals
-    model, outline = level.model, outline_of(level, None)
-    formulas = Formulas([*model.whole.states, *model.parameters, *model.groups], outline.names)
-    details = Details(level, formulas)
-    rates = [f"{text(state)}' = {text(rate)}" for state, rate in model.equations.items()]
+    if level is None:
+        return ""
+    details = Details(level, on_level)
     bodies: dict[str, Callable[[], Iterable[str]]] = {
-        structure.level_heading(model): lambda: [*rates, census(level), *summary_lines(outline, formulas, False)],
-        "Further names on a level": partial(further_names, formulas),
+        "Further names on a level": partial(further_names, on_level),
         "Stability within a level": details.equilibria,
         "A point in each regime of a level": details.examples,
         "Bifurcations on a level": details.bifurcations,
-        "Long formulas on a level": partial(_unprinted, formulas),
+        "Long formulas on a level": partial(_unprinted, on_level),
         "Undecided on a level": lambda: level.undecided,
+        "The whole model, with names of its own": lambda: [census(result), *points(result, formulas)],
     }
-    return "\n".join(filter(None, [totals, *(_section(heading, body) for heading, body in bodies.items())]))
+    return "\n".join(filter(None, (_section(heading, body) for heading, body in bodies.items())))
 
 
 def _theorems(theorems: Sequence[Theorem], formulas: Formulas) -> Iterator[str]:

@@ -9,6 +9,7 @@ import sympy as sp
 from derive.cli.phrases import if_clause, short
 from derive.local.thresholds.restating import Restating
 from derive.models.levels import Level
+from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.thresholds import Onset, Threshold
 from derive.support.text import text
@@ -32,9 +33,11 @@ def further(analysis: Analysis) -> Iterator[str]:
         yield f"invariant faces: {'; '.join(' = '.join(map(text, face)) + ' = 0' for face in found.invariant_faces)}"
 
 
-def level_heading(level: Level) -> str:
+def reduction(level: Model) -> Iterator[str]:
+    assert isinstance(level, Level)
     values = ", ".join(f"{text(state)} = {short(value)}" for state, value in level.eliminated.items())
-    return f"On a level, where {values}"
+    yield f"On a level, where {values}:"
+    yield from (f"    {text(state)}' = {text(rate)}" for state, rate in level.equations.items())
 
 
 def thresholds(analysis: Analysis) -> Iterator[str]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
 from derive.cli.formulas import Formulas
 from derive.cli.phrases import continuum
 from derive.documents import summary
+from derive.documents.naming.coordinates import as_derived
 from derive.documents.naming.workspace import Named
 from derive.documents.outline import Outline, Row
 from derive.results.analysis import Analysis
@@ -37,14 +38,30 @@ def census(analysis: Analysis) -> str:
 
 def summary_lines(outline: Outline, formulas: Formulas, with_theorems: bool) -> Iterator[str]:
     """A name is defined before it is used. One that only the details need is left to `further_names`."""
-    points, results = list(_equilibria(outline, formulas)), list(_results(outline, formulas, with_theorems))
-    words = set(re.findall(r"\w+", " ".join([*points, *results])))
-    used = [name for name in outline.names.thresholds if words.issuperset(re.findall(r"\w+", text(name.symbol)))]
-    formulas.defined.update(used)
+    equilibria, results = list(points(outline.analysis, formulas)), list(_results(outline, formulas, with_theorems))
+    used = _used_names(outline, [*equilibria, *results], formulas)
     yield from (_definition(name, formulas) for name in used if outline.names.is_constant(name))
-    yield from points
+    yield from equilibria
     yield from (_definition(name, formulas) for name in used if not outline.names.is_constant(name))
     yield from results
+
+
+def global_lines(outline: Outline, formulas: Formulas) -> Iterator[str]:
+    """For a model whose local results have been given on a level."""
+    lines = []
+    for row in outline.rows:
+        if outcomes := list(_outcomes(row, outline, formulas, row.fate is not None)):
+            lines += [f"Globally{formulas.if_clause(row.regime.when)}:", *outcomes]
+    yield from (_definition(name, formulas) for name in _used_names(outline, lines, formulas))
+    yield from lines
+    yield from _gaps(outline)
+
+
+def _used_names(outline: Outline, lines: Sequence[str], formulas: Formulas) -> list[Named]:
+    words = set(re.findall(r"\w+", " ".join(lines)))
+    used = [name for name in outline.names.thresholds if words.issuperset(re.findall(r"\w+", text(name.symbol)))]
+    formulas.defined.update(used)
+    return used
 
 
 def further_names(formulas: Formulas) -> Iterator[str]:
@@ -77,10 +94,11 @@ def _definition(name: Named, formulas: Formulas) -> str:
     return f"{text(name.symbol)} = {value}" + (f"  ({name.meaning})" if name.meaning else "")
 
 
-def _equilibria(outline: Outline, formulas: Formulas) -> Iterator[str]:
-    analysis, defined = outline.analysis, set[Named]()
+def points(analysis: Analysis, formulas: Formulas) -> Iterator[str]:
+    """The equilibria, with the definitions of their coordinates."""
+    defined = set[Named]()
     for equilibrium in analysis.equilibria:
-        point = outline.names.points[equilibrium.name]
+        point = formulas.names.points[equilibrium.name] if formulas.names else as_derived(equilibrium)
         parts = [f"{equilibrium.name} = {formulas.point(point.state)}"]
         if equilibrium.root and equilibrium.is_implicit:
             root = equilibrium.root
@@ -94,7 +112,10 @@ def _equilibria(outline: Outline, formulas: Formulas) -> Iterator[str]:
             yield from (parts[0], *(f"    {part}" for part in parts[1:]))
         if not analysis.regimes:
             yield f"    {_exists_and_stable(equilibrium, formulas)}"
-    yield from map(continuum, analysis.continua)
+    for curve in analysis.continua:
+        yield continuum(curve)
+        if curve.attracts is not None and curve.attracts is not sp.false:
+            yield f"    attracts nearby solutions{_in_one_line(formulas.if_clause(curve.attracts, curve.exists))}"
 
 
 def _exists_and_stable(equilibrium: Equilibrium, formulas: Formulas) -> str:
@@ -114,13 +135,18 @@ def _in_one_line(clause: str) -> str:
 
 
 def _regime(row: Row, outline: Outline, formulas: Formulas, with_theorems: bool) -> Iterator[str]:
-    outcomes = summary.global_outcomes(row, formulas)
+    outcomes = list(_outcomes(row, outline, formulas, with_theorems))
     if outline.analysis.regimes:
         present = [f"{name} {kinds}" for name, kinds in row.regime.equilibria.items() if kinds != "absent"]
         where = f"Regime {row.number}, {formulas.condition(row.regime.when)}"
         yield f"{'Always' if row.regime.when is sp.true else where}: {', '.join(present) or 'no equilibrium'}"
     elif outcomes:
         yield "Globally:"
+    yield from outcomes
+
+
+def _outcomes(row: Row, outline: Outline, formulas: Formulas, with_theorems: bool) -> Iterator[str]:
+    outcomes = summary.global_outcomes(row, formulas)
     yield from (f"    {_within_two_lines(words)}" for words in outcomes)
     theorems = [theorem for found in summary.stated(row) for theorem in found.theorems]
     for symbol, words in dict(pair for theorem in theorems for pair in theorem.symbols.items()).items():

@@ -211,6 +211,10 @@ def _locally_refuted(regime: Regime, analysis: Analysis) -> set[str]:
     characters = set(regime.equilibria.values())
     is_all_known = bool(characters) and analysis.complete and not analysis.continua
     refuted = set()
+    if analysis.complete and analysis.continuous and not analysis.equilibria and not analysis.continua:
+        refuted.add("permanent")  # by Brouwer's theorem
+        if len(analysis.model.states) > 2:  # In the plane a theorem may send solutions to a point outside the domain.
+            refuted.add("global_stability")
     if any(point.face for point in stable):
         refuted.add("permanent")
     if len(stable) > 1 or (is_all_known and characters <= {"absent", "saddle", "unstable"}):

@@ -163,13 +163,13 @@ def names_attractor(row: Row) -> bool:
     return len(row.stable) == 1 and any(found.kind == "global_stability" for found in stated(row))
 
 
-def outcomes(row: Row, style: Style) -> list[str]:
+def outcomes(row: Row, style: Style, has_continua: bool = False) -> list[str]:
     """Clauses without a capital or a full stop. The first holds throughout the regime; any others, in parts of it."""
     whole = _throughout(row, style)
     fate = fate_of(row)
     if row.regime.equilibria and (fate is None or fate.kind in ("convergent", "alternatives")):
         whole.append(_stability(row, style))
-    if row.regime.equilibria and not any(whole):
+    if row.regime.equilibria and not any(whole) and not (has_continua and row.regime.when is sp.true):
         whole.append("none of the listed equilibria is linearly stable")
     return ["; ".join(filter(None, whole)), *_in_parts(row, style)]
 

@@ -15,12 +15,13 @@ from derive.documents.figures.portrait import plot_portrait
 from derive.documents.pictures.choices import Point
 from derive.models.levels import Level
 from derive.models.model import Model
-from derive.numerics.orbits import trajectory
+from derive.numerics.orbits import Orbit, trajectory
 
 _SETTLING = 7  # times the slowest decay time
 _LONGEST = 3000  # times the fastest
 _TURNS = 15
 _HALVINGS = 30
+_EXTENSIONS = 2  # doublings of the time, for an invasion that starts slowly
 _COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.RED, style.PINK, style.BLACK, style.SKY)
 _DASHES = ("solid", "dashed", "dashdot", "dotted")
 
@@ -41,7 +42,13 @@ def draw_time_course(ax: Axes, model: Model, values: Point) -> None:
         start = _whole_start(model, values, start)
         model = model.whole
         values = {parameter: values[parameter] for parameter in model.parameters}
-    orbit = trajectory(model, start, _duration(roots), values)
+    time = _duration(roots)
+    orbit = trajectory(model, start, time, values)
+    for _ in range(_EXTENSIONS):
+        if not _is_under_way(orbit):
+            break
+        time *= 2
+        orbit = trajectory(model, start, time, values)
     for state, course, colour, dashes in zip(model.states, orbit.states, cycle(_COLOURS), cycle(_DASHES)):
         ax.plot(orbit.times, course, color=colour, linestyle=dashes, linewidth=1.4, label=style.label(state.name))
     peaks = np.abs(orbit.states).max(axis=1)
@@ -49,6 +56,14 @@ def draw_time_course(ax: Axes, model: Model, values: Point) -> None:
         ax.set(yscale="log", ylim=(peaks.min() / 1000, 3 * peaks.max()))
     ax.set(xlabel="time", xmargin=0)
     style.legend(ax)
+
+
+def _is_under_way(orbit: Orbit) -> bool:
+    """Whether a state still moves one way at the end, and far: it has neither settled nor begun to oscillate."""
+    late = orbit.states[:, orbit.times >= 0.75 * orbit.times[-1]]
+    steps, sizes = np.diff(late), np.abs(orbit.states).max(axis=1)
+    is_monotone = (steps >= 0).all(axis=1) | (steps <= 0).all(axis=1)
+    return bool((is_monotone & (np.ptp(late, axis=1) > sizes / 10)).any())
 
 
 def _start(model: Model, roots: Sequence[SearchedRoot]) -> list[float]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from os.path import commonprefix
 
 import sympy as sp
 
@@ -13,6 +14,7 @@ from derive.results.theorems import Deduction, Theory
 from derive.support.text import listed
 
 _LOCAL = ("hurwitz", "rivals")  # rules that recheck what the section on local stability has proved
+_CONCLUDING = ("So the", "So every", "So $", "By Poincar", "The Bendixson")
 _REFERENCES = re.compile(r"(Theorem|Lemma)s?~\\ref\{result\d+\}((,| and) \\ref\{result\d+\})*")
 _ASIDES = ("cycle_free", "criticality")  # kinds of result that do not lead to the main theorem
 
@@ -81,6 +83,15 @@ class Deductions:
     def joined(self, results: Sequence[Deduction]) -> Deduction:
         """The first of some results with one proof, resting on all that any of them does."""
         return replace(results[0], uses=tuple(sorted({position for result in results for position in result.uses})))
+
+    def common_ending(self, proofs: Sequence[str]) -> str:
+        """The last sentences of several cases, from the first that draws a conclusion, if they are the same in all."""
+        shared = commonprefix([proof.strip().splitlines()[::-1] for proof in proofs])[::-1] if proofs[1:] else []
+        for position, line in enumerate(shared):
+            ending = "\n".join(shared[position:])
+            if line.startswith(_CONCLUDING) and "\\begin" not in ending:
+                return ending
+        return ""
 
     def with_hypotheses_of(self, results: Sequence[Deduction]) -> list[int]:
         """The positions of a passage that these results rest on, and that has the very same hypotheses."""

@@ -325,10 +325,10 @@ class Layout:
         return is_new
 
     def trial(self, macro: Callable[..., str], *arguments: object) -> str:
-        """What a macro would write here. The reader is not taken to have seen it."""
+        """What a macro would write here, and what it would leave to the appendix. The reader has not seen it."""
         kept, self._memory = self._memory, self._memory.copy()
         try:
-            return macro(*arguments) + self.notes()
+            return macro(*arguments) + self.notes() + repr(self.postponed[len(kept.postponed) :])
         finally:
             self._memory = kept
 

@@ -125,7 +125,7 @@ def _general(layout: Layout) -> Context:
         "roman": _roman,
         "ordinal": lambda number: _ORDINALS[number - 1] if number <= len(_ORDINALS) else f"{number}th",
         "rounded": sp.Float,
-        "decimal": lambda number: sp.Float(number) if 10**6 % number.q == 0 else number,
+        "decimal": lambda number: sp.Float(number) if sp.Rational(f"{float(number):.6g}") == number else number,
         "regimes": lambda numbers: f"regime{'s' if numbers[1:] else ''}~{listed(map(str, numbers))}",
         "is_short_name": lambda name: layout.is_printable(name.value, 2),
         "is_short": layout.is_short,

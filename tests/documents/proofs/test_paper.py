@@ -95,7 +95,9 @@ def test_awkward_names_compile(tmp_path):
 
 def test_a_chart_is_derived_once_and_every_sign_shows_its_step():
     source = paper_source(analysed("rosenzweig_macarthur"))
-    assert source.count(r"e = \frac{d {(1 + a h x_{*})}}{a x_{*}}") == 1 and source.count(r"\eqref{display1}") > 2
+    before, _ = source.split(r"e = \frac{d {(1 + a h x_{*})}}{a x_{*}}")
+    label = re.findall(r"\\label(\{display\d+\})", before)[-1]
+    assert source.count(r"\eqref" + label) > 2
     assert "This is positive, since $K > x_{*}$" in source
     assert not re.search(
         "is (positive|negative) by the hypotheses|too long|json}}|first Lyapunov coefficient is negative", source
@@ -124,6 +126,12 @@ def test_theorems_with_one_proof_are_stated_once():
     source = paper_source(analysed("leslie_holling"))
     assert source.count("it is globally stable") == 1 and source.count("Let one of the following hold") == 1
     assert source.count(r"\frac{b + x}{x y^{2}}") == 1  # a multiplier that four results share
+
+
+def test_cases_that_need_different_lemmas_each_get_theirs():
+    layout = Layout([a, b])
+    first, second = (layout.trial(layout.postpone, argument) for argument in ("one argument", "another"))
+    assert first != second and not layout.postponed
 
 
 def test_a_very_long_formula_goes_to_the_appendix():
