@@ -127,11 +127,11 @@ def check_reading(paths, references):
     print(f"\nThe slowest file took {slowest:.1f} s of processor time.")
 
 
-def timed_command(words, folder):
+def timed_python(words, folder):
     """The processor time, and the output or None."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     done = subprocess.run(
-        [sys.executable, "-m", "derive", *words],
+        [sys.executable, *words],
         cwd=folder,
         env={**os.environ, "DERIVE_CACHE": str(Path(folder, "cache"))},
         capture_output=True,
@@ -145,13 +145,16 @@ def timed_command(words, folder):
 
 def check_commands(paths, commands):
     through = proved = 0
+    times, imports = {command: [] for command in commands}, []
     header("file", *(f"{command} (s)" for command in commands), "proved at the file's values")
     for path in paths:
         cells, kinds = [], []
         with tempfile.TemporaryDirectory() as folder:
+            imports.append(timed_python(["-c", "import sympy"], folder)[0])
             for command in commands:
                 options = ["--json"] if command == "at" else []
-                seconds, output = timed_command([command, str(path.resolve()), *options], folder)
+                seconds, output = timed_python(["-m", "derive", command, str(path.resolve()), *options], folder)
+                times[command].append(seconds)
                 cells.append("FAILED" if output is None else seconds)
                 if command == "at" and output:
                     kinds = json.loads(output)["theorems"]
@@ -159,6 +162,10 @@ def check_commands(paths, commands):
         through += "FAILED" not in cells
         proved += bool(kinds)
     print(f"\nOf {len(paths)} models, {through} got through every command, and {proved} have a proved global theorem.")
+    unit = float(np.median(imports))
+    header(f"in units of `import sympy`, {unit:.2f} s", "median", "worst")
+    for command, spent in times.items():
+        row(command, float(np.median(spent)) / unit, max(spent) / unit)
 
 
 def main():
