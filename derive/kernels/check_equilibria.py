@@ -10,9 +10,11 @@ import numpy as np
 import sympy as sp
 
 from derive.kernels.points import ROOT_TOLERANCE, TOLERANCE, Point
-from derive.models.evaluation import Rounded, rounded
+from derive.models.evaluation import Rounded, evaluate, rounded
 from derive.models.model import is_positive_state
 from derive.results.equilibria import Equilibrium
+
+_STEEP_EXPONENT, _MAGNIFIED_ERROR = 100, 1e-5
 
 
 def checked_equilibria(setting: Point) -> list[Point]:
@@ -35,7 +37,8 @@ def is_interior_focus(point: Point) -> bool:
 
 def check_residuals(point: Point, name: str) -> None:
     model = point.analysis.model
-    loose = _loose_coordinates(point, point.analysis.equilibrium(name.partition("_")[0]))
+    equilibrium = point.analysis.equilibrium(name.partition("_")[0])
+    loose = _loose_coordinates(point, equilibrium)
     # On the boundary, where a rate may read 0/0, it is taken just inside.
     values = dict(point.values)
     values |= {x: mp.mpf("1e-500") for x in model.states if is_positive_state(x) and values[x] == 0}
@@ -44,8 +47,29 @@ def check_residuals(point: Point, name: str) -> None:
             residual = rounded(rate, values, dict(loose))
         except (ZeroDivisionError, OverflowError):
             continue
-        if not abs(residual.value) <= ROOT_TOLERANCE * residual.error + 1e-20:
-            point.compare(f"the rate of {x} at {name}", 0, mp.re(residual.value), residual.error)
+        if abs(residual.value) <= ROOT_TOLERANCE * residual.error + 1e-20:
+            continue
+        if equilibrium.is_implicit and _is_steep(point) and _is_beside_a_root(point):
+            return
+        point.compare(f"the rate of {x} at {name}", 0, mp.re(residual.value), residual.error)
+
+
+def _is_steep(point: Point) -> bool:
+    model = point.analysis.model
+    exponents = {power.exp for rate in model.equations.values() for power in rate.atoms(sp.Pow)}
+    return any(point.values[symbol] >= _STEEP_EXPONENT for symbol in model.parameters if symbol in exponents)
+
+
+def _is_beside_a_root(point: Point) -> bool:
+    """Steep terms magnify the error of a numerical root in the other coordinates. Newton's step measures that error."""
+    analysis, values = point.analysis, point.values
+    try:
+        rates = mp.matrix([evaluate(rate, values) for rate in analysis.model.equations.values()])
+        jacobian = mp.matrix([[evaluate(entry, values) for entry in row] for row in analysis.jacobian.tolist()])
+        step = mp.lu_solve(jacobian, rates)
+    except (ZeroDivisionError, OverflowError):
+        return False
+    return all(abs(change) <= _MAGNIFIED_ERROR * abs(x) + 1e-40 for change, x in zip(step, point.state))
 
 
 def _loose_coordinates(point: Point, equilibrium: Equilibrium) -> dict[sp.Expr, Rounded]:
