@@ -130,8 +130,18 @@ def test_one_cycle_draws_orbits_from_both_sides(equations, positive, values, lev
         ({"x": "k*x*(N - x - y)/(1 + a*x**2) - d*x", "y": "m*x - g*y"}, "all", {"bounded", "no_cycles"}),
         ({"x": "D*(c - x) - x*y/(a + x + x**2/k)", "y": "y*(x/(a + x + x**2/k) - D)"}, "all", {"convergent"}),
         ({"x": "r - x/3 + 2*log(x + 4)"}, "", {"no_cycles"}),
+        ({"S": "-b*S*I", "I": "b*S*I - g*I"}, "all", {"convergent"}),
+        ({"x": "y", "y": "(1 - x**2)*y - x + a"}, "", {"bounded"}),
     ],
-    ids=["exponential multiplier", "two patches", "SIRS", "inhibited chemostat", "logarithm"],
+    ids=[
+        "exponential multiplier",
+        "two patches",
+        "SIRS",
+        "inhibited chemostat",
+        "logarithm",
+        "SIR",
+        "forced van der Pol",
+    ],
 )
 def test_what_holds_for_all_parameters(equations, positive, kinds):
     assert kinds <= always(derive.analyse(model(equations, positive)))
@@ -183,6 +193,7 @@ TEXTBOOK = {
     "tumour": ({"x": "1/5 + 2*x*y/(10 + y) - x*y/100 - x/3", "y": "2*y*(1 - y/200) - x*y"}, "all", "global_stability"),
     "Lengyel-Epstein": ({"x": "5 - x - 4*x*y/(1 + x**2)", "y": "3*x*(1 - y/(1 + x**2))"}, "all", "global_stability"),
     "Nagumo": ({"v": "v*(v - 2/5)*(1 - v) - w + 3/50", "w": "(v - w)/100"}, "", "global_stability"),
+    "firing Nagumo": ({"v": "v*(v - 7/50)*(1 - v) - w + 3/10", "w": "(v - 7*w/5)/40"}, "", "unique_cycle"),
 }
 
 

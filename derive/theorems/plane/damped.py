@@ -59,18 +59,26 @@ def _prove(search: Search, shape: Shape) -> Result:
     leading = [coefficients(value, state)[-1] for value in values]
     margin = leading[0] * leading[1] / (leading[0] + leading[1])  # below both
     argument.show(given, argument.formula(setting.expr(margin), given), POS)
-    reach = sum((_reach(value - margin, state) for value in values), setting.field.one)
+    evened = [_evened(value - margin, state) for value in values]
+    reach = sum((_reach(even, state) for even, _ in evened), setting.field.one)
     argument.formula(setting.expr(reach), given)
-    for value in values:
-        argument.show([*given, (x**2 - reach, POS)], value - margin, NONNEG, THOROUGH)
+    for even, squares in evened:
+        argument.show_sum([*given, (x**2 - reach, POS)], [even, *squares], NONNEG, THOROUGH)
     written = (setting.symbol(state), RELATIONS[shape.side], setting.expr(reach), setting.expr(margin))
     return argument.result(Damped(*written, values[0], strip.gain))
 
 
-def _reach(polynomial: Frac, state: int) -> Frac:
+def _evened(polynomial: Frac, state: int) -> tuple[Frac, list[Frac]]:
+    """The polynomial as an even one and squares, each of which takes up an odd power."""
+    x, parts, squares = polynomial.field[state], coefficients(polynomial, state), []
+    weight = parts[-1] / 2
+    for power in range(1, len(parts), 2):
+        if not parts[power].is_zero:
+            squares.append(weight * x ** (power - 1) * (x + parts[power] / (2 * weight)) ** 2)
+    return polynomial - sum(squares, polynomial.field.zero), squares
+
+
+def _reach(even: Frac, state: int) -> Frac:
     """With 1 added, a level of the state's square beyond which the leading term outweighs all others."""
-    *lower, leading = coefficients(polynomial, state)
-    ratios = [part / leading for part in lower]
-    if all(ratio.is_zero for ratio in ratios[1::2]):
-        return sum((positive_part(-ratio) for ratio in ratios), polynomial.field.zero)
-    return len(ratios) * sum((ratio**2 for ratio in ratios), polynomial.field.zero)
+    *lower, leading = coefficients(even, state)
+    return sum((positive_part(-part / leading) for part in lower), even.field.zero)

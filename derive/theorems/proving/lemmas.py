@@ -19,6 +19,7 @@ from derive.algebra.proving.prover import Prover
 from derive.algebra.proving.steps import Cancel, Cases, Contradiction, Proof, Rootless, Solve, Square, Step, renumbered
 from derive.theorems.proving import axioms
 from derive.theorems.proving.notation import RELATIONS
+from derive.theorems.proving.rectangles import by_rectangles
 from derive.theorems.proving.setting import Fact, Setting
 from derive.theorems.proving.subdivision import cuts_that_refute
 
@@ -178,6 +179,8 @@ class Lemmas:
         return answer
 
     def _proof(self, facts: list[tuple[Poly, Sign]], signs: list[Sign], effort: int, hints: list[Poly]) -> Proof | None:
+        if effort >= THOROUGH and not hints and (proof := by_rectangles(facts, signs)):
+            return proof
         prover = Prover(effort if self.steps_left > 0 else _GLANCE)
         proof = prover.prove(facts, signs, hints)
         self.steps_left -= prover.spent

@@ -34,6 +34,7 @@ _ATTRACTORS = ("attractor", "one_state", "line")
 _IN_THE_PLANE: dict[Stage, tuple[str, ...]] = {
     absorbing.search: ("bounded", "damped"),
     limit.search: _ATTRACTORS,
+    monotone.search: (*_ATTRACTORS, "limits", "survivor", "collapse", "cycle", "energy"),
     corollary.search: _ATTRACTORS,
     hurwitz.search: (),
 }
