@@ -81,7 +81,7 @@ def search_cooperative(findings: Findings) -> Iterator[Result | None]:
             scene.rehearsal.explore([permanent, bound], None)
             descent = Descent(scene, target, scene.cloud.sample(int(np.argmax(open_points))))
             descent.start()
-            moves = descent.relax, descent.compare_pools, descent.compare, descent.flatten
+            moves = descent.compare_pools, descent.compare, descent.relax, descent.flatten
             while descent.free and any(map(descent.attempt, moves)):
                 pass
             if not descent.free:
@@ -135,6 +135,7 @@ class _Attempts:
             last_resorts += [
                 partial(self._on_limit_sets, Richness.FORMS),
                 partial(self._along_solutions, Richness.FORMS),
+                partial(self._on_limit_sets, Richness.CUBICS),
             ]
         if any(self._covers_all(method) for method in methods):
             return self._covered

@@ -149,6 +149,7 @@ def test_the_closed_epidemic_ends_with_its_final_size():
         ("three_patches", "r2=2 K3=3", "limit", True),
         ("mutualists", "b=1/5 c=1/2 d=2", "corollary", True),
         ("chemostat_chain", "S0=3 m1=3 m2=2", "limit", True),  # a fitted Dulac multiplier
+        ("predator_stages", "k=2 g=5/4 d=1/2", "limit", True),  # a cubic function, from a semidefinite program
         ("ricker", "d=4", "limit", False),
         ("lorenz", "sigma=10 r=1/2 b=8/3", "absorbing", False),
     ],

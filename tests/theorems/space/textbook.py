@@ -61,6 +61,7 @@ EQUATIONS = {
     "sick_prey": "S: r*S*(1 - S/K) - b*S*I; I: b*S*I - c*I - p*I*Y; Y: e*p*I*Y - d*Y",
     "stages": "E: b*A - (g + m1)*E; J: g*E - (h + m2)*J; A: h*J - d*A - c*A**2",
     "stages_predator": "J: b*A - (g + m)*J; A: g*J - c*A**2 - p*A*Y; Y: e*p*A*Y - d*Y",
+    "predator_stages": "x: x*(1 - x - A); J: k*x*A - g*J; A: J - d*A",
     "beverton_holt": "E: b*A/(1 + c*A) - (g + m1)*E; J: g*E - (h + m2)*J; A: h*J - d*A",
     "three_patches": """x: r1*x*(1 - x/K1) + D*(y - x); y: r2*y*(1 - y/K2) + D*(x + z - 2*y);
         z: r3*z*(1 - z/K3) + D*(y - z)""",

@@ -12,15 +12,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
-from itertools import combinations_with_replacement, permutations
+from itertools import combinations_with_replacement, permutations, product
 
 from flint import fmpq
 
+from derive.algebra.budget import require, require_at_most
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import POS
 from derive.theorems.space.tools.scene import Scene
 from derive.theorems.space.tools.shapes import (
+    common_denominator,
     degree,
     factors_with_states,
     is_polynomial,
@@ -31,6 +33,9 @@ from derive.theorems.space.tools.shapes import (
 )
 from derive.theorems.space.tools.targets import Target
 
+_MOST_MONOMIALS = 400
+_MOST_ENTRIES = 1600
+
 
 class Richness(IntEnum):
     """Which atoms the function may hold, beside Volterra's of single states and the absent states themselves."""
@@ -39,6 +44,8 @@ class Richness(IntEnum):
     SQUARES = 1
     QUOTIENTS = 2
     FORMS = 3  # whole quadratic forms, where the parameters are numbers
+    ALL_FORMS = 4  # with every factor that the derivative suggests
+    CUBICS = 5  # the function too holds states times quadratic forms
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,8 @@ class Atom:
 class Dictionary:
     """The atoms for one equilibrium, on a set where `values` and `gaps` hold and the states `positive` do not vanish.
 
-    `forms` are the factors of whole quadratic forms in the `offsets`. A `given` function is the only one.
+    `forms` are the factors of whole quadratic forms in the `offsets`, and `function_forms` those in the function.
+    A `given` function is the only one.
     """
 
     def __init__(
@@ -98,8 +106,10 @@ class Dictionary:
         self.decay = _unique([*self._volterra_terms(), *self._squares(), *self._absent_terms()])
         if richness == Richness.QUOTIENTS:
             self.decay = _unique([*self.decay, *self._interference_terms()])
-        self.forms = _unique(self._form_factors()) if richness == Richness.FORMS else []
-        self.is_given = given is not None
+        self.forms = _unique(self._form_factors()) if richness >= Richness.FORMS else []
+        self.function_forms = [Atom()] if self.forms and not given else []
+        if richness == Richness.CUBICS:
+            self.function_forms += [Atom(factor=field[x]) for x in self.offsets if x in self.setting.positive]
 
     def _shapes_of(self, state: int) -> list[Frac]:
         """Those of the rate as it is written, less what is constant on the set, and those of the reduced rate."""
@@ -262,10 +272,34 @@ class Dictionary:
     def _form_factors(self) -> Iterator[Atom]:
         field = self.setting.field
         factors = [self.one, *(field[x] ** side for x in self._moving for side in (-1, 1)), *self._over_sums()]
+        if self._richness >= Richness.ALL_FORMS:
+            factors += self._suggested_factors()
         factors = list(filter(self._is_continuous, factors))
         yield from (Atom(factor=factor) for factor in (*factors, *self._hill_squares()))
-        for factor in (self.one, *(1 / field[x] for x in self._positive.intersection(self._moving))):
+        beside_gaps = [self.one, *(1 / field[x] for x in self._positive.intersection(self._moving))]
+        if self._richness == Richness.CUBICS:
+            beside_gaps += [part * field[x] for part in beside_gaps for x in self.offsets if x in self.setting.positive]
+        for factor in beside_gaps:
             yield from (Atom(factor=factor, gap=gap) for gap in self._gaps)
+
+    def _suggested_factors(self) -> list[Frac]:
+        """Over the common denominator, each term of the derivative is one of these times at most two states."""
+        field, setting, terms = self.setting.field, self.setting, []
+        for x in self.offsets:
+            slopes = [self.one, *self._monomials(list(self.offsets), 2 if self._richness == Richness.CUBICS else 1)]
+            slopes += [1 / field[x]] if x in self._positive else []
+            terms += [self.reduce(slope * shape) for slope, shape in product(slopes, self._shapes[x])]
+        require(all(is_rational(setting, term) for term in terms), "quadratic forms need rational rates")
+        common = common_denominator(setting, terms)
+        monomials = shapes(setting, [part for term in terms for part in shapes(setting, [term * common])])
+        require_at_most(len(monomials), _MOST_MONOMIALS, "the derivative of a function has more than {} terms")
+        divisors = [self.one, *self._monomials(list(self.offsets), 2)]
+        highest = max(degree(setting, monomial) for monomial in monomials) - 2
+        tops = _unique(monomial / divisor for monomial in monomials for divisor in divisors)
+        kept = [top / common for top in tops if is_polynomial(setting, top) and degree(setting, top) <= highest]
+        entries = len(kept) * len(self.offsets) * (len(self.offsets) + 1) // 2
+        require_at_most(entries, _MOST_ENTRIES, "the quadratic forms of a derivative have more than {} entries")
+        return kept
 
     def _hill_squares(self) -> Iterator[Frac]:
         """`x**k * (x - c)**2 / (c**n + x**n)`, by which the powers between the two can be weighed against them."""

@@ -4,15 +4,15 @@ Over a common denominator this is one linear equation for each monomial in the s
 linear program solves them at a sample point, in floating point. Its answer is an extreme ray, so the few atoms that it
 uses fix the weights up to a factor, and those are then found exactly, for all parameter values.
 
-Where the parameters are numbers, the program may ask for more squares. Those that its dual finds most useful are added
-until no square has a negative weight (column generation).
+Where the parameters are numbers, there may be whole quadratic forms. A semidefinite program suggests their squares, with
+small whole coefficients. Where those do not quite do, the ones that the dual finds most useful are added.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement
 from typing import TypeAlias
 
 import numpy as np
@@ -29,13 +29,16 @@ from derive.theorems.proving.argument import Unproved, needed
 from derive.theorems.space.tools.dictionary import Atom, Dictionary
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.samples import NOISE, Cloud, Sample
-from derive.theorems.space.tools.shapes import factors_with_states
+from derive.theorems.space.tools.semidefinite import central_forms
+from derive.theorems.space.tools.shapes import common_denominator, factors_with_states
 from derive.theorems.space.tools.targets import modulo_root, parameter_chart, shortest
 
 _MOST_ATOMS = 900
 _MOST_EQUATIONS = 1500
 _LONGEST_WEIGHT = 60
-_ROUNDS = 30
+_ROUNDS = 8
+_NEGLIGIBLE = 1e-6
+_STEPS = 24
 _UNUSED = 1e-10  # a weight that counts as zero
 _REVISIONS = 4
 _FEW_TERMS = 9
@@ -68,11 +71,12 @@ class Program:
         require_at_most(len(self.columns), _MOST_ATOMS, "a Lyapunov function has more than {} candidate terms")
         self._rates = {x: dictionary.reduce(rate) for x, rate in dictionary.scene.rates.items()}
         self._forms = [Column(atom, False) for atom in dictionary.forms]
-        if self._forms and not dictionary.is_given:
-            self._forms.append(Column(Atom(), True))
+        self._forms += [Column(atom, True) for atom in dictionary.function_forms]
         values = {column: self._value(column) for column in (*self.columns, *self._forms)}
         self.columns = [column for column in self.columns if not values[column].is_zero]
-        self._common = self._common_denominator([*values.values(), *(self._rates.values() if self._forms else ())])
+        self._common = common_denominator(
+            self._setting, [*values.values(), *(self._rates.values() if self._forms else ())]
+        )
         self._expansions = {column: self._expanded(column, values[column]) for column in self.columns}
 
     def _value(self, column: Column) -> Frac:
@@ -80,16 +84,6 @@ class Program:
         if not column.in_function:
             return reduce(column.atom.without_logarithm(one))
         return sum((reduce(column.atom.slope(one, x)) * rate for x, rate in self._rates.items()), 0 * one)
-
-    def _common_denominator(self, values: Sequence[Frac]) -> Frac:
-        powers: dict[Frac, int] = {}
-        for denominator in dict.fromkeys(value.denominator for value in values):
-            for factor, power in factors_with_states(self._setting, denominator):
-                powers[factor] = max(power, powers.get(factor, 0))
-        common = self._dictionary.one
-        for factor, power in powers.items():
-            common *= factor**power
-        return common
 
     def _expanded(self, column: Column, value: Frac) -> _Expansion:
         check_guard()
@@ -171,7 +165,8 @@ class Program:
 
     def _generated(self, sample: Sample, is_wanted: Callable[[Column], bool]) -> list[Column]:
         """Further squares, with which the program can be solved."""
-        offsets = [offset / self._unit(x, sample) for x, offset in self._dictionary.offsets.items()]
+        stars = self._dictionary.target.stars
+        offsets = [offset if stars[x].is_zero else offset / stars[x] for x, offset in self._dictionary.offsets.items()]
         pairs = list(combinations_with_replacement(range(len(offsets)), 2))
         roots = [offsets[i] + offsets[j] if i < j else offsets[i] for i, j in pairs]
         squares = [_squared(form, root) for form in self._forms for root in roots]
@@ -181,9 +176,10 @@ class Program:
         borrowed = -np.einsum("rfii->rf", forms[:, : len(self._dictionary.forms)])
         wanted = np.array([is_wanted(column) for column in self.columns], dtype=bool) & known.any(axis=0)
 
-        units = np.eye(len(offsets), dtype=int)
-        vectors = {tuple((units[i] + sign * units[j]).tolist()) for i, j in pairs for sign in (1, -1 if i < j else 1)}
-        new = list(product(range(len(self._forms)), sorted(vectors)))
+        centre = central_forms(known, forms, wanted)
+        if centre is None:
+            raise Unproved
+        new = [(form, vector) for form, matrix in enumerate(centre) for vector in _spanning_vectors(matrix)]
         for _ in range(scaled(_ROUNDS)):
             added = [np.einsum("rij,i,j->r", forms[:, form], vector, vector) for form, vector in new]
             whole = np.column_stack([known, *added, borrowed])
@@ -197,11 +193,6 @@ class Program:
                 break
             new += useful
         raise Unproved
-
-    def _unit(self, state: int, sample: Sample) -> fmpq:
-        """A power of 2 near the coordinate."""
-        size = abs(sample.number(self._dictionary.target.stars[state]))
-        return fmpq(2) ** round(np.log2(size)) if size else fmpq(1)
 
     # Exactly
 
@@ -353,3 +344,12 @@ def _useful_squares(forms: Floats, prices: Floats) -> list[tuple[int, tuple[int,
                 found.append((form, tuple(int(number) for number in vector)))
                 break
     return found
+
+
+def _spanning_vectors(matrix: Floats) -> list[tuple[int, ...]]:
+    """Whole vectors such that the form, and those near it, are sums of their squares: its axes, and their mixtures."""
+    sizes, axes = np.linalg.eigh(matrix)
+    kept = [axis for size, axis in zip(sizes, axes.T) if size > _NEGLIGIBLE]
+    vectors = [*kept, *(a + sign * b for a, b in combinations(kept, 2) for sign in (1, -1))]
+    rounded = (np.round(_STEPS * vector / vector[np.abs(vector).argmax()]).astype(int) for vector in vectors)
+    return list(dict.fromkeys(tuple((vector // np.gcd.reduce(vector)).tolist()) for vector in rounded))

@@ -34,6 +34,18 @@ def sums_below(setting: Setting, value: Frac) -> list[Frac]:
     return [factor for factor, power in factors_with_states(setting, value) if power < 0 and len(factor.num) > 1]
 
 
+def common_denominator(setting: Setting, values: Iterable[Frac]) -> Frac:
+    """The least one, without its constant factors."""
+    powers: dict[Frac, int] = {}
+    for denominator in dict.fromkeys(value.denominator for value in values):
+        for factor, power in factors_with_states(setting, denominator):
+            powers[factor] = max(power, powers.get(factor, 0))
+    common = setting.field.one
+    for factor, power in powers.items():
+        common *= factor**power
+    return common
+
+
 def is_rational(setting: Setting, value: Frac) -> bool:
     """In the states."""
     field = setting.field
