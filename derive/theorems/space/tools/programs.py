@@ -4,8 +4,8 @@ Over a common denominator this is one linear equation for each monomial in the s
 linear program solves them at a sample point, in floating point. Its answer is an extreme ray, so the few atoms that it
 uses fix the weights up to a factor, and those are then found exactly, for all parameter values.
 
-Where the parameters are numbers, there may be whole quadratic forms. A semidefinite program suggests their squares, with
-small whole coefficients. Where those do not quite do, the ones that the dual finds most useful are added.
+Where the parameters are numbers, there may be whole quadratic forms. A semidefinite program suggests their squares,
+with small whole coefficients. Where those do not quite do, the ones that the dual finds most useful are added.
 """
 
 from __future__ import annotations

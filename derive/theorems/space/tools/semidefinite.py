@@ -1,8 +1,9 @@
 """A point well inside a cone of numbers and small quadratic forms, in floating point. It only suggests squares.
 
-The unknowns are `x >= 0` and positive semidefinite matrices `Q[f]`, with `linear @ x + sum(forms[:, f] : Q[f]) = 0`, and
-with a mean of 1 for the `wanted` entries of `x`. The primal-dual interior-point method of Helmberg, Rendl, Vanderbei and
-Wolkowicz, with Mehrotra's corrector, starts from a point that misses the equations. It stops as soon as they hold, far from the edge.
+The unknowns are `x >= 0` and positive semidefinite matrices `Q[f]`, with `linear @ x + sum(forms[:, f] : Q[f]) = 0`,
+and with a mean of 1 for the `wanted` entries of `x`. The primal-dual interior-point method of Helmberg, Rendl,
+Vanderbei and Wolkowicz, with Mehrotra's corrector, starts from a point that misses the equations. It stops as soon as
+they hold, far from the edge.
 """
 
 from __future__ import annotations
