@@ -15,7 +15,7 @@ from derive.numerics.periodic.events import FOLD
 from derive.numerics.periodic.follower import Ending
 from derive.numerics.periodic.loops import HETEROCLINIC, HOMOCLINIC, SNIC
 from derive.numerics.periodic.marks import is_on_path
-from derive.numerics.periodic.survey import CycleSurvey, Plan
+from derive.numerics.periodic.survey import CycleSurvey, Plan, notes_of
 from derive.numerics.results import Branch, SpecialPoint
 from derive.numerics.window import Line, Window
 
@@ -36,6 +36,7 @@ class Atlas:
         self.notes: list[str] = []
         self._paths: list[tuple[str, Floats]] = []
         self._reached: list[SpecialPoint] = []
+        self._cycle_surveys: list[CycleSurvey] = []
         self.lines = _SEARCHED_LINES if window.engine.equilibria.is_searched else _LISTED_LINES
         offsets = np.linspace(0, 1, self.lines).tolist()
         surveys = [self._survey(Line(window, axis, offset)) for axis in (0, 1) for offset in offsets]
@@ -49,6 +50,7 @@ class Atlas:
                     self._add_cycles(survey, _ON_A_LINE)
             for point in self.points:
                 self._look_beside(point)
+            self.notes += notes_of(self._cycle_surveys)
 
     @staticmethod
     def _survey(line: Line) -> Survey:
@@ -98,7 +100,7 @@ class Atlas:
 
     def _add_cycles(self, survey: Survey, plan: Plan) -> None:
         line, found = survey.line, CycleSurvey(survey, plan)
-        self.notes += found.notes
+        self._cycle_surveys.append(found)
         for event in found.events:
             loop = event.solution.loop
             shares = np.array(line.shares(float(loop.shares[0])))
@@ -111,9 +113,9 @@ class Atlas:
 
     def _follow_cycles(self, curve: CycleCurve, start: Floats) -> None:
         stops, ending = curve.walk(1)
-        stops = self._concluded(curve.kind, stops, ending, start)
+        stops = self._concluded(curve, stops, ending, start)
         if ending is not Ending.CLOSED:
-            stops = self._concluded(curve.kind, *curve.walk(-1), start)[:0:-1] + stops
+            stops = self._concluded(curve, *curve.walk(-1), start)[:0:-1] + stops
         earlier: list[Stop] = []
         for kind, group in groupby(stops, lambda stop: stop.kind):
             run = earlier[-1:] + list(group)
@@ -123,9 +125,9 @@ class Atlas:
             self.branches.append(Branch(kind, values, np.array([stop.state for stop in run]).T, period=periods))
             earlier = run
 
-    def _concluded(self, kind: str, stops: list[Stop], ending: Ending, start: Floats) -> list[Stop]:
+    def _concluded(self, curve: CycleCurve, stops: list[Stop], ending: Ending, start: Floats) -> list[Stop]:
         """A curve whose cycles shrink ends at a point of codimension two."""
-        window, shares = self._window, stops[-1].shares if stops else start
+        window, kind, shares = self._window, curve.kind, stops[-1].shares if stops else start
         if ending is Ending.HOPF:
             ends = [point for point in self.points if _BORN_AT.get(point.kind) == kind]
             end = min(ends, key=lambda point: math.dist(window.shares(point), shares), default=None)

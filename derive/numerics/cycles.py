@@ -135,6 +135,7 @@ def _in_space(blank: CycleSearch, engine: Engine, found: Equilibria, care: _Care
     search = PointSearch(engine, p, found)
     search.integrate(care.orbits)
     search.continue_from_nearby(blank.parameters)
+    search.conclude(care.orbits)
     return replace(
         blank,
         cycles=_ordered([_refined(engine, p, cycle) for cycle in search.cycles]),

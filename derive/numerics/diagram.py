@@ -9,7 +9,8 @@ from derive.formats.loading import load
 from derive.models.model import Model
 from derive.numerics.atlas import Atlas
 from derive.numerics.equilibria.survey import Survey
-from derive.numerics.periodic.survey import CycleSurvey, Plan
+from derive.numerics.periodic.outside import add_from_outside
+from derive.numerics.periodic.survey import CycleSurvey, Plan, notes_of
 from derive.numerics.results import Branch, Diagram, Ranges, SpecialPoint, Values
 from derive.numerics.window import Line, Window
 
@@ -39,7 +40,11 @@ def bifurcations(
         return _diagram(window, points, branches, notes, [])
     found = CycleSurvey(survey, Plan())
     searched = [f"Cycles were followed from the Hopf points, and from searches at {Plan.seeds} or more values"]
-    return _diagram(window, points + found.points(), [*branches, *found.branches()], notes + found.notes, searched)
+    if not window.engine.is_planar:
+        add_from_outside(found, survey)
+        searched.append("Branches from Hopf points outside the window were followed into it")
+    notes = notes + notes_of([found])
+    return _diagram(window, points + found.points(), [*branches, *found.branches()], notes, searched)
 
 
 def _diagram(

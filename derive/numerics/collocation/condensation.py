@@ -57,12 +57,16 @@ def solve_cyclic(maps: Floats, rows: Floats, corner: Floats, right: Floats) -> t
 
     Returns `y` with the axes `(interval, state, column of right)`, and `w`.
     """
+    return _solve_chain(_chain(maps), rows, corner, right)
+
+
+def _chain(maps: Floats) -> Floats:
     count, size = maps.shape[:2]
     chain = np.empty((count, size, size + maps.shape[2]))
     chain[..., :size] = maps[..., :size]
     chain[..., size : 2 * size] = -np.eye(size)
     chain[..., 2 * size :] = maps[..., size:]
-    return _solve_chain(chain, rows, corner, right)
+    return chain
 
 
 def _solve_chain(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> tuple[Floats, Floats]:
@@ -96,7 +100,7 @@ def _solve_chain(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> 
     return y, weights
 
 
-def _solve_dense(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> tuple[Floats, Floats]:
+def _dense_matrix(chain: Floats, rows: Floats, corner: Floats) -> Floats:
     count, size = chain.shape[:2]
     unknowns, here = count * size, np.arange(count)
     matrix = np.zeros((unknowns + len(corner), unknowns + len(corner)))
@@ -106,14 +110,26 @@ def _solve_dense(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> 
     matrix[:unknowns, unknowns:] = chain[..., 2 * size :].reshape(unknowns, -1)
     matrix[unknowns:, :unknowns] = rows.transpose(1, 0, 2).reshape(len(corner), -1)
     matrix[unknowns:, unknowns:] = corner
-    whole_right = np.zeros((len(matrix), right.shape[1]))
-    whole_right[unknowns:] = right
-    solution = np.asarray(np.linalg.solve(matrix, whole_right), dtype=float)
-    return solution[:unknowns].reshape(count, size, -1), solution[unknowns:]
+    return matrix
+
+
+def _solve_dense(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> tuple[Floats, Floats]:
+    count, size = chain.shape[:2]
+    whole_right = np.zeros((count * size + len(corner), right.shape[1]))
+    whole_right[count * size :] = right
+    solution = np.asarray(np.linalg.solve(_dense_matrix(chain, rows, corner), whole_right), dtype=float)
+    return solution[: count * size].reshape(count, size, -1), solution[count * size :]
 
 
 def determinant_sign(jacobians: Floats, durations: Floats, maps: Floats, rows: Floats, corner: Floats) -> float:
     """Of all the equations of `interval_maps` and `solve_cyclic` together. It does not depend on the mesh."""
+    local = np.linalg.slogdet(_local_matrices(jacobians, durations, GAUSS))[0].prod()
+    if maps.shape[0] * maps.shape[1] <= 2 * _DENSE:
+        return float(local * np.linalg.slogdet(_dense_matrix(_chain(maps), rows, corner))[0])
+    return float(local * _sparse_sign(maps, rows, corner))
+
+
+def _sparse_sign(maps: Floats, rows: Floats, corner: Floats) -> float:
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
 
@@ -132,8 +148,7 @@ def determinant_sign(jacobians: Floats, durations: Floats, maps: Floats, rows: F
         factors = splu(csc_array((values, np.array(places, dtype=np.int32))))
     except RuntimeError:  # It is singular.
         return 0.0
-    local = np.linalg.slogdet(_local_matrices(jacobians, durations, GAUSS))[0].prod()
-    return float(local * np.sign(factors.U.diagonal()).prod() * _parity(factors.perm_r) * _parity(factors.perm_c))
+    return float(np.sign(factors.U.diagonal()).prod() * _parity(factors.perm_r) * _parity(factors.perm_c))
 
 
 def _parity(permutation: np.ndarray) -> int:

@@ -2,7 +2,8 @@
 
 In the plane the multiplier is the exponential of the divergence's integral (Liouville). With more states, each
 interval's map is taken between the hyperplanes across the flow, which drops the trivial multiplier. Their product's
-eigenvalues come from orthogonal iteration around the cycle, since the plain product would drown the small ones.
+eigenvalues come from orthogonal iteration around the cycle, since the plain product would drown the small ones. Along
+a branch, the products of the maps' minors do the same in less time.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from derive.algebra.samples import Floats
 
 _SWEEPS = 4
+_FEW = 4  # Up to this size, a map has few minors.
 _CONDITION = 1e5  # Neighbouring maps are multiplied while their products are as well conditioned as this.
 _MODEST = 22.0  # Up to this logarithm of its size, the plain product still tells what happens at the unit circle.
 
@@ -57,10 +59,13 @@ class Multipliers:
         return math.log1p(np.abs(self.values - target).min()) * (1 if beyond % 2 else -1)
 
     def steadily_past(self, target: float) -> float:
-        """As `past`, but about linear along a canard, where one multiplier runs from very large to very negative."""
-        gaps = np.abs(self.values - target)
-        size = min(gaps[0], 1e100) * np.minimum(gaps[1:], 1).prod()
-        return self.past(target) if len(gaps) == 1 else math.copysign(size, self.past(target))
+        """As `past`, but the size of `det(M - target)`. That is about linear at a hairpin of the branch, where one
+        multiplier runs from very large to very negative.
+        """
+        if len(self.logarithms) == 1:
+            return self.past(target)
+        size = np.log(np.abs(self.values - target) + 1e-300).sum()
+        return math.copysign(math.exp(min(size, 300)), self.past(target))
 
     @cached_property
     def _products(self) -> tuple[Floats, NDArray[np.bool_]]:
@@ -94,6 +99,8 @@ def product_spectrum(maps: Floats, is_exact: bool) -> Multipliers:
         (product,), scale = _multiplied(maps, math.inf)
         if scale < _MODEST:
             return Multipliers.of(_logarithms(product) + scale)
+        if len(product) <= _FEW:
+            return _by_minors(maps)
     factors, scale = _multiplied(maps, _CONDITION)
     basis = np.linalg.qr(np.random.RandomState(0).normal(size=maps.shape[1:]))[0]
     for _ in range(_SWEEPS if is_exact else 2):
@@ -108,6 +115,26 @@ def product_spectrum(maps: Floats, is_exact: bool) -> Multipliers:
     for low, high in pairwise(cuts):
         (block,), block_scale = _multiplied(np.array(triangles)[:, low:high, low:high], math.inf)
         logarithms.extend(_logarithms(turn[low:high, low:high] @ block) + block_scale + scale)
+    return Multipliers.of(logarithms)
+
+
+def _by_minors(maps: Floats) -> Multipliers:
+    """The product of the `k` largest multipliers is the largest eigenvalue of the product of the `k` by `k` minors."""
+    logarithms: list[complex] = []
+    known = 0j  # the logarithm of their product so far
+    while len(logarithms) < maps.shape[1]:
+        chosen = np.array(list(combinations(range(maps.shape[1]), len(logarithms) + 1)))
+        minors = np.linalg.det(maps[:, chosen[:, None, :, None], chosen[None, :, None, :]]) if logarithms else maps
+        (product,), scale = _multiplied(minors, math.inf)
+        largest = max(_logarithms(product).tolist(), key=lambda value: value.real) + scale
+        angle = abs(abs(largest.imag) - known.imag)
+        size = largest.real - known.real
+        if angle in (0, math.pi):
+            logarithms.append(complex(size, angle))
+            known = complex(largest.real, abs(largest.imag))
+        else:
+            logarithms += [complex(size, angle), complex(size, -angle)]
+            known += 2 * size
     return Multipliers.of(logarithms)
 
 

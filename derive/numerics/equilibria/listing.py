@@ -65,8 +65,8 @@ class Equilibria:
         """A number that changes with the face, the piece or the stability; 0 where the equilibrium does not exist."""
         return np.where(self.exists, self.kinds + 8 * self.rising + 512 * (self.faces + 1_000_003 * self.pieces), 0)
 
-    def at(self, point: int) -> Equilibria:
-        """Without the last axis."""
+    def at(self, point: int | np.ndarray) -> Equilibria:
+        """At some points; or at one, without the last axis."""
         arrays = {name: value[..., point] for name, value in vars(self).items() if name in _ARRAYS}
         return replace(self, **arrays)
 

@@ -23,6 +23,7 @@ from derive.numerics.window import Line
 _SECTIONS = 32
 _CHANGES = 120
 _CLOSE, _FARTHER = 1e-10, 400
+_STAGES = 12  # from the farther distance to the close one
 _BY_COUNTS = {(0, 2): "fold", (2, 2): "transcritical", (1, 3): "pitchfork"}  # of the equilibria on either side
 _WORDS = {Kind.STABLE: "stable", Kind.UNSTABLE: "unstable", Kind.SADDLE: "saddle", Kind.NEUTRAL: "neutral or singular"}
 
@@ -110,9 +111,22 @@ class Survey:
             merged.append((low, high))
         return [Change((low + high) / 2, max(_CLOSE, 2 * (high - low))) for low, high in merged]
 
-    def _classified(self, change: Change) -> list[SpecialPoint]:
+    def _beside(self, change: Change) -> tuple[Floats, Equilibria]:
+        """At two shares on either side. Where Newton's method merges roots that have just parted, they are followed
+        towards the change instead, and not quite as far.
+        """
         shares = change.share + change.close * np.array([-_FARTHER, -1, 1, _FARTHER])
         found = self.equilibria(shares)
+        if not self._engine.equilibria.is_searched or _is_steady(found):
+            return shares, found
+        distances = np.minimum(30 * change.close * _FARTHER ** (np.arange(2 * _STAGES + 1) / _STAGES), 1e-2)
+        path = change.share + np.concatenate([-distances[::-1], distances])
+        chosen = np.array([_STAGES, 2 * _STAGES, 2 * _STAGES + 1, 3 * _STAGES + 1])
+        along = self._engine.equilibria(self.line.p(path), self.equilibria(path).states).at(chosen)
+        return (path[chosen], along) if _is_steady(along) and distances[_STAGES] < 1e-2 else (shares, found)
+
+    def _classified(self, change: Change) -> list[SpecialPoint]:
+        shares, found = self._beside(change)
         gaps = self._engine.rates.gaps(found.states, self.line.p(shares))
         on_switch, critical, turning = [], [], []
         for member in (
@@ -183,6 +197,12 @@ class Survey:
                 if kind is not Kind.ABSENT and len(columns) > 1:
                     values = np.array(self.line.window.values([shares[columns]]))
                     yield Branch("equilibrium", values, states[:, columns], _WORDS[kind])
+
+
+def _is_steady(found: Equilibria) -> bool:
+    """Whether there are as many close to a change as farther out, on each side."""
+    counts = found.exists.sum(axis=0)
+    return bool(counts[0] == counts[1] and counts[2] == counts[3])
 
 
 def _runs(codes: Integers, jumps: Integers) -> list[list[int]]:

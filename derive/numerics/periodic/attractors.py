@@ -9,7 +9,7 @@ from __future__ import annotations
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -39,6 +39,7 @@ class Fate(Enum):
     CYCLE = "reached a cycle"
     BOUNDARY = "tended to the boundary"
     ESCAPE = "escaped"
+    RECEDING = "kept moving away"
     FAILURE = "could not be integrated"
     WANDERING = "did not settle"
 
@@ -151,8 +152,11 @@ class Explorer:
 
     def explore(self, rates: Rates) -> Findings:
         """From the model's initial state, from beside each unstable equilibrium, and from random states."""
+        return self.explore_from(self._starts(rates.initial), rates)
+
+    def explore_from(self, starts: Iterable[Floats], rates: Rates) -> Findings:
         random = np.random.RandomState(1)
-        for start in self._starts(rates.initial):
+        for start in starts:
             # Off any invariant subspace, within which an orbit would settle on something that repels.
             start = start + 1e-3 * self._problem.units * random.normal(size=len(start))
             if not rates.is_beyond_level(self._chart.states(start), self._p):
@@ -184,7 +188,7 @@ class Explorer:
         for _ in range(_STRETCHES):
             stretch = integrated(self._rates, z, np.linspace(0, span, points), self._problem.units)
             if not stretch:
-                return Fate.FAILURE
+                return Fate.BOUNDARY if (self._chart.is_log & (z < self._centre - _GONE)).any() else Fate.FAILURE
             work, z = work + stretch.work, stretch.points[:, -1]
             if fate := self._departure(stretch.later_half(), work):
                 return fate
@@ -227,6 +231,9 @@ class Explorer:
             return Fate.REST
         if any(stretch.approaches(cycle.loop.samples, self._problem.units) for cycle in self.findings.cycles):
             return Fate.CYCLE
+        reaches = np.abs((extremes - self._centre) / self._problem.units).max(axis=(1, 2))
+        if (reaches[1:] > 1.05 * reaches[:-1]).all():
+            return Fate.RECEDING
         if not self._is_familiar(stretch):
             self.findings.wanderings.append(stretch)
         return Fate.WANDERING
@@ -273,16 +280,19 @@ class Explorer:
 
         return Loop.sampled(curve, mesh, self._shares)
 
-    def lyapunov(self, wandering: Stretch, evaluations: int) -> tuple[float, float]:
-        """The largest exponent, and twice the standard error of the means over equal batches."""
+    def lyapunov(self, wandering: Stretch, evaluations: int) -> tuple[float, float] | None:
+        """The largest exponent, and twice the standard error of the means over equal batches.
+
+        None if the orbit settles or leaves in the meantime or soon after, so that it was on no attractor.
+        """
         z, units = wandering.points[:, -1], self._problem.units
         span = np.ptp(wandering.times) * evaluations / wandering.work
         start = np.concatenate([z, np.full(len(z), len(z) ** -0.5), [0.0]])
         times = np.linspace(0, span, 100 * (_BATCHES + 1) + 1)
         scales = np.concatenate([units, np.full(len(z) + 1, 30.0)])
         stretch = integrated(self._function(self._chart.stretching), start, times, scales)
-        if not stretch:
-            return np.nan, np.nan
+        if not stretch or self._settle(stretch.points[: len(z), -1]) is not Fate.WANDERING:
+            return None
         means = np.diff(stretch.points[-1, 100::100]) / (times[100] - times[0])  # The first batch aligns the vector.
         return float(means.mean()), float(2 * means.std(ddof=1) / _BATCHES**0.5)
 

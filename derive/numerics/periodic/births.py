@@ -28,6 +28,11 @@ class Birth:
     mode: Motion
     depth: int = 0
 
+    @property
+    def is_offspring(self) -> bool:
+        """Of another cycle, and not of an equilibrium."""
+        return bool(self.mark.loop.amplitude.any())
+
     def first(self, size: float = SMALLEST, others: tuple[Motion, ...] = ()) -> Solution | None:
         """`others` are the normals for further shares."""
         problem, loop = self.mark.problem, self.mark.loop

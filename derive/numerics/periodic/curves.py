@@ -154,7 +154,7 @@ class EventCurve(CycleCurve):
         solution = event.solution
         super().__init__(line, Mark(solution.problem, solution.loop), solution.normals[0])
         self.kind = event.test.kind
-        self._test: Test = event.test
+        self._test: Test = replace(event.test, is_steady=True)
 
     def _slope(self, solution: Solution, motion: Motion) -> float:
         return self._test.slope(solution.equations, motion)

@@ -26,23 +26,25 @@ _CRITICAL = 1e-3  # A test must be this small at its zero, or it has only jumped
 
 @dataclass(frozen=True)
 class Test:
-    """It changes sign at a bifurcation of this `kind`. An invasion is that of the absent states `invaders`."""
+    """It changes sign at a bifurcation of this `kind`. An invasion is that of the absent states `invaders`.
+
+    One that `is_steady` has the same sign, and is better to interpolate far from the zero.
+    """
 
     kind: str
     invaders: Face = ()
+    is_steady: bool = False
 
     def __call__(self, equations: Equations) -> float:
         if self.kind == INVASION:
             return equations.transverse_multipliers(self.block(equations.problem.chart.face)).exponent
         if self.kind == TORUS:
             return equations.multipliers.past_circle()
-        return equations.multipliers.past(-1 if self.kind == DOUBLING else 1)
+        target = -1 if self.kind == DOUBLING else 1
+        return equations.multipliers.steadily_past(target) if self.is_steady else equations.multipliers.past(target)
 
-    def steadily(self, equations: Equations) -> float:
-        """With the same sign, and better to interpolate far from the zero."""
-        if self.kind in (INVASION, TORUS):
-            return self(equations)
-        return equations.multipliers.steadily_past(-1 if self.kind == DOUBLING else 1)
+    def is_critical(self, equations: Equations) -> bool:
+        return abs(replace(self, is_steady=False)(equations)) < _CRITICAL
 
     def block(self, face: Face) -> list[int]:
         return [face.index(state) for state in self.invaders]
@@ -81,25 +83,31 @@ def located(
     test: Test, start: Solution, end: Solution, tangent: Motion, step: float, accuracy: Accuracy
 ) -> Event | None:
     """Roughly, within a step over which the test changes sign."""
-    tried: list[Event] = []
+    steady, tried = replace(test, is_steady=True), list[tuple[float, Event]]()
     small = min(_CRITICAL / 2, 1e-2 * max(abs(test(start.equations)), abs(test(end.equations))))
+    ends = steady(start.equations), steady(end.equations)
+    scale = max(1.0, min(map(abs, ends)))
 
     def value_at(distance: float) -> float:
         solution = advanced(start, tangent * distance, [tangent], replace(accuracy, newton=1e-5))
         if not solution:
             return math.nan
-        tried.append(Event(test, solution, distance))
-        return 0.0 if abs(test(solution.equations)) < small else test.steadily(solution.equations)
+        value = math.asinh(steady(solution.equations) / scale)  # Along a canard the multiplier grows exponentially.
+        tried.append((abs(value), Event(test, solution, distance)))
+        is_close = abs(test(solution.equations)) < small or scale > 10 and abs(value) < _CRITICAL
+        return 0.0 if is_close else value
 
-    zero_between(value_at, 0.0, step, 1e-10 * step, (test.steadily(start.equations), test.steadily(end.equations)))
-    best = min(tried, key=lambda event: abs(test(event.solution.equations)), default=None)
-    return best if best and abs(test(best.solution.equations)) < 10 * _CRITICAL else None
+    zero_between(value_at, 0.0, step, 1e-6 * step, (math.asinh(ends[0] / scale), math.asinh(ends[1] / scale)))
+    miss, best = min(tried, key=lambda pair: pair[0], default=(math.inf, None))
+    return best if miss < 0.5 else None
 
 
 def polished(test: Test, rough: Solution) -> Solution | None:
     """On a finer mesh. None where the zero is not found there, as for one that is an artefact of the mesh."""
     fine = refined(rough, LOCATING)
-    return onto_zero(test, fine, LOCATING, 0.05 * fine.equations.metric.size) if fine else None
+    if not fine:
+        return None
+    return onto_zero(replace(test, is_steady=True), fine, LOCATING, 0.05 * fine.equations.metric.size)
 
 
 def onto_zero(
@@ -109,11 +117,13 @@ def onto_zero(
     if slope is None:
         slope = test.slope(solution.equations, solution.responses.tangents[-1])
     value = test(solution.equations)
+    is_rough = accuracy is not LOCATING and test.kind in (FOLD, DOUBLING)  # These tests cannot jump.
     for _ in range(8):
         if not abs(value) <= reach * abs(slope) or not slope:
             return None
         move, tangent = -value / slope, solution.responses.tangents[-1]
-        if abs(move) < accuracy.newton * solution.equations.metric.size and abs(value) < _CRITICAL:
+        is_close = abs(move) < accuracy.newton * solution.equations.metric.size
+        if is_close and (is_rough or test.is_critical(solution.equations)):
             return solution
         moved = solved(solution.problem, solution.loop + tangent * move, solution.normals, accuracy)
         if not moved:

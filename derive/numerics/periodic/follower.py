@@ -16,7 +16,7 @@ from derive.numerics.collocation.corrector import FOLLOWING, REPORTING, Solution
 from derive.numerics.collocation.loop import Loop, Motion
 from derive.numerics.collocation.metric import Metric
 from derive.numerics.equilibria.survey import Survey
-from derive.numerics.periodic.events import BRANCHING, FOLD, TORUS, Event, Test, located, polished, tests_on
+from derive.numerics.periodic.events import BRANCHING, DOUBLING, FOLD, TORUS, Event, Test, located, polished, tests_on
 from derive.numerics.periodic.loops import LoopEnd, loop_end
 from derive.numerics.periodic.marks import Mark, mark_of
 
@@ -27,6 +27,10 @@ LONGEST_STEP, SHORTEST_STEP = 0.3, 1e-7
 
 _BEND = 0.12  # The steps are chosen so that the first correction is this share of them.
 _USUAL_MESH = 80  # intervals times states
+_EVENT_WORK = 8  # steps
+_MANY_EVENTS = 40
+_STEEPEST, _STEEP = math.log(1e12), math.log(100)  # Hairpins beyond this multiplier are not located; after many events.
+_JUST_DOUBLED = 0.05  # a split
 _CRAWL = 1e-8
 _CAUTIOUS_STEP = 0.002
 _NEAR_ONE = 0.6
@@ -49,7 +53,9 @@ class Ending(Enum):
 
 @dataclass
 class Run:
-    """A branch in one direction. `unexplained` holds shares near which a multiplier crosses the unit circle."""
+    """A branch in one direction. `unexplained` holds shares near which a multiplier crosses the unit circle, and
+    `work` counts steps.
+    """
 
     marks: list[Mark]
     events: list[Event] = field(default_factory=list)
@@ -57,6 +63,7 @@ class Run:
     ending: Ending = Ending.LONG
     loop: LoopEnd | None = None
     vanishing: Face = ()
+    work: float = 0.0
 
 
 class Station:
@@ -67,11 +74,30 @@ class Station:
         self.mark = mark_of(solution)
         assert self.mark.tangent
         self.tangent = self.mark.tangent
+        self._values: dict[Test, float] = {}
+
+    def value(self, test: Test) -> float:
+        if test not in self._values:
+            self._values[test] = test(self.equations)
+        return self._values[test]
 
     @property
     def has_multipliers(self) -> bool:
         """Very close to an equilibrium the flow's direction is lost in the error, and they are lost with it."""
         return len(self.solution.loop.nodes) == 2 or self.metric.speeds.min() > _CRAWL * self.metric.speeds.max()
+
+    @property
+    def cost(self) -> float:
+        return max(1.0, self.solution.loop.nodes[..., 0].size / _USUAL_MESH)
+
+    @cached_property
+    def split(self) -> float:
+        return split(self.solution.loop, self.metric) if len(self.solution.loop.nodes) > 2 else math.inf
+
+    @property
+    def is_undecided(self) -> bool:
+        """Beside its doubling a cycle has a multiplier near 1, and the mesh's error decides on which side."""
+        return self.split < _JUST_DOUBLED and abs(self.equations.multipliers.past(1)) < 1e-3
 
     @cached_property
     def distance_to_one(self) -> float:
@@ -124,12 +150,12 @@ class Follower:
             for face in faces
             if set(face) > set(chart.face) and len(face) <= len(chart.face) + len(chart.free) - 2
         ]
-        self._accuracy, self._work = FOLLOWING, 0.0
+        self._accuracy = FOLLOWING
         self._run = Run([self._here.mark])
 
     def run(self, steps: int = STEPS) -> Run:
         step, ending = LONGEST_STEP / 3, None
-        while self._work < steps:
+        while self._run.work < steps:
             room, ending = self._room()
             if ending:
                 break
@@ -138,17 +164,50 @@ class Follower:
             if not solution:
                 ending = Ending.EDGE if is_at_edge else Ending.LOST
                 break
+            if middle := self._between_crossings(solution, step):
+                (solution, step), is_at_edge = middle, False
+            before = self._here
             self._arrive(Station(solution), step)
             ending = Ending.EDGE if is_at_edge else self._ending()
             if ending:
                 break
+            ahead = step * self._steps_to_a_zero(before)
             step = min(next_step(step, solution.effort), 1.4 * step if step < wanted else math.inf)
+            step = min(step, max(1.5 * ahead, step / 4))
         self._run.ending = ending or Ending.LONG
         if self._run.ending in (Ending.LOST, Ending.LONG, Ending.UNBOUNDED):
             self._run.loop = loop_end(self._survey, self._run.marks, is_last_chance=True)
         if self._run.loop:
             self._run.ending = Ending.LOOP
         return self._run
+
+    def _steps_to_a_zero(self, before: Station) -> float:
+        """Of any test, as the last step predicts it. A step that goes far beyond could pass two zeros unnoticed."""
+        here, fewest = self._here, math.inf
+        for test in self._tests if here.has_multipliers else ():
+            if test.kind != FOLD or len(here.solution.loop.nodes) == 2:  # Otherwise `_leap` sees to it.
+                old, new = before.value(test), here.value(test)
+                if 0 < new * old < old**2 and abs(new) < 1:
+                    fewest = min(fewest, new / (old - new))
+        return fewest
+
+    def _between_crossings(self, end: Solution, step: float) -> tuple[Solution, float] | None:
+        """A point between a fold and a branching, if the step has passed both. Only its orientation shows that."""
+        here, low, high = self._here, 0.0, step
+        if not self._tests or len(end.loop.nodes) == 2 or not here.has_multipliers:
+            return None
+        side = math.copysign(1, here.value(Test(FOLD)))
+        if end.orientation == here.solution.orientation or side * end.equations.multipliers.past(1) < 0:
+            return None
+        for _ in range(5):
+            distance = (low + high) / 2
+            middle = advanced(here.solution, here.tangent * distance, [here.tangent], self._accuracy)
+            if not middle:
+                return None
+            if side * middle.equations.multipliers.past(1) < -1e-3:
+                return middle, distance
+            low, high = (distance, high) if middle.orientation == here.solution.orientation else (low, distance)
+        return None
 
     def _leap(self, step: float) -> float:
         """Branches cross where a multiplier is 1, and the mesh's error joins them wrongly close by. So a step that
@@ -168,7 +227,7 @@ class Follower:
             extent = measure(here.solution.loop, here.metric)
             rate = (measure(ahead, here.metric) - extent) / probe
             self._largest[ending] = max(self._largest[ending], extent)
-            if rate < 0 and extent < min(SMALLEST, 0.2 * self._largest[ending]):
+            if extent < min(SMALLEST, 0.2 * self._largest[ending]):
                 return 0.0, ending
             if extent < 0.3 or ending is Ending.HOPF:
                 room = min(room, 0.75 * extent / -rate if rate < 0 else 3 * extent)
@@ -176,7 +235,7 @@ class Follower:
 
     def _stepped(self, step: float) -> tuple[Solution | None, float, bool]:
         """The next orbit, the step that led to it, and whether it is on the window's edge."""
-        self._accuracy = replace(FOLLOWING, mesh=min(FOLLOWING.mesh, 1.3 * self._accuracy.mesh))
+        self._accuracy = replace(FOLLOWING, mesh=min(self._tolerable_error(), 1.3 * self._accuracy.mesh))
         for failures in count():
             if failures and failures % 3 == 0:
                 self._refine()
@@ -190,7 +249,7 @@ class Follower:
             if is_at_edge:
                 step = (edge - share) / speed
                 normal = here.metric.unit(here.solution.loop.along_share(0)) * math.copysign(1, speed)
-            self._work += max(1.0, here.solution.loop.nodes[..., 0].size / _USUAL_MESH)
+            self._run.work += here.cost
             solution = advanced(here.solution, here.tangent * step, [normal], self._accuracy)
             if solution and is_at_edge and solution.effort < 0.4 * step + 1e-4:
                 return solution, step, True
@@ -198,6 +257,12 @@ class Follower:
                 return solution, step, False
             step /= 2.5
         return None, step, min(share, 1 - share) < 1e-5
+
+    def _tolerable_error(self) -> float:
+        """A mesh that treats the two halves of a cycle differently leads past the point where they become one."""
+        if not self._here.split < 0.5 * self._largest.get(Ending.HALVED, 0.0):
+            return FOLLOWING.mesh
+        return FOLLOWING.mesh * min(1.0, max(1e-3, (self._here.split / 0.3) ** 3))
 
     def _is_safe(self, solution: Solution, step: float) -> bool:
         """Otherwise the step may have jumped to another branch."""
@@ -224,35 +289,52 @@ class Follower:
 
     def _arrive(self, there: Station, step: float) -> None:
         here, run = self._here, self._run
-        tests = self._tests
-        if not there.has_multipliers:
-            tests, there.mark = [], replace(there.mark, exponent=here.mark.exponent)
-        events = [event for test in tests if (event := self._event(test, there, step))]
+        changed = []
+        if there.has_multipliers:
+            changed = [test for test in self._tests if self._changes_sign(test, there)]
+        if not there.has_multipliers or there.is_undecided:
+            there.mark = replace(there.mark, exponent=here.mark.exponent)
+        elif here.is_undecided:
+            run.marks[-1] = replace(run.marks[-1], exponent=there.mark.exponent)
+        exponents = run.marks[-1].exponent, there.mark.exponent
+        is_hairpin = {FOLD, DOUBLING} <= {test.kind for test in changed}
+        if is_hairpin and min(exponents) > (_STEEPEST if len(run.events) < _MANY_EVENTS else _STEEP):
+            run.unexplained.append(there.mark.share)
+            changed = [test for test in changed if test.kind not in (FOLD, DOUBLING)]
+        events = [event for test in changed if (event := self._event(test, there, step))]
         for event in sorted(events, key=lambda event: event.distance):
             run.events.append(event)
             run.marks.append(mark_of(event.solution))
-        exponents = here.mark.exponent, there.mark.exponent
-        if tests and not events and exponents[0] * exponents[1] < 0 and min(map(abs, exponents)) > 1e-4:
+        if self._tests and not events and exponents[0] * exponents[1] < 0 and min(map(abs, exponents)) > 1e-4:
             run.unexplained.append(there.mark.share)
         run.marks.append(there.mark)
         self._here = there
 
+    def _changes_sign(self, test: Test, there: Station) -> bool:
+        here = self._here
+        ends = here.value(test), there.value(test)
+        if not ends[0] * ends[1] < 0 or max(map(abs, ends)) < 1e-6 * here.metric.size**2:
+            return False
+        if test.kind == TORUS:
+            return abs(here.equations.multipliers.unstable - there.equations.multipliers.unstable) >= 2
+        return test.kind != FOLD or not (here.is_undecided or there.is_undecided)
+
     def _event(self, test: Test, there: Station, step: float) -> Event | None:
         here = self._here
-        ends = test(here.equations), test(there.equations)
-        if not ends[0] * ends[1] < 0 or max(map(abs, ends)) < 1e-6 * here.metric.size**2:
-            return None
-        if test.kind == TORUS and abs(here.equations.multipliers.unstable - there.equations.multipliers.unstable) < 2:
-            return None
+        self._run.work += _EVENT_WORK * here.cost
         event = located(test, here.solution, there.solution, here.tangent, step, self._accuracy)
-        if not event or not test.holds(event.solution):
+        if not event:
+            self._run.unexplained.append(there.mark.share)
             return None
+        if not test.holds(event.solution) or test.kind == FOLD and Station(event.solution).split < SMALLEST:
+            return None
+        solution = polished(test, event.solution)
         speeds = here.tangent.shares[0], there.tangent.shares[0]
         goes_on = speeds[0] * speeds[1] > 0 and min(map(abs, speeds)) > 1e-4
-        if test.kind == FOLD and goes_on and len(here.solution.loop.nodes) > 2:
+        is_branching = test.kind == FOLD and goes_on and len(here.solution.loop.nodes) > 2
+        if is_branching and (solution or test.is_critical(event.solution.equations)):
             # The equations are singular there, so a finer mesh may well fail.
-            return Event(Test(BRANCHING), polished(test, event.solution) or event.solution, event.distance)
-        solution = polished(test, event.solution)
+            return Event(Test(BRANCHING), solution or event.solution, event.distance)
         if not solution:
             self._run.unexplained.append(there.mark.share)
         return Event(test, solution, event.distance) if solution else None

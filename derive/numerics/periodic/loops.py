@@ -40,20 +40,28 @@ def loop_end(survey: Survey, marks: list[Mark], is_last_chance: bool = False) ->
     if start is None:
         return None
     drift = max(abs(mark.share - last.share) for mark in marks[start:])
-    if drift > _ALMOST_AT_REST:
+    if drift > _ALMOST_AT_REST or _is_growing(marks[start], last):
         return None
     snic = _snic(survey, marks[start], last, _ALMOST_AT_REST if is_last_chance else _AT_THE_FOLD)
     if snic or drift > _AT_REST and not is_last_chance:
         return snic
     found = survey.equilibria(np.array([last.share])).at(0)
-    candidates = found.states[:, found.exists & (found.kinds != Kind.STABLE)]
+    candidates = found.states[:, np.isin(found.kinds, (Kind.SADDLE, Kind.NEUTRAL))]
     if not on_loop(last, candidates, 1e-2 if is_last_chance else 1e-3, marks[start]):
         return None
-    corners = on_loop(last, candidates, _NEAR)  # Some are approached far more slowly than others.
+    # Some corners are approached far more slowly than others, but an equilibrium that only lies close is not at all.
+    nearing = [_gap(last, state) < max(0.9 * _gap(marks[start], state), 1e-2) for state in candidates.T]
+    corners = on_loop(last, candidates[:, nearing], _NEAR)
     limit = solved(last.problem, last.loop, [last.loop.slowing()], LOCATING)
     share = float(limit.loop.shares[0]) if limit and abs(limit.loop.shares[0] - last.share) < 1e-6 else last.share
     far = max(k for k, mark in enumerate(marks) if k == 0 or abs(mark.share - share) > 1e-7)
     return LoopEnd(HOMOCLINIC if len(corners) == 1 else HETEROCLINIC, share, corners[-1], marks[far:][:2][-1])
+
+
+def _is_growing(earlier: Mark, last: Mark) -> bool:
+    """Along a canard the parameter rests too, but the cycles do not tend to one curve."""
+    sizes = np.ptp(last.states, axis=1, keepdims=True)
+    return bool((np.abs(last.states - earlier.states) > 0.1 * sizes + 1e-9 * sizes.max()).any())
 
 
 def _snic(survey: Survey, earlier: Mark, last: Mark, reach: float) -> LoopEnd | None:
@@ -83,6 +91,10 @@ def on_loop(mark: Mark, candidates: Floats, tolerance: float, earlier: Mark | No
         corners.append(state)
         is_beside |= distances < _NEAR
     return corners if mark.loop.integral(1.0 * is_beside) > 0.2 * mark.period else []
+
+
+def _gap(mark: Mark, state: Floats) -> float:
+    return float(np.maximum(*_distances(mark, state)).min())
 
 
 def _distances(mark: Mark, state: Floats) -> tuple[Floats, Floats]:

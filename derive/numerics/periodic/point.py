@@ -24,17 +24,17 @@ from derive.numerics.collocation.problem import Problem
 from derive.numerics.engine import Engine
 from derive.numerics.equilibria.listing import Equilibria
 from derive.numerics.equilibria.survey import Survey
-from derive.numerics.periodic.attractors import Effort, Explorer, Stretch, is_same_cycle
-from derive.numerics.periodic.marks import Mark
-from derive.numerics.periodic.survey import CycleSurvey, Plan, roomy_faces
+from derive.numerics.periodic.attractors import Effort, Explorer, Fate, Stretch, is_same_cycle
+from derive.numerics.periodic.marks import Mark, mark_of
+from derive.numerics.periodic.survey import DETOUR, CycleSurvey, roomy_faces
 from derive.numerics.results import Attractor, SearchedFace, SearchedRange
 from derive.numerics.window import Line, Window
 from derive.numerics.zeros import zero_between
 
 _NO_SHARES = np.zeros(0)
 _MOST_PARAMETERS, _FOLLOWED_PARAMETERS = 16, 2
+_MOST_STARTS = 6  # beside unstable cycles
 _FACTOR = 4
-_PLAN = Plan(seeds=0, doublings=0, locates=False, steps=160)
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class PointSearch:
     def __init__(self, engine: Engine, p: Numbers, found: Equilibria) -> None:
         self._engine, self._p, self._found = engine, p, found
         self._typical = found.typical(engine.rates.initial)
+        self._explorers: dict[Face, Explorer] = {}
         self.cycles: list[Solution] = []
         self.attractors: list[Attractor] = []
         self.searched: list[SearchedFace | SearchedRange] = []
@@ -71,15 +72,45 @@ class PointSearch:
         if len(faces) < sum(rates.size - len(face) >= 2 for face in every_face):
             self.notes.append(f"Only the {len(faces)} largest invariant faces were searched")
         for face in reversed(faces):
-            explorer = Explorer(self._problem(face), _NO_SHARES, self._found, effort)
-            findings = explorer.explore(rates)
-            for cycle in findings.cycles:
-                self._add(cycle)
-            for wandering in findings.wanderings:
-                if not explorer.is_invaded(wandering):
-                    self._add_attractor(face, wandering, *explorer.lyapunov(wandering, 2 * effort.evaluations))
+            self._explorers[face] = Explorer(self._problem(face), _NO_SHARES, self._found, effort)
+            self._explorers[face].explore(rates)
+        self._add_explored()
+
+    def conclude(self, effort: Effort) -> None:
+        """An attractor with a small basin often lies beside an unstable cycle, so some last orbits start there."""
+        faces = []
+        for face, explorer in self._explorers.items():
+            unstable = [
+                cycle.loop.nodes[:, 0, 0]
+                for cycle in self.cycles
+                if cycle.problem.chart.face == face and cycle.equations.multipliers.unstable
+            ]
+            findings = explorer.explore_from(unstable[:_MOST_STARTS], self._engine.rates)
+            for wandering in list(findings.wanderings):
+                if explorer.is_invaded(wandering):
+                    continue
+                if exponent := explorer.lyapunov(wandering, 2 * effort.evaluations):
+                    self._add_attractor(face, wandering, *exponent)
             endings = {fate.value: count for fate, count in findings.fates.items()}
-            self.searched.append(SearchedFace(self._engine.names(face), endings))
+            faces.append(SearchedFace(self._engine.names(face), endings))
+        self._add_explored()
+        self.searched[:0] = faces
+        self._note_boundary()
+
+    def _add_explored(self) -> None:
+        for explorer in self._explorers.values():
+            for cycle in explorer.findings.cycles:
+                self._add(cycle)
+
+    def _note_boundary(self) -> None:
+        if () not in self._explorers or not self._explorers[()].findings.fates[Fate.BOUNDARY]:
+            return
+        is_at_rest = self._found.exists & (self._found.faces != 0) & (self._found.rising == 0)
+        cycles = [cycle for cycle in self.cycles if cycle.problem.chart.face and mark_of(cycle).exponent < 0]
+        if not (is_at_rest.any() or cycles or any(attractor.absent for attractor in self.attractors)):
+            self.notes.append(
+                "Orbits tend to the boundary, where nothing was found to attract: perhaps to a heteroclinic cycle"
+            )
 
     def beyond(self, periods: list[float], effort: Effort) -> list[Solution]:
         """In a stiff planar model: the stable cycles that LSODA finds, apart from those with these periods."""
@@ -134,7 +165,7 @@ class PointSearch:
         return _Range(survey, float(window.shares_of({symbol.name: float(value)})[0]))
 
     def _continue(self, span: _Range) -> None:
-        branches = CycleSurvey(span.survey, _PLAN)
+        branches = CycleSurvey(span.survey, DETOUR)
         for cycle in list(self.cycles):
             problem = branches.problem(cycle.problem.chart.face)
             branches.add(Mark(problem, replace(cycle.loop, shares=np.array([span.share]))))

@@ -27,6 +27,8 @@ from derive.numerics.results import Branch, SpecialPoint
 MOST_FACES = 16
 
 _MOST_OFFSPRING = 12
+_OFFSPRING_STEPS = 1000  # for all that descend from one branch
+_NAMED = 3  # places in one note
 _SCAN = Thoroughness(growth=1.9, halvings=10, nearest=2e-3)
 _EFFORT = Effort(starts=2, evaluations=5000)
 
@@ -41,8 +43,14 @@ class Plan:
     steps: int = STEPS
 
 
+DETOUR = Plan(seeds=0, doublings=0, locates=False, steps=160)  # for branches that only serve to reach others
+
+
 class CycleSurvey:
-    """`paths` holds the marks of each branch, and `events` and `loops` the bifurcations on them."""
+    """`paths` holds the marks of each branch, and `events` and `loops` the bifurcations on them.
+
+    `unfollowed` names the places where further branches start, and `unexplained` those where an event was not located.
+    """
 
     def __init__(self, survey: Survey, plan: Plan) -> None:
         self._survey, self._line, self._plan = survey, survey.line, plan
@@ -52,11 +60,13 @@ class CycleSurvey:
         self.events: list[Event] = []
         self.loops: list[LoopEnd] = []
         self.notes: list[str] = []
+        self.unfollowed: list[str] = []
+        self.unexplained: list[str] = []
         self._waiting: list[Birth] = []
         self._entries: list[Event] = []
         self._exits: list[tuple[Face, Mark]] = []
         self._parents: list[Mark] = []
-        self._offspring = 0
+        self._work = 0.0
         self._engine.require_continuous()
         for hopf in survey.points:
             if hopf.kind == "hopf" and hopf.omega:
@@ -120,25 +130,34 @@ class CycleSurvey:
                 yield Mark(cycle.problem, cycle.loop)
 
     def _follow_births(self) -> None:
+        """Cascades have no end, so of the cycles that branch off others, those with the shortest periods come first."""
+        offspring, work = 0, 0.0
         while self._waiting or self._entries or self._parents:
-            if self._waiting:
-                self._from_birth(self._waiting.pop(0))
+            self._waiting.sort(key=lambda birth: birth.mark.period if birth.is_offspring else 0.0)
+            if self._waiting and not self._waiting[0].is_offspring:
+                self._from_birth(self._waiting.pop(0), self._plan.steps)
             elif self._entries:
                 self._from_face(self._entries.pop(0))
-            else:
+            elif self._parents:
                 self.add(self._parents.pop(0))
+            elif offspring < _MOST_OFFSPRING and work < _OFFSPRING_STEPS:
+                before = self._work
+                self._from_birth(self._waiting.pop(0), min(self._plan.steps, _OFFSPRING_STEPS // 2))
+                offspring, work = offspring + 1, work + self._work - before
+            else:
+                self.unfollowed.append(self._line.place(self._waiting.pop(0).mark.share))
 
-    def _from_birth(self, birth: Birth) -> None:
+    def _from_birth(self, birth: Birth, steps: int) -> None:
         start = birth.first()
         if not start:
             self.notes.append(f"The cycles that are born at {self._line.place(birth.mark.share)} could not be followed")
         elif -1e-3 < start.loop.shares[0] < 1 + 1e-3 and not self._is_retraced(birth):
-            marks = self._followed(start, birth.depth)
+            marks = self._followed(start, birth.depth, steps)
             self.paths.append([replace(birth.mark, exponent=marks[0].exponent), *marks])
 
     def _is_retraced(self, birth: Birth) -> bool:
         """Whether a branch other than its parent has already been followed to a doubling or a branching."""
-        if not birth.mark.loop.amplitude.any():
+        if not birth.is_offspring:
             return False
         if birth.depth:
             return self._nearest(birth.mark, [path[end] for path in self.paths for end in (0, -1)], 0.02) is not None
@@ -156,18 +175,16 @@ class CycleSurvey:
         elif not self._is_known(Mark(start.problem, start.loop).outline):
             self.paths.append(self._followed(start))
 
-    def _followed(self, start: Solution, depth: int = 0) -> list[Mark]:
-        run = Follower(self._survey, self._faces, start, self._plan.locates).run(self._plan.steps)
+    def _followed(self, start: Solution, depth: int = 0, steps: int | None = None) -> list[Mark]:
+        run = Follower(self._survey, self._faces, start, self._plan.locates).run(steps or self._plan.steps)
+        self._work += run.work
         if run.ending is Ending.NEUTRAL:
             place = self._line.place(run.marks[0].share)
             self.notes.append(f"At {place} the equilibrium is a centre, with a continuum of cycles")
             return run.marks[:1]
         for event in run.events:
             self._add_event(event, depth)
-        for share in run.unexplained:
-            self.notes.append(
-                f"A multiplier crosses the unit circle near {self._line.place(share)}, but no point was located"
-            )
+        self.unexplained += map(self._line.place, run.unexplained)
         return run.marks + self._concluded(run)
 
     def _add_event(self, event: Event, depth: int) -> None:
@@ -184,11 +201,9 @@ class CycleSurvey:
         if kind not in (DOUBLING, BRANCHING):
             return
         is_wild = depth > 0 and event.solution.equations.multipliers.exponent > 0.1  # Only a stable cascade goes on.
-        if is_wild or kind == DOUBLING and depth >= self._plan.doublings or self._offspring >= _MOST_OFFSPRING:
-            if self._plan.doublings:
-                self.notes.append(f"The cycles that are born at {self._line.place(mark.share)} are not followed")
+        if is_wild or kind == DOUBLING and depth >= self._plan.doublings:
+            self.unfollowed.append(self._line.place(mark.share))
             return
-        self._offspring += 1
         loop = event.solution.loop
         if kind == DOUBLING:
             birth = births.at_branching(problem, loop.twice(), depth + 1)
@@ -250,6 +265,21 @@ class CycleSurvey:
                 low, high = np.array([mark.states for mark in marks]).T
                 periods = np.array([mark.period for mark in marks])
                 yield Branch("cycle", values, high, "stable" if is_stable else "unstable", low, periods)
+
+
+def notes_of(surveys: list[CycleSurvey]) -> list[str]:
+    notes = [note for survey in surveys for note in survey.notes]
+    if places := _listed([place for survey in surveys for place in survey.unexplained]):
+        notes.append(f"A multiplier seems to cross the unit circle near {places}, but no point was located")
+    if places := _listed([place for survey in surveys for place in survey.unfollowed]):
+        notes.append(f"The cycles that are born at {places} are not followed")
+    return notes
+
+
+def _listed(places: list[str]) -> str:
+    distinct = list(dict.fromkeys(places))
+    more = f" and {len(distinct) - _NAMED} more" if len(distinct) > _NAMED else ""
+    return "; ".join(distinct[:_NAMED]) + more
 
 
 def _is_same_loop(first: LoopEnd, second: LoopEnd) -> bool:
