@@ -10,7 +10,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -224,7 +224,7 @@ class Program:
         lines = [f"    v{step.number} = {_code(step)}" for step in _needed(outputs)]
         source = "\n".join(["def program(x, p):", *lines, f"    return [{', '.join(map(_name, outputs))}]"])
         self._code = compile(source, "<tape>", "exec")
-        self._count = len(outputs)
+        self._outputs, self._count = outputs, len(outputs)
         self._not_zero = [k for k, output in enumerate(outputs) if output != 0]
         self.strictly: Callable[[Numbers, Numbers], list[float]] = self.with_functions(_FOR_NUMBERS)
         self._for_arrays = self.with_functions(_FOR_ARRAYS)
@@ -241,6 +241,43 @@ class Program:
             return self.strictly(x, p)
         except FAILURES:  # The failure may lie in a branch that is not taken.
             return self.over(np.array(x, dtype=float), p).tolist()
+
+    def for_integrator(self, p: Numbers) -> Callable[[Floats, float], list[float]]:
+        """As `at`, for an array and a time. What depends on `p` alone is computed once, and no other call is made."""
+
+        def slowly(x: Floats, _: float = 0.0) -> list[float]:
+            return self.at(x.tolist(), p)
+
+        try:
+            return self._staged(p, slowly)
+        except FAILURES:
+            return slowly
+
+    @cached_property
+    def _staged(self) -> Callable[..., Callable[[Floats, float], list[float]]]:
+        moving: set[Value] = set()
+        once, always = [], []
+        for step in _needed(self._outputs):
+            if step.operation.startswith("x[") or moving.intersection(step.arguments):
+                moving.add(step)
+                always.append(f"            v{step.number} = {_code(step)}")
+            else:
+                once.append(f"    v{step.number} = {_code(step)}")
+        lines = [
+            "def staged(p, slowly):",
+            *once,
+            "    def program(array, _):",
+            "        try:",
+            "            x = array.tolist()",
+            *always,
+            f"            return [{', '.join(map(_name, self._outputs))}]",
+            "        except FAILURES:",
+            "            return slowly(array)",
+            "    return program",
+        ]
+        names = {**_FOR_NUMBERS, "inf": math.inf, "nan": math.nan, "FAILURES": FAILURES}
+        exec(compile("\n".join(lines), "<tape>", "exec"), names)
+        return cast(Callable[..., Callable[[Floats, float], list[float]]], names["staged"])
 
     def over(self, x: Floats, p: Parameters) -> Floats:
         """At many points. The first axis of `x` runs over the inputs, and that of the result over the outputs."""

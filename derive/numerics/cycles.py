@@ -41,7 +41,8 @@ class _Care:
 _USUAL = _Care(Thoroughness(), Effort(starts=6, evaluations=40_000))
 _THOROUGH = _Care(Thoroughness(growth=1.06, halvings=52, nearest=1e-7), Effort(starts=24, evaluations=160_000))
 _PROVE_A_CYCLE = {"cycle_exists", "unique_cycle"}
-_PROVE_NONE = {"no_cycles", "convergent", "global_stability"}
+_PROVE_REST = {"convergent", "global_stability"}
+_PROVE_NONE = {"no_cycles", *_PROVE_REST}
 _FAILED = "so the search failed, though it was repeated more thoroughly"
 
 
@@ -109,6 +110,8 @@ def _disagreement(search: CycleSearch, theorems: Collection[str]) -> str:
         return f"A cycle is proved to exist, {_FAILED}. It may lie beyond the reach of floating point"
     if count and _PROVE_NONE.intersection(theorems):
         return f"It is proved that no cycle lies in the interior, {_FAILED}. What it lists there is an artefact"
+    if any(not attractor.absent for attractor in search.attractors) and _PROVE_REST.intersection(theorems):
+        return f"Solutions are proved to come to rest, {_FAILED}. The attractor that it lists is a slow transient"
     if count > 1 and "unique_cycle" in theorems:
         return f"The cycle is proved to be unique, {_FAILED}. Only one of these is real"
     return ""

@@ -86,6 +86,7 @@ def _in_the_plane(engine: Engine, p: Numbers, found: Equilibria) -> list[str]:
 def _in_space(engine: Engine, p: Numbers, found: Equilibria) -> list[str]:
     search = PointSearch(engine, p, found)
     search.integrate(_EFFORT)
+    search.conclude(_EFFORT)
     stable = [cycle for cycle in search.cycles if mark_of(cycle).exponent < 0]
     kinds = [_without("stable cycle", engine.names(cycle.problem.chart.face)) for cycle in stable]
     others = {_without(f"{attractor.kind} attractor", attractor.absent) for attractor in search.attractors}

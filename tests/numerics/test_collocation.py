@@ -26,8 +26,9 @@ def test_multipliers_over_three_hundred_orders_of_magnitude(seed):
     step = np.triu(random.normal(size=(4, 4)), 1) + np.diag([-np.exp(2), 0, 0, np.exp(-5)])
     step[1:3, 1:3] = [[np.cos(0.01), -np.sin(0.01)], [np.sin(0.01), np.cos(0.01)]]
     maps = np.roll(bases, -1, axis=0) @ step @ bases.transpose(0, 2, 1)
-    found = product_spectrum(maps, is_exact=True).logarithms
-    assert found == pytest.approx([202 + np.pi * 1j, 1.01j, -1.01j, -505], abs=1e-7)
+    for is_exact in (True, False):
+        found = product_spectrum(maps, is_exact).logarithms
+        assert found == pytest.approx([202 + np.pi * 1j, 1.01j, -1.01j, -505], abs=1e-7)
 
 
 @pytest.mark.parametrize("steepness", [1, 30, 1e4])

@@ -109,10 +109,17 @@ def _smoothed(curve: Floats) -> Floats:
 def plot_map(regimes: RegimeMap, ax: Axes | None = None) -> Axes:
     """Each regime has a colour, a pattern and a number, which stands well inside it."""
     ax, ((first, xs), (second, ys)) = style.axes_or_new(ax), regimes.axes.items()
-    handles = draw_regions(ax, xs, ys, regimes.index, dict(enumerate(regimes.regimes)))
+    (xs, columns), (ys, rows) = _finer(xs), _finer(ys)
+    handles = draw_regions(ax, xs, ys, regimes.index[np.ix_(rows, columns)], dict(enumerate(regimes.regimes)))
     ax.set(xlabel=style.label(first), ylabel=style.label(second))
     style.legend(ax, handles)
     return ax
+
+
+def _finer(axis: Floats) -> tuple[Floats, np.ndarray]:
+    """More points, and the nearest old one of each. On a coarse grid, contours leave gaps where three regimes meet."""
+    places = np.linspace(0, len(axis) - 1, 240) if len(axis) < 40 else np.arange(len(axis))
+    return np.interp(places, np.arange(len(axis)), axis), np.round(places).astype(int)
 
 
 def draw_regions(ax: Axes, xs: Floats, ys: Floats, index: np.ndarray, names: Mapping[Mark, str]) -> list[Artist]:

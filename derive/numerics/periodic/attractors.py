@@ -17,7 +17,6 @@ import numpy as np
 
 from derive.algebra.samples import Floats
 from derive.floating.rates import Rates
-from derive.floating.tape import Program
 from derive.numerics.collocation.corrector import MOST_INTERVALS, STARTING, Solution, solved
 from derive.numerics.collocation.equations import Equations
 from derive.numerics.collocation.loop import Loop
@@ -50,6 +49,7 @@ class Effort:
 
     starts: int
     evaluations: int
+    tolerance: float = 1e-6
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ class Explorer:
         self._problem, self._chart, self._shares, self._effort = problem, problem.chart, shares, effort
         self._is_known = is_known
         self._p = problem.p(shares)
-        self._rates = self._function(self._chart.rates)
+        self._rates = self._chart.rates.for_integrator(self._p)
         is_here = found.exists & ((found.states == 0)[list(self._chart.face)].all(axis=0))
         is_here &= (found.states[self._chart.free][self._chart.is_log] > 0).all(axis=0)
         self._equilibria = [(z, *self._spectrum(z)) for z in self._chart.coordinates(found.states[:, is_here]).T]
@@ -140,10 +140,6 @@ class Explorer:
         if self._equilibria:
             self._centre = np.mean([z for z, _, _ in self._equilibria], axis=0)
         self.findings = Findings()
-
-    def _function(self, program: Program) -> Callable[[Floats, float], list[float]]:
-        at, p = program.at, self._p
-        return lambda z, _: at(z.tolist(), p)
 
     def _spectrum(self, z: Floats) -> tuple[np.ndarray, np.ndarray]:
         values = self._chart.linearised.at(z.tolist(), self._p)[len(z) : len(z) * (len(z) + 1)]
@@ -186,7 +182,8 @@ class Explorer:
         work, points, tried = 0, 100, np.inf
         attempts = self._effort.evaluations // _PER_ATTEMPT
         for _ in range(_STRETCHES):
-            stretch = integrated(self._rates, z, np.linspace(0, span, points), self._problem.units)
+            times = np.linspace(0, span, points)
+            stretch = integrated(self._rates, z, times, self._problem.units, self._effort.tolerance)
             if not stretch:
                 return Fate.BOUNDARY if (self._chart.is_log & (z < self._centre - _GONE)).any() else Fate.FAILURE
             work, z = work + stretch.work, stretch.points[:, -1]
@@ -290,11 +287,20 @@ class Explorer:
         start = np.concatenate([z, np.full(len(z), len(z) ** -0.5), [0.0]])
         times = np.linspace(0, span, 100 * (_BATCHES + 1) + 1)
         scales = np.concatenate([units, np.full(len(z) + 1, 30.0)])
-        stretch = integrated(self._function(self._chart.stretching), start, times, scales)
+        stretch = integrated(self._chart.stretching.for_integrator(self._p), start, times, scales)
         if not stretch or self._settle(stretch.points[: len(z), -1]) is not Fate.WANDERING:
             return None
         means = np.diff(stretch.points[-1, 100::100]) / (times[100] - times[0])  # The first batch aligns the vector.
         return float(means.mean()), float(2 * means.std(ddof=1) / _BATCHES**0.5)
+
+    def contracts(self, wandering: Stretch) -> bool:
+        """Whether volumes shrink along the orbit, as they do beside an attractor and not in a conservative model."""
+        size, units = len(wandering.points), self._problem.units
+        jacobians = self._chart.linearised.over(wandering.points, self._p)[size : size + size**2].reshape(
+            size, size, -1
+        )
+        speed = np.abs(jacobians * (units / units[:, None])[..., None]).max(axis=(0, 1)).mean()
+        return bool(np.trace(jacobians).mean() < -1e-3 * speed)
 
     def is_invaded(self, wandering: Stretch) -> bool:
         """Whether absent states grow on average, by the mean of their Jacobian."""

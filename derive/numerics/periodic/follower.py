@@ -22,7 +22,7 @@ from derive.numerics.periodic.marks import Mark, mark_of
 
 SMALLEST = 0.004  # the size of a cycle beside its Hopf point, and of the split of one that has just doubled
 RARE = 2e-3  # A state that moves the others by less than this is about to vanish.
-STEPS = 3000  # A step on a large mesh counts as several.
+STEPS = 2000  # A step on a large mesh counts as several.
 LONGEST_STEP, SHORTEST_STEP = 0.3, 1e-7
 
 _BEND = 0.12  # The steps are chosen so that the first correction is this share of them.
@@ -171,9 +171,8 @@ class Follower:
             ending = Ending.EDGE if is_at_edge else self._ending()
             if ending:
                 break
-            ahead = step * self._steps_to_a_zero(before)
-            step = min(next_step(step, solution.effort), 1.4 * step if step < wanted else math.inf)
-            step = min(step, max(1.5 * ahead, step / 4))
+            growth = min(1.4 if step < wanted else math.inf, max(1.5 * self._steps_to_a_zero(before), 0.25))
+            step = min(next_step(step, solution.effort), growth * step)
         self._run.ending = ending or Ending.LONG
         if self._run.ending in (Ending.LOST, Ending.LONG, Ending.UNBOUNDED):
             self._run.loop = loop_end(self._survey, self._run.marks, is_last_chance=True)

@@ -89,7 +89,9 @@ class PointSearch:
             for wandering in list(findings.wanderings):
                 if explorer.is_invaded(wandering):
                     continue
-                if exponent := explorer.lyapunov(wandering, 2 * effort.evaluations):
+                if not explorer.contracts(wandering):
+                    self._note_conservative(face)
+                elif exponent := explorer.lyapunov(wandering, 2 * effort.evaluations):
                     self._add_attractor(face, wandering, *exponent)
             endings = {fate.value: count for fate, count in findings.fates.items()}
             faces.append(SearchedFace(self._engine.names(face), endings))
@@ -102,8 +104,15 @@ class PointSearch:
             for cycle in explorer.findings.cycles:
                 self._add(cycle)
 
+    def _note_conservative(self, face: Face) -> None:
+        where = f"With {' = '.join(self._engine.names(face))} = 0" if face else "In the interior"
+        note = f"{where}, orbits wander while volumes hardly shrink, as in a conservative model with no attractor"
+        if note not in self.notes:
+            self.notes.append(note)
+
     def _note_boundary(self) -> None:
-        if () not in self._explorers or not self._explorers[()].findings.fates[Fate.BOUNDARY]:
+        fates = self._explorers[()].findings.fates
+        if not fates[Fate.BOUNDARY] or fates[Fate.REST] or fates[Fate.CYCLE] or fates[Fate.WANDERING]:
             return
         is_at_rest = self._found.exists & (self._found.faces != 0) & (self._found.rising == 0)
         cycles = [cycle for cycle in self.cycles if cycle.problem.chart.face and mark_of(cycle).exponent < 0]

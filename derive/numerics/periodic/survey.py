@@ -28,9 +28,10 @@ MOST_FACES = 16
 
 _MOST_OFFSPRING = 12
 _OFFSPRING_STEPS = 1000  # for all that descend from one branch
+_ALL_STEPS, _FEW_STEPS = 3500, 150  # After so many in a survey, each further branch gets few.
 _NAMED = 3  # places in one note
 _SCAN = Thoroughness(growth=1.9, halvings=10, nearest=2e-3)
-_EFFORT = Effort(starts=2, evaluations=5000)
+_EFFORT = Effort(starts=2, evaluations=4000, tolerance=1e-5)
 
 
 @dataclass(frozen=True)
@@ -176,7 +177,8 @@ class CycleSurvey:
             self.paths.append(self._followed(start))
 
     def _followed(self, start: Solution, depth: int = 0, steps: int | None = None) -> list[Mark]:
-        run = Follower(self._survey, self._faces, start, self._plan.locates).run(steps or self._plan.steps)
+        steps = min(steps or self._plan.steps, max(_FEW_STEPS, _ALL_STEPS - int(self._work)))
+        run = Follower(self._survey, self._faces, start, self._plan.locates).run(steps)
         self._work += run.work
         if run.ending is Ending.NEUTRAL:
             place = self._line.place(run.marks[0].share)

@@ -247,7 +247,7 @@ class Rough:
     """In plain Python, with the two coordinates as one complex number. Between steps it is a cubic."""
 
     name: ClassVar[str] = "rough"
-    noise: ClassVar[float] = 2e-6
+    noise: ClassVar[float] = 1e-5
     calls: ClassVar[int] = 4
 
     def __init__(self, piece: Piece) -> None:

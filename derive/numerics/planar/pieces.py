@@ -109,6 +109,7 @@ def _logarithms_of_terms(part: sp.Basic, z: Sequence[sp.Symbol]) -> list[sp.Expr
 class Field:
     def __init__(self, model: Model, rates: Rates) -> None:
         self.is_log: list[bool] = rates.is_positive.tolist()
+        self.is_beyond_level = rates.is_beyond_level
         self.z = [sp.Symbol(f"z{k}", real=True) for k in range(2)]
         self.p = [sp.Symbol(f"p{k}", **symbol.assumptions0) for k, symbol in enumerate(model.parameters)]
         names = dict(zip(model.parameters, self.p))

@@ -42,6 +42,11 @@ class Ray:
         z[self.axis] += self.side * distance
         return z
 
+    def is_outside(self, distance: float) -> bool:
+        """On a level of conserved totals: whether a state that they stand in for would be negative there."""
+        with np.errstate(over="ignore"):
+            return bool(self.flow.field.is_beyond_level(self.flow.states(self.point(distance)), self.p))
+
     def revolve(self, distance: float, way: float = 1.0, dense: bool = False) -> tuple[Return, Run] | None:
         """None if the orbit does not come back."""
         found = self._revolved(distance, way, dense)

@@ -73,6 +73,8 @@ class Scan:
         samples = []
         distance, misses = self._thoroughness.nearest * ray.unit, 0
         farthest = _FARTHEST_LOGARITHM if ray.flow.field.is_log[ray.axis] else _FARTHEST * ray.unit
+        if is_cut := ray.is_outside(farthest):
+            farthest = self._edge_of_level(farthest)
         while distance < farthest and misses < _MISSES:
             back = ray.returned(distance)
             samples.append((distance, back))
@@ -83,7 +85,16 @@ class Scan:
                 distance = max(distance, 0.999 * (back.start + back.shift))
             elif back and back.shift < -0.5 * back.start and distance > 4 * ray.unit:
                 distance *= 3
+            if is_cut and samples[-1][0] < 0.999 * farthest:
+                distance = min(distance, 0.999 * farthest)
         return samples
+
+    def _edge_of_level(self, farthest: float) -> float:
+        inside = 0.0
+        for _ in range(40):
+            middle = (inside + farthest) / 2
+            inside, farthest = (inside, middle) if self.ray.is_outside(middle) else (middle, farthest)
+        return max(inside, 2 * self._thoroughness.nearest * self.ray.unit)
 
     @cached_property
     def is_centre(self) -> bool:
