@@ -104,7 +104,8 @@ def _closed(address: str) -> CheckError:
 @contextmanager
 def _without_dask_logs() -> Iterator[None]:
     """Dask would print tracebacks for the faults that are reported here in one line."""
-    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado.application")]
+    names = "distributed", "distributed.client", "tornado.application", "concurrent.futures"
+    loggers = list(map(logging.getLogger, names))
     levels = [logger.level for logger in loggers]
     try:
         for logger in loggers:

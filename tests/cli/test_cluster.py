@@ -12,11 +12,12 @@ def local_cluster(workers):
     return distributed.LocalCluster(host="127.0.0.1", protocol="tcp://", scheduler_port=0, n_workers=workers, **options)
 
 
-def test_a_scheduler_without_a_worker_is_reported(run, monkeypatch):
+def test_a_scheduler_without_a_worker_is_reported(run, monkeypatch, caplog):
     monkeypatch.setattr(cluster, "_LOOK_SECONDS", 0.01)
     with local_cluster(0) as empty:
         status, _, errors = run(f"{MAP} {empty.scheduler_address}")
     assert status == 1 and "has no worker" in errors and errors.count("\n") == 1
+    assert "unexpected state" not in caplog.text
 
 
 def test_a_scheduler_that_closes_is_reported_and_finished_rows_are_kept(run, monkeypatch, tmp_path):

@@ -12,7 +12,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from derive.floating.rates import Face
-from derive.numerics.collocation.corrector import LOCATING, Accuracy, Solution, advanced, refined, solved
+from derive.numerics.collocation.corrector import (
+    FOLLOWING,
+    LOCATING,
+    REPORTING,
+    Accuracy,
+    Solution,
+    advanced,
+    refined,
+    solved,
+)
 from derive.numerics.collocation.equations import Equations
 from derive.numerics.collocation.loop import Motion
 from derive.numerics.zeros import zero_between
@@ -102,12 +111,29 @@ def located(
     return best if miss < 0.5 else None
 
 
-def polished(test: Test, rough: Solution) -> Solution | None:
-    """On a finer mesh. None where the zero is not found there, as for one that is an artefact of the mesh."""
-    fine = refined(rough, LOCATING)
+def polished(test: Test, rough: Solution, error: float = FOLLOWING.mesh) -> Solution | None:
+    """On a mesh that is finer than the rough one, which has this `error`.
+
+    None where the zero is not found there, as for one that is an artefact of the mesh.
+    """
+    accuracy = replace(LOCATING, mesh=max(LOCATING.mesh * error / FOLLOWING.mesh, REPORTING.mesh))
+    fine = refined(rough, accuracy)
     if not fine:
         return None
-    return onto_zero(replace(test, is_steady=True), fine, LOCATING, 0.05 * fine.equations.metric.size)
+    found = onto_zero(replace(test, is_steady=True), fine, accuracy, 0.05 * fine.equations.metric.size)
+    return found or (fine if _is_bracketed(test, fine, accuracy) else None)
+
+
+def _is_bracketed(test: Test, solution: Solution, accuracy: Accuracy) -> bool:
+    """Beside a huge multiplier, rounding blurs the critical one. It is enough that it changes sides close by."""
+    if not abs(test(solution.equations)) < 50 * _CRITICAL:
+        return False
+    metric = solution.equations.metric
+    motion = metric.unit(solution.responses.tangents[-1]) * (1e-4 * metric.size)
+    low, high = (solved(solution.problem, solution.loop + motion * way, solution.normals, accuracy) for way in (-1, 1))
+    if not low or not high or np.abs(low.loop.shares - high.loop.shares).max() > 1e-6:
+        return False
+    return test(low.equations) * test(high.equations) < 0
 
 
 def onto_zero(
@@ -117,7 +143,7 @@ def onto_zero(
     if slope is None:
         slope = test.slope(solution.equations, solution.responses.tangents[-1])
     value = test(solution.equations)
-    is_rough = accuracy is not LOCATING and test.kind in (FOLD, DOUBLING)  # These tests cannot jump.
+    is_rough = accuracy.newton > LOCATING.newton and test.kind in (FOLD, DOUBLING)  # These tests cannot jump.
     for _ in range(8):
         if not abs(value) <= reach * abs(slope) or not slope:
             return None

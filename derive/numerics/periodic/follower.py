@@ -327,7 +327,7 @@ class Follower:
             return None
         if not test.holds(event.solution) or test.kind == FOLD and Station(event.solution).split < SMALLEST:
             return None
-        solution = polished(test, event.solution)
+        solution = polished(test, event.solution, self._accuracy.mesh)
         speeds = here.tangent.shares[0], there.tangent.shares[0]
         goes_on = speeds[0] * speeds[1] > 0 and min(map(abs, speeds)) > 1e-4
         is_branching = test.kind == FOLD and goes_on and len(here.solution.loop.nodes) > 2
