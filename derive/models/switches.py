@@ -91,6 +91,13 @@ def slope(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
         return sp.S.Zero
     if expr.is_Add:
         return sp.Add(*(slope(term, symbol) for term in expr.args))
+    if expr == symbol:
+        return sp.S.One
+    if expr.is_Mul:
+        factors = expr.args
+        return sp.Add(*(sp.Mul(*factors[:k], slope(f, symbol), *factors[k + 1 :]) for k, f in enumerate(factors)))
+    if expr.is_Pow and expr.exp.is_Integer:
+        return sp.Mul(expr.exp, expr.base ** (expr.exp - 1), slope(expr.base, symbol))
     if not isinstance(expr, sp.Piecewise):
         return expr.diff(symbol)
     values = [slope(value, symbol) for value, _ in expr.args]

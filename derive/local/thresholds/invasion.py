@@ -22,6 +22,7 @@ from derive.local.structure.fluxes import Flux, fluxes
 from derive.models.expressions import SWITCHES
 from derive.models.levels import Level
 from derive.models.model import Model, is_positive_state, with_equations
+from derive.models.switches import slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,13 +80,13 @@ class Site:
             rows = [row for row in self.absent if flux.change[row] != 0]
             columns = [k for k, state in enumerate(self.model.states) if rows and flux.shape.has(state)]
             for column in columns:
-                slope = self.value(flux.coefficient * flux.shape.diff(self.model.states[column]))
-                if not slope.is_zero:
-                    terms += [self._term(flux, row, column, slope) for row in rows]
+                entry = self.value(flux.coefficient * slope(flux.shape, self.model.states[column]))
+                if not entry.is_zero:
+                    terms += [self._term(flux, row, column, entry) for row in rows]
         return terms
 
-    def _term(self, flux: Flux, row: int, column: int, slope: Frac) -> Term:
-        value = slope * self._piece.read(flux.change[row])
+    def _term(self, flux: Flux, row: int, column: int, entry: Frac) -> Term:
+        value = entry * self._piece.read(flux.change[row])
         sign = self.case.sign(value)
         if sign in (POS, NONNEG, NEG, NONPOS):
             return Term(flux, row, column, value, sign in (POS, NONNEG))
