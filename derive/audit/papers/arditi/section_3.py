@@ -94,11 +94,11 @@ _MALTHUSIAN_HVH = [
     HVH_MALTHUS.where(Ne(_excess, 0), m=1)
     .theorem("Section 3.1.1", "there is no equilibrium at m = 1", interior_equilibria(0))
     .reading("Read for distinct isoclines, as in Appendix B.1. Where they coincide there is a line of equilibria."),
-    HVH_MALTHUS.where(h > 0, Ne(_excess, 0), Ne(h * (q + r), e), m=1)
+    HVH_MALTHUS.where(saturating, Ne(_excess, 0), Ne(h * (q + r), e), m=1)
     .theorem("Section 3.1.1", "orbits explode or die out at m = 1", convergent_or_unbounded & interior_equilibria(0))
     .reading("Read as: every solution is unbounded, or tends to the only equilibrium, which is the origin.")
     .note("Checked for h > 0 and distinct isoclines, apart from the one value h = e/(q + r)."),
-    HVH_MALTHUS.where(h > 0, m > 1)
+    HVH_MALTHUS.where(saturating, m > 1)
     .theorem("Section 3.1.1", "orbits explode or die out for m > 1", convergent_or_unbounded)
     .reading("Read as: every solution is unbounded, or tends to the origin or to the equilibrium, which is unstable.")
     .note("Checked for h > 0."),
