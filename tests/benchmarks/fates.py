@@ -35,18 +35,23 @@ def outcome(point):
 
 def main(names):
     header("model", "proved", "outcomes", "seconds a point")
-    total = Counter()
+    total, planar = Counter(), Counter()
     for name in names:
         model, start = derive.load(name), time.process_time()
         outcomes = Counter(outcome(derive.at(model, values)) for values in points(model))
         total += outcomes
+        if len(model.states) <= 2:
+            planar += outcomes
         listed = ", ".join(f"{count} {kind}" for kind, count in outcomes.most_common())
         row(name, POINTS - outcomes["undecided"], listed, (time.process_time() - start) / POINTS)
-    proved = total.total() - total["undecided"]
-    share = proved / total.total()
-    print(
-        f"\nProved at {proved} of {total.total()} points ({share:.0%}); target {TARGET:.0%}: {verdict(share >= TARGET)}"
-    )
+    print()
+    for models, outcomes in (("All models", total), ("One or two states", planar)):
+        if count := outcomes.total():
+            proved = count - outcomes["undecided"]
+            is_met = verdict(proved >= TARGET * count)
+            print(
+                f"{models}: proved at {proved} of {count} points ({proved / count:.0%}); target {TARGET:.0%}: {is_met}"
+            )
     print(dict(total.most_common()))
 
 
