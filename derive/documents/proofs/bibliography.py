@@ -48,7 +48,7 @@ SOURCES = (
     ),
     Source(
         "hutson",
-        r"V. Hutson, A theorem on average Liapunov functions, \emph{Monatsh. Math.} 98 (1984), 267--275.",
+        r"V. Hutson, A theorem on average Liapunov functions, \emph{Monatsh. Math.} 98 (1984).",
         ("average Lyapunov function",),
     ),
     Source(
