@@ -35,7 +35,8 @@ def gallery_of(
         painter.scene(scene)
     if axes:
         painter.diagram(base, axes[0])
-    is_uniform = len(outline.analysis.regimes) == 1 and not summary.events(outline.analysis)
+    loci = [event.locus for event in summary.events(outline.analysis)]
+    is_uniform = len(outline.analysis.regimes) == 1 and not any(locus.solved for locus in loci)
     if len(axes) > 1 and not is_uniform:
         painter.map(base, axes[0], axes[1])
     return painter.gallery

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -20,6 +20,7 @@ from derive.documents.outline import Outline, Row
 from derive.documents.pictures.atlas import Atlas, Grid, Mask
 from derive.documents.pictures.choices import Axis, Point, grid_of
 from derive.numerics.diagram import bifurcations
+from derive.numerics.results import Branch
 from derive.numerics.sweep import regime_map
 from derive.support.text import listed, text
 
@@ -49,7 +50,7 @@ def draw_diagram(ax: Axes, outline: Outline, atlas: Atlas, base: Point, axis: Ax
     fixed = {symbol: value for symbol, value in base.items() if symbol != parameter}
     has_cycles = any(hopf.first_integral is None for hopf in outline.analysis.hopf)
     diagram = bifurcations(model, {parameter: _ends(axis)}, fixed, cycles=has_cycles)
-    plot_diagram(diagram, ax, state=_telling_state(outline))
+    plot_diagram(diagram, ax, state=_telling_state(outline, diagram.branches))
     line = np.linspace(axis.low, axis.high, 20 * _FINE)[1:]
     borders = list(_borders(outline, atlas, grid_of(base, {parameter: line})))
     for border, colour in zip(borders, cycle(_COLOURS[1:])):
@@ -59,12 +60,18 @@ def draw_diagram(ax: Axes, outline: Outline, atlas: Atlas, base: Point, axis: Ax
     return Drawn(bool(borders), diagram.notes)
 
 
-def _telling_state(outline: Outline) -> sp.Symbol:
-    """The first state that an equilibrium lacks which meets another: the predator, or the infected."""
+def _telling_state(outline: Outline, branches: Sequence[Branch]) -> sp.Symbol:
+    """A state that an equilibrium lacks which meets another: the predator, or the infected, if it survives."""
     analysis = outline.analysis
     meeting = {name for found in analysis.bifurcations for name in found.locus.equilibria}
     faces = [point.face for point in analysis.equilibria if point.name in meeting and point.face]
-    return min(faces, key=len)[0] if faces else analysis.model.states[0]
+    states = list(analysis.model.states)
+    candidates = [state for face in sorted(faces, key=len) for state in face] or states
+    stable = [
+        branch.states for branch in branches if branch.stability == "stable" and len(branch.states) == len(states)
+    ]
+    surviving = (state for state in candidates if any(values[states.index(state)].any() for values in stable))
+    return next(surviving, candidates[0])
 
 
 def draw_map(ax: Axes, outline: Outline, atlas: Atlas, base: Point, across: Axis, upward: Axis) -> Drawn:

@@ -31,7 +31,22 @@ def draw_portrait(ax: Axes, model: Model, values: Point) -> None:
         plot_portrait(model, values, ax)
         return
     roots = searched_roots(model, values)
-    plot_portrait(model, values, ax, starts=[_start(model, roots)], time=_duration(roots))
+    start, time, limits = _start(model, roots), _duration(roots), None
+    if any(map(_may_be_a_centre, roots)):  # Then no cycle is listed that would keep the closed orbit in view.
+        limits = _around(trajectory(model, start, time, values), model)
+    plot_portrait(model, values, ax, starts=[start], time=time, limits=limits)
+
+
+def _may_be_a_centre(root: SearchedRoot) -> bool:
+    return all(abs(value.real) < 1e-9 * abs(value.imag) for value in root.eigenvalues)
+
+
+def _around(orbit: Orbit, model: Model) -> list[tuple[float, float]]:
+    limits = []
+    for state, course in zip(model.states, orbit.states):
+        margin = np.ptp(course) / 8 or 1
+        limits.append((0 if state.is_nonnegative else course.min() - margin, course.max() + margin))
+    return limits
 
 
 def draw_time_course(ax: Axes, model: Model, values: Point) -> None:
