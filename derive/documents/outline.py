@@ -154,8 +154,12 @@ def _row(number: int, regime: Regime, analysis: Analysis, theory: Theory, logic:
     theorems = [*theory.theorems, *(lemma for lemma in theory.lemmas if lemma.kind in FATE_KINDS)]
     covering = [theorem for theorem in theorems if fate and theorem.result in fate.results]
     has_sink = "stable" in regime.equilibria.values()
+    typed = [name for name, character in regime.equilibria.items() if character in ("stable", "unstable", "saddle")]
+    has_interior = any(not analysis.equilibrium(name).face for name in typed)
     by_claim: dict[tuple[str, str], list[Theorem]] = {}
     for theorem in theorems:
+        if has_interior and theorem.result is not None and _needs_an_empty_interior(theorem.result, theory):
+            continue
         if theorem.status == "proved" and not (has_sink and _needs_a_source(theorem, theory)):
             by_claim.setdefault((theorem.kind, theorem.statement), []).append(theorem)
     refuted = _locally_refuted(regime, analysis)
@@ -196,6 +200,11 @@ def _with_one_root(regime: Regime) -> Regime:
 def _needs_a_source(theorem: Theorem, theory: Theory) -> bool:
     """Whether it sends all solutions but one to cycles, so that no equilibrium can be stable."""
     return theorem.result is not None and theory.deductions[theorem.result].rule in ("cycle", "one_cycle")
+
+
+def _needs_an_empty_interior(result: int, theory: Theory) -> bool:
+    deduction = theory.deductions[result]
+    return deduction.rule == "no_equilibrium" or any(_needs_an_empty_interior(used, theory) for used in deduction.uses)
 
 
 def _part(finding: Finding, covering: Sequence[Theorem], logic: _Logic) -> Finding | None:

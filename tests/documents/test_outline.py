@@ -4,7 +4,7 @@ import derive
 from derive.cli import showing
 from derive.documents import summary
 from derive.documents.outline import outline_of
-from tests.examples import analysed
+from tests.examples import analysed, model
 
 
 def outline(name):
@@ -45,3 +45,12 @@ def test_a_proved_count_replaces_the_bound_on_the_roots():
     shown = showing.analysis(derive.analyse(patches), with_theorems=True)
     assert "E0 saddle, E1 stable\n      every solution tends to E1" in shown and "at most 3 points" not in shown
     assert "the branch that crosses it lies outside the domain" in shown.split("\n\n")[1]
+
+
+def test_a_theorem_on_an_empty_interior_is_no_part_of_a_regime_with_coexistence():
+    """The prover does not see that `m < 1 - exp(-K)` contradicts `K <= log(1/(1 - m))`."""
+    analysis = derive.analyse(model({"x": "x*(1 - x/K) - y*(1 - exp(-x))", "y": "y*(1 - exp(-x) - m)"}))
+    (row,) = (row for row in outline_of(analysis, analysis._theory).rows if row.stable == ["E2"])
+    assert not [
+        found for found in row.findings if "axis" in found.theorems[0].statement and found.kind == "global_stability"
+    ]
