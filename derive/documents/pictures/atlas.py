@@ -63,7 +63,9 @@ class Atlas:
         """A number that changes where an equilibrium appears or changes its stability, as far as that can be told."""
         conditions = self._conditions if self.is_complete else [*self._conditions, *self._leftover()]
         truths = np.array([self.holds(condition, grid) for condition in [sp.true, *conditions]])
-        return np.unique(truths.reshape(len(truths), -1), axis=1, return_inverse=True)[1].reshape(_shape(grid))
+        packed = np.ascontiguousarray(np.packbits(truths.reshape(len(truths), -1), axis=0).T)
+        words = packed.view(f"S{packed.shape[1]}").ravel()  # They sort much faster than columns do.
+        return np.unique(words, return_inverse=True)[1].reshape(_shape(grid))
 
     def is_allowed(self, grid: Grid) -> Mask:
         return self.holds(sp.And(*self._model.assume), grid)

@@ -77,7 +77,12 @@ class Program:
         self._common = common_denominator(
             self._setting, [*values.values(), *(self._rates.values() if self._forms else ())]
         )
-        self._expansions = {column: self._expanded(column, values[column]) for column in self.columns}
+        self._expansions: dict[Column, _Expansion] = {}
+        rows: set[Hashable] = set()
+        for column in self.columns:  # Expanding all of a program that is too large would take seconds.
+            self._expansions[column] = self._expanded(column, values[column])
+            rows.update(self._expansions[column].terms)
+            require_at_most(len(rows), _MOST_EQUATIONS, "a Lyapunov function has more than {} equations")
 
     def _value(self, column: Column) -> Frac:
         one, reduce = self._dictionary.one, self._dictionary.reduce
