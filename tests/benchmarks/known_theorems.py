@@ -4,6 +4,7 @@
 
 FILE is a JSON list of models. Each has a `name`, its `equations`, its `positive` symbols and what it may `assume`, and
 `points`: parameter `values`, with the kinds of theorem that are `true` and `false` there, and perhaps the `attractor`.
+A model may have the formula of its `R0`, in which `S(0)` is the state `S`.
 """
 
 import json
@@ -61,10 +62,18 @@ def faults(model, claims, point):
     return found
 
 
+def has_known_r0(model, entry):
+    symbols = {symbol.name: symbol for symbol in (*model.states, *model.parameters)}
+    known = sp.sympify(entry["R0"].replace("(0)", ""), symbols)
+    found = [threshold.formula for threshold in derive.analyse(model).thresholds if threshold.name == "R0"]
+    return bool(found) and sp.simplify(found[0] - known) == 0
+
+
 def main(path, names):
     entries = [entry for entry in json.loads(Path(path).read_text()) if entry["name"] in names or not names]
     header("Model", "States", "True facts", "For all values", "CPU s", "At the point", "CPU s", "Missed", "False")
-    facts = proved = wrong = slowest = 0
+    facts = proved = proved_in_general = wrong = slowest = 0
+    r0_agrees = []
     for entry in entries:
         model = model_of(entry)
         general, general_seconds = timed(in_general, model)
@@ -83,8 +92,13 @@ def main(path, names):
         cells = count, by_formula, general_seconds, by_numbers, point_seconds
         row(model.name, len(model.states), *cells, ", ".join(sorted(missed)), ", ".join(sorted(false)))
         facts, proved, wrong = facts + count, proved + by_numbers, wrong + len(false)
+        proved_in_general += by_formula
         slowest = max(slowest, general_seconds, point_seconds)
+        if entry.get("R0"):
+            r0_agrees.append(has_known_r0(model, entry))
     print(f"\n{proved} of {facts} true facts are proved at points; {SHARE:.0%} is {verdict(proved >= SHARE * facts)}.")
+    print(f"{proved_in_general} of them follow from theorems for all parameter values.")
+    print(f"{sum(r0_agrees)} of {len(r0_agrees)} formulas for R0 are found; all is {verdict(all(r0_agrees))}.")
     print(f"{wrong} false ones are claimed; none is {verdict(not wrong)}.")
     print(f"The slowest run took {slowest:.1f} s; {SECONDS} s is {verdict(slowest <= SECONDS)}.")
 

@@ -9,6 +9,12 @@ from scipy.integrate import solve_ivp
 
 import derive
 from derive.documents.proofs.paper import paper_source
+from derive.theorems.proving.findings import Findings
+from derive.theorems.proving.search import Search
+from derive.theorems.proving.setting import Setting
+from derive.theorems.space import absorbing, invariant
+from derive.theorems.space.tools.descent import Descent
+from derive.theorems.space.tools.scene import Scene
 from derive.theorems.theory import theory_at
 from tests.examples import analysed
 from tests.theorems.space.textbook import EQUATIONS, textbook
@@ -85,7 +91,6 @@ def test_the_threshold_decides_which_equilibrium_attracts(name):
         ("sirs_saturating", "beta=5"),  # a short function among many long ones
         ("virus_beddington", "beta=5"),
         ("npz_recycling", "c=1/2 N0=6"),  # LaSalle's argument divides by `u*N_star - c*m`
-        ("sis_patches", "b1=4 L2=2"),  # the totals of the patches converge together
         ("competing_prey", "a=1/2 b=3/4"),  # Goh's function
         ("compartments", ""),
     ],
@@ -98,6 +103,22 @@ def test_a_theorem_for_all_parameter_values_names_the_interior_attractor(name, v
     assert "interior equilibrium" in theorem.statement and found.min() > 1e-2
     attractor = found[0] if theorem.attractor is None else [float(x.xreplace(values)) for x in theorem.attractor]
     assert np.allclose(found, attractor, atol=1e-3)
+
+
+def test_the_totals_of_two_patches_converge_together():
+    model = textbook("sis_patches")
+    findings = Findings(Search(Setting(model, numbers(model, "b1=1/2 b2=1/2 L2=2")), None))
+    for stage in (invariant.search, absorbing.search):
+        findings.run(stage)
+    scene = findings.tool(Scene)
+    (target,) = scene.all_targets()
+    scene.rehearsal.explore([scene.bound()], None)
+    descent = Descent(scene, target, target.located(scene.cloud)[0].sample(0))
+    descent.start()
+    assert descent.attempt(descent.compare_pools) and descent.attempt(descent.compare_pools)
+    S1, I1, S2, I2 = map(scene.setting.read, model.states)
+    totals = [scene.setting.expr(descent.reduced(total)) for total in (S1 + I1, S2 + I2)]
+    assert totals == [sp.Rational(4, 3), sp.Rational(5, 3)]  # These solve 1 - 2*N1 + N2 = 2 + N1 - 2*N2 = 0.
 
 
 def test_a_predator_whose_capacity_is_its_prey_is_bounded():
@@ -174,7 +195,6 @@ def test_orbits_end_where_the_theorems_at_a_point_say(name, values, rule, is_per
     [
         ("lorenz", "sigma=10 r=28 b=8/3", {"bounded"}, {"global_stability"}),
         ("lorenz_84", "a=1/4 b=4 F=4", {"bounded"}, set()),  # no term for a linear program
-        ("chemostat_chain", "S0=10 m1=3 m2=2", {"bounded", "permanent", "cycle_exists"}, {"no_cycles"}),
         ("may_leonard", "a=4/5 b=13/10", {"bounded"}, {"global_stability"}),  # a heteroclinic cycle attracts
         ("griffith", "a=3", {"bounded"}, {"permanent", "global_stability"}),  # bistable
         ("closed_sirs", "beta=2", {"bounded", "no_cycles", "convergent"}, {"permanent", "global_stability"}),

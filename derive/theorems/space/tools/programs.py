@@ -31,7 +31,7 @@ from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.samples import NOISE, Cloud, Sample
 from derive.theorems.space.tools.semidefinite import central_forms
 from derive.theorems.space.tools.shapes import common_denominator, factors_with_states
-from derive.theorems.space.tools.targets import modulo_root, parameter_chart, shortest
+from derive.theorems.space.tools.targets import modulo_root, parameter_chart, shortest, solved_modulo_root
 
 _MOST_ATOMS = 900
 _MOST_EQUATIONS = 1500
@@ -41,7 +41,7 @@ _NEGLIGIBLE = 1e-6
 _STEPS = 24
 _UNUSED = 1e-10  # a weight that counts as zero
 _REVISIONS = 4
-_FEW_TERMS = 9
+_FEW_TERMS, _MANY_TERMS = 9, 16
 
 
 @dataclass(frozen=True)
@@ -209,6 +209,8 @@ class Program:
         chart = needed(parameter_chart(self._setting, self._dictionary.target.equations) or None) if in_chart else []
         names, matrix = self._numbers(columns, sample)
         matrix /= np.abs(matrix).max(axis=0)
+        if len(columns) > _MANY_TERMS and (found := self._in_numbers(columns, names, matrix)):
+            return found
         rows = [
             {k: self._entry(columns[k], name, chart) for k in np.flatnonzero(row).tolist()}
             for name, row in zip(names, matrix)
@@ -228,6 +230,21 @@ class Program:
             rest = sum((entry * weights[j] for j, entry in row.items() if j != k), self._setting.field.zero)
             weights[k] = shortest(self._setting, self._dictionary.target, self._tidied(-rest / row[k]))
         return {column: weights[k] for k, column in enumerate(columns)}
+
+    def _in_numbers(self, columns: list[Column], names: list[Hashable], matrix: Floats) -> Weights | None:
+        """The same, much faster, if all entries are numbers or polynomials in the equilibrium's root."""
+        field, target = self._setting.field, self._dictionary.target
+        if self._setting.parameters or target.unknown is not None and target.near is None:
+            return None
+        rows = [
+            [self._entry(column, names[i], ()) if matrix[i, k] else field.zero for k, column in enumerate(columns)]
+            for i in _independent_rows(matrix[:, 1:])
+        ]
+        if any(not set(entry.variables) <= {target.unknown} for row in rows for entry in row):
+            return None
+        first = self._tidied(self._first_weight(columns[0]))
+        others = solved_modulo_root(self._setting, target, [row[1:] for row in rows], [-row[0] for row in rows])
+        return dict(zip(columns, [first, *(self._tidied(first * other) for other in others)]))
 
     def _eliminate(self, rows: list[dict[int, Frac]], matrix: Floats, pivot_row: int, pivot: int) -> None:
         zero = self._setting.field.zero
@@ -301,6 +318,19 @@ def _sparser(matrix: Floats, costs: Floats, wanted: Floats, in_function: Floats,
             return support
         banned.append(min(shorter, key=lambda position: length(shorter[position])))
         support = shorter[banned[-1]]
+
+
+def _independent_rows(matrix: Floats) -> list[int]:
+    """One for each column, by Gaussian elimination with the largest pivots."""
+    matrix = matrix / np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
+    chosen = []
+    for column in range(matrix.shape[1]):
+        chosen.append(int(np.abs(matrix[:, column]).argmax()))
+        pivot = matrix[chosen[-1]]
+        if abs(pivot[column]) < NOISE:
+            raise Unproved
+        matrix = matrix - np.outer(matrix[:, column] / pivot[column], pivot)
+    return chosen
 
 
 def _solved(matrix: Floats, costs: Floats, wanted: Floats) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from itertools import permutations
 
 import numpy as np
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from derive.algebra import polynomials as pl
 from derive.algebra.budget import check_guard
@@ -297,3 +297,21 @@ def modulo_root(setting: Setting, target: Target, value: Frac) -> Frac:
     for coefficient in reversed((top * inverse % modulus).coeffs()):
         result = result * setting.field[target.unknown] + fmpq(coefficient)
     return result
+
+
+def solved_modulo_root(setting: Setting, target: Target, matrix: list[list[Frac]], right: list[Frac]) -> list[Frac]:
+    """A regular linear system in polynomials of the root, or in numbers, as a larger one for their coefficients."""
+    field, unknown, shift = setting.field, target.unknown, fmpq_poly([0, 1])
+
+    def polynomial(value: Frac) -> fmpq_poly:
+        if unknown is None:
+            return fmpq_poly([value.value])
+        return pl.univariate(value.num, unknown) / value.denominator.value
+
+    modulus = shift if target.polynomial is None else polynomial(target.polynomial)
+    powers = range(modulus.degree())
+    images = [[polynomial(entry) * shift**k % modulus for entry in row for k in powers] for row in matrix]
+    system = fmpq_mat([[image[k] for image in row] for row in images for k in powers])
+    parts = iter(system.solve(fmpq_mat([[polynomial(entry)[k]] for entry in right for k in powers])).entries())
+    root = field.one if unknown is None else field[unknown]
+    return [sum((root**k * next(parts) for k in powers), field.zero) for _ in right]
