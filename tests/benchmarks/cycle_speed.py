@@ -1,6 +1,7 @@
 """Times diagrams with cycles beside AUTO-07p, without heyoka, on finer meshes, and as whole commands.
 
-Run it with `make bench`; words such as `auto mesh` choose some parts. Times are processor times, but for the commands.
+Run it with `make bench`, or as `python -m tests.benchmarks.cycle_speed`, where words such as `auto mesh` choose some
+parts. Times are processor times, but for the maps. The comparisons need Debian's auto-07p and gfortran.
 """
 
 import os

@@ -80,16 +80,21 @@ class Equations:
         """Of each interval, relative to the amplitudes, from the defect of the equations at its two ends.
 
         Slow stretches count for more, since the time spent there depends on small distances. A fast mode magnifies
-        the defect without harm, and that is taken out.
+        the defect without harm, and that is taken out. A very fast one also hands an earlier error on from end to
+        end, which no finer interval would mend, so there only the change of the defect counts.
         """
         loop, metric = self.loop, self.metric
         flow, slopes = self.rates[..., 0], self.rates[..., 1:] @ TO_ENDS.T
-        misses = np.maximum(np.abs(slopes[..., 0] - flow), np.abs(slopes[..., 1] - rolled(flow, -1)))
+        fastest = np.abs(self.jacobians[..., 0].diagonal()).max(axis=1)
+        first = (slopes[..., 0] - flow) / (1 + fastest * loop.durations / 50)
+        last = (slopes[..., 1] - rolled(flow, -1)) / (1 + rolled(fastest, -1) * loop.durations / 50)
+        kept = 1 / (1 + (100 / (np.minimum(fastest, rolled(fastest, -1)) * loop.durations + 1e-9)) ** 2)
+        misses = np.maximum(np.abs(first - kept * last), np.abs(last - kept * first))
         sizes = np.where(self.problem.chart.is_log, np.minimum(loop.amplitude, 1), loop.amplitude)
         sizes = np.maximum(sizes, 1e-2 * metric.size * self.problem.units)
         defects = (misses / sizes[:, None]).max(axis=0) * loop.durations
         slowness = np.maximum(metric.speeds / metric.speeds.max(), 1e-6)
-        return _ERROR_PER_DEFECT * np.maximum(defects - 1e-13, 0) / (1 + self._stiffness / 50) / np.sqrt(slowness)
+        return _ERROR_PER_DEFECT * np.maximum(defects - 1e-13, 0) / np.sqrt(slowness)
 
     @cached_property
     def multipliers(self) -> Multipliers:
