@@ -150,7 +150,7 @@ class Search:
     def _starts(self, count: int, faces: list[Face]) -> Floats:
         random = np.random.RandomState(0)  # Its stream is frozen across NumPy releases.
         initial = self._rates.initial[:, None]
-        typical = np.where(np.abs(initial) > 0, np.abs(initial), 1.0)
+        typical = np.where(np.abs(initial) > 0, np.abs(initial), np.nanmax([1.0, *np.abs(self._rates.initial)]))
         blocks = []
         for face in faces:
             free = self._rates.size - len(face)

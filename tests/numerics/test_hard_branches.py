@@ -115,3 +115,15 @@ def test_a_map_names_chaos():
         vary = {"r": (0.5, 28, 2), "sigma": (10, 11, 2)}
         found = derive.regime_map(oscillator("lorenz"), vary, {"b": "8/3"}, cycles=True, executor=executor)
     assert [found.regimes[k] for k in found.index[0]] == ["interior equilibrium", "chaotic attractor"]
+
+
+def test_a_state_that_starts_at_zero_is_searched_on_the_scale_of_the_others():
+    """Chronic infection by a phage (Gulbudak and Weitz 2019). Without `S`, `C = 0.75*K` and `V = C/0.866`."""
+    rates = {
+        "S": "0.339*S*(1 - (S + C)/9e8) - d*S - 5e-12*S*V",
+        "C": "0.2*C*(1 - (S + C)/9e8) + 5e-12*S*V - C/20",
+        "V": "C/10 - 0.0866*V - 5e-12*S*V",
+    }
+    phage = model(rates, initial={"S": 8e8, "C": 0, "V": 3e7})
+    point = derive.bifurcations(phage, {"d": (0, 0.49)}).points[1]
+    assert point.parameters["d"] == pytest.approx(0.339 / 4 - 5e-12 * 6.75e8 / 0.866)

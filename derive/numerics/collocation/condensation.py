@@ -124,7 +124,7 @@ def _solve_dense(chain: Floats, rows: Floats, corner: Floats, right: Floats) -> 
 def determinant_sign(jacobians: Floats, durations: Floats, maps: Floats, rows: Floats, corner: Floats) -> float:
     """Of all the equations of `interval_maps` and `solve_cyclic` together. It does not depend on the mesh."""
     local = np.linalg.slogdet(_local_matrices(jacobians, durations, GAUSS))[0].prod()
-    if maps.shape[0] * maps.shape[1] <= 2 * _DENSE:
+    if maps.shape[0] * maps.shape[1] <= _DENSE:
         return float(local * np.linalg.slogdet(_dense_matrix(_chain(maps), rows, corner))[0])
     return float(local * _sparse_sign(maps, rows, corner))
 
