@@ -163,16 +163,17 @@ def _slopes(N, P, r, K, a, h, w, e, q):
     t2 = N*h
     t3 = P*w
     t4 = 1 + t2*a + t3*a
-    t5 = N*P
-    t6 = t5/t4
-    t7 = 1/t4**2
-    t8 = t5*t7*a*(-t2 - t3)
-    t9 = t7*a**2
-    t10 = t1*t9*P
-    t11 = t9*N*P**2
+    t5 = 1/t4
+    t6 = N*P
+    t7 = t5*t6
+    t8 = 1/t4**2
+    t9 = t6*t8*a*(t2 + t3)
+    t10 = t8*a**2
+    t11 = t1*t10*P
+    t12 = t10*N*P**2
     return (
-        N*(1 - N/K), t1*r/K**2, -t6 - t8, t10, t11, 0.0, 0.0, 0.0, 0.0, t6*e + t8*e, -t10*e, -t11*e,
-        t6*a, -P
+        N*(1 - N/K), t1*r/K**2, t9 - t7, t11, t12, 0.0, 0.0, 0.0, 0.0, t5*N*P*e - t9*e, -t11*e,
+        -t12*e, t7*a, -P
     )
 
 

@@ -125,14 +125,15 @@ def _slopes(N, P, r, a, h, w, e, q):
     t1 = N*h
     t2 = P*w
     t3 = 1 + t1*a + t2*a
-    t4 = N*P
-    t5 = t4/t3
-    t6 = 1/t3**2
-    t7 = t4*t6*a*(-t1 - t2)
-    t8 = t6*a**2
-    t9 = t8*N**2*P
-    t10 = t8*N*P**2
-    return N, -t5 - t7, t9, t10, 0.0, 0.0, 0.0, t5*e + t7*e, -t9*e, -t10*e, t5*a, -P
+    t4 = 1/t3
+    t5 = N*P
+    t6 = t4*t5
+    t7 = 1/t3**2
+    t8 = t5*t7*a*(t1 + t2)
+    t9 = t7*a**2
+    t10 = t9*N**2*P
+    t11 = t9*N*P**2
+    return N, t8 - t6, t10, t11, 0.0, 0.0, 0.0, t4*N*P*e - t8*e, -t10*e, -t11*e, t6*a, -P
 
 
 def _taylor(N, P, r, a, h, w, e, q):

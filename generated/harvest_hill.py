@@ -262,8 +262,8 @@ def _slopes(x, r, K, H, A, n):
     t8 = np.maximum(t3, t1)
     t9 = -t8
     return (
-        x*(1 - x/K), r*x**2/K**2, -t5, H*n*np.exp(t6 + t2*(n - 1)), -t5*t7*H
-        - H*(-t7*np.exp(t1 + t9) - np.exp(t3 + t9)*np.log(A))*np.exp(t6 + t8)
+        x*(1 - x/K), r*x**2/K**2, -t5, H*n*np.exp(t6 + t2*(n - 1)),
+        H*(t7*np.exp(t1 + t9) + np.exp(t3 + t9)*np.log(A))*np.exp(t6 + t8) - t5*t7*H
     )
 
 
