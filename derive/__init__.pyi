@@ -1,8 +1,8 @@
 from .analysis.driver import analyse as analyse
 from .analysis.driver import dulac_divergence as dulac_divergence
 from .analysis.driver import on_level as on_level
-from .analysis.point.summary import PointAnalysis as PointAnalysis
-from .analysis.point.summary import at as at
+from .analysis.point.at import PointAnalysis as PointAnalysis
+from .analysis.point.at import at as at
 from .analysis.tools.constraints import constrained as constrained
 from .analysis.tools.limits import limit as limit
 from .analysis.tools.lyapunov import lyapunov as lyapunov

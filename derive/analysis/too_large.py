@@ -13,7 +13,7 @@ import sympy as sp
 
 from derive.algebra.budget import Undecided
 from derive.analysis.derivation import Fields
-from derive.local.stability.lyapunov import taylor_orders
+from derive.local.stability.bautin import taylor_orders
 from derive.models.model import Model
 from derive.models.switches import as_choices, slope
 from derive.results.analysis import Analysis

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from derive.analysis.driver import analyse
 from derive.audit.claim import Claim
+from derive.audit.claim_files import Paper, Source, load_paper
 from derive.audit.finding import Finding
 from derive.audit.judge import Judge
 from derive.audit.papers import PAPERS
-from derive.audit.sources import Paper, Source, load_paper
 from derive.audit.verdicts import Verdict, read_record, verdict_of, with_record
 from derive.errors import InputError
 from derive.kernels.module import imported, module_source

@@ -12,7 +12,7 @@ import sympy as sp
 from derive.audit import quantities as q
 from derive.audit.quantities import Derived, entry
 from derive.errors import InputError
-from derive.local.stability.lyapunov import ORDERS, bracket
+from derive.local.stability.bautin import ORDERS, bracket
 from derive.models.model import Model
 
 # Past these numbers of states the formulas are too long to be of use, and the kernels alone give values.

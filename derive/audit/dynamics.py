@@ -17,9 +17,9 @@ from derive.numerics.cycles import cycles
 from derive.numerics.diagram import bifurcations
 from derive.numerics.engine import engine_of
 from derive.numerics.equilibria.listing import Equilibria
+from derive.numerics.map_rows import origin_attracts
 from derive.numerics.orbits import plain_orbit
 from derive.numerics.planar.scan import Scan, Thoroughness, crossings, scans
-from derive.numerics.regimes import origin_attracts
 from derive.support.lazy import lazy
 
 _STARTS = 3  # Beyond the plane, so many orbits must reach a sink before it counts as the global attractor.

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import sympy as sp
 
+from derive.analysis.point.at import PointAnalysis, at
 from derive.analysis.point.refuted import by_equilibria
-from derive.analysis.point.summary import PointAnalysis, at
 from derive.audit import quantities as q
 from derive.audit.theorems import STRONGER
 from derive.errors import InputError

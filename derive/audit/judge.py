@@ -10,7 +10,6 @@ from types import ModuleType
 
 from derive.audit.claim import Claim
 from derive.audit.finding import Finding, Unavailable, undecided
-from derive.audit.grounds import Grounds
 from derive.audit.kinds.criticality import criticality
 from derive.audit.kinds.identity import identity
 from derive.audit.kinds.implication import condition, necessary, sufficient
@@ -18,6 +17,7 @@ from derive.audit.kinds.limit import limit
 from derive.audit.kinds.lyapunov import lyapunov
 from derive.audit.kinds.number import number
 from derive.audit.kinds.possible import possible
+from derive.audit.sampled_points import Grounds
 from derive.audit.trial import Trial
 from derive.errors import CheckError, InputError
 from derive.numerics.engine import lend_kernels

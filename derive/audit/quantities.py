@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from derive.errors import InputError
-from derive.local.stability.lyapunov import ORDERS
+from derive.local.stability.bautin import ORDERS
 from derive.models.expressions import exact_number
 
 SPECIAL_KINDS = ("fold", "transcritical", "pitchfork", "hopf", "border", "cycle_fold", "homoclinic", "heteroclinic")

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import sympy as sp
 
 from derive.audit import quantities as q
+from derive.audit.claim_files import Paper
 from derive.audit.papers import PAPERS
-from derive.audit.sources import Paper
 from derive.audit.typesetting import typeset as typeset
 from derive.audit.verdicts import Verdict
 from derive.documents.proofs.escaping import escaped
@@ -17,7 +17,7 @@ from derive.documents.proofs.labels import RunningLabels
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.support.rendering import render
-from derive.theorems.statements import KINDS
+from derive.theorems.theorem_kinds import KINDS
 
 _END = "% `make pdf` supplies pictures"
 _CRITICALITIES = {

@@ -10,8 +10,8 @@ import sympy as sp
 
 from derive.audit import quantities as q
 from derive.audit.definitions import definition
+from derive.audit.in_notation import Setting
 from derive.audit.quantities import Derived, Statement
-from derive.audit.setting import Setting
 from derive.audit.values import TOLERANCE, Columns, Floats, Mask, Truth, Value, Values
 from derive.models.model import is_positive_state
 from derive.support.lazy import lazy

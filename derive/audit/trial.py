@@ -14,8 +14,8 @@ from derive.audit.exact import Prover
 from derive.audit.existence import is_single
 from derive.audit.finding import Finding, Value
 from derive.audit.frame import Frame
-from derive.audit.grounds import Grounds, Sample
 from derive.audit.quantities import Derived
+from derive.audit.sampled_points import Grounds, Sample
 from derive.audit.values import Mask
 from derive.audit.witness import Witness
 from derive.errors import CheckError

@@ -10,10 +10,10 @@ from flint import arb, fmpq
 
 from derive.audit import quantities as q
 from derive.audit.draws import Point
-from derive.audit.enclosures import UNDEFINED, Number, applied, as_float, enclosed_root, sign_of
+from derive.audit.exact_values import UNDEFINED, Number, applied, as_float, enclosed_root, sign_of
+from derive.audit.in_notation import Setting
 from derive.audit.instance import Instance
 from derive.audit.quantities import Derived, Statement
-from derive.audit.setting import Setting
 from derive.support.lazy import lazy
 from derive.support.precision import ball_precision
 

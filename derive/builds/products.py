@@ -16,8 +16,8 @@ from derive.analysis.second_core import proving_aside
 from derive.audit import report
 from derive.audit.auditing import Docket, dockets, in_order, load_papers
 from derive.audit.claim import Notation
+from derive.audit.claim_files import Paper
 from derive.audit.judge import Judge
-from derive.audit.sources import Paper
 from derive.audit.verdicts import (
     RECORD,
     Verdict,
@@ -28,7 +28,7 @@ from derive.audit.verdicts import (
     with_record,
 )
 from derive.builds import index
-from derive.builds.listing import LISTING, listing_source
+from derive.builds.catalogue_listing import LISTING, listing_source
 from derive.builds.verification import FOLDER, certificate_source
 from derive.documents.outline import outline_of
 from derive.documents.proofs.paper import paper_source

@@ -20,7 +20,7 @@ from derive.results.equilibria import Root
 from derive.support.text import exact_text
 
 if TYPE_CHECKING:
-    from derive.analysis.point.summary import PointAnalysis
+    from derive.analysis.point.at import PointAnalysis
     from derive.numerics.results import CycleSearch
 
 # Workings that the proofs and the kernels need, and that are no part of the JSON interface.

@@ -13,7 +13,7 @@ from derive.support.tables import table
 from derive.support.text import printable, text
 
 if TYPE_CHECKING:
-    from derive.analysis.point.summary import PointAnalysis
+    from derive.analysis.point.at import PointAnalysis
 
 _STATUS = {"proved": "", "undecided": "", "numerical": " (checked numerically)"}
 

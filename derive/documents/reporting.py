@@ -17,8 +17,8 @@ from derive.analysis.driver import analyse
 from derive.analysis.second_core import proving_aside
 from derive.analysis.structure import level_of_model
 from derive.documents.outline import outline_of
+from derive.documents.page.html_tree import Image
 from derive.documents.page.page import page_source
-from derive.documents.page.writing import Image
 from derive.documents.pictures.gallery import gallery_of
 from derive.documents.pictures.picture import Gallery, Picture
 from derive.documents.proofs.paper import paper_source

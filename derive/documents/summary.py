@@ -25,7 +25,7 @@ PROPERTIES = {
     "bounded": "bounded",
     "permanent": "permanent",
     "no_cycles": "no cycle",
-    "global_stability": "globally stable",
+    "global_stability": "a global attractor",
     "cycle_exists": "a cycle",
     "unique_cycle": "one cycle",
     "periodic": "closed orbits",

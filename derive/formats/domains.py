@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from derive.errors import InputError
+from derive.formats.decoding import plain
 from derive.formats.draft import SIGNS, Declaration, Draft
 from derive.formats.formulas.evaluator import Definition, Evaluator
 from derive.formats.formulas.grammar import parsed
 from derive.formats.places import at
-from derive.formats.text import plain
 from derive.models.names import find_symbol
 
 

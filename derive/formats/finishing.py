@@ -13,7 +13,7 @@ from derive.formats.domains import declare
 from derive.formats.draft import TIME, Draft
 from derive.formats.freezing import drop_idle_terms, freeze, freezes_time
 from derive.formats.places import at
-from derive.formats.signs import infer_signs
+from derive.formats.sign_inference import infer_signs
 from derive.models.expressions import supported
 from derive.models.model import Model
 

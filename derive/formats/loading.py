@@ -77,7 +77,7 @@ def _read(path: Path) -> Draft:
 
         return read_ode(path)
     if path.suffix.lower() == ".txt":
-        from derive.formats.text import file_text
+        from derive.formats.decoding import file_text
         from derive.formats.typed.reader import read_typed
 
         return read_typed(file_text(path), module_name(path.stem), source=str(path))

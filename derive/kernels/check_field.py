@@ -13,10 +13,10 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from derive.kernels.degenerate import NORMAL_FORMS
 from derive.kernels.field import Entry, dulac_kernels, higher_derivatives
+from derive.kernels.normal_form_references import NORMAL_FORMS
 from derive.kernels.points import Point
-from derive.local.stability import lyapunov
+from derive.local.stability import bautin
 from derive.local.stability.spectra import hopf_projection
 from derive.models.evaluation import Rounded, evaluate, first_lyapunov, rounded, taylor_table
 
@@ -141,12 +141,12 @@ def _check_divergences(point: Point) -> None:
 
 def _check_planar_lyapunov(point: Point, taylor: Taylor) -> None:
     exact = first_lyapunov({key: coefficient.value for key, coefficient in taylor.items()})
-    a, b = ({order: taylor[row, *order] for order in lyapunov.ORDERS} for row in (0, 1))
+    a, b = ({order: taylor[row, *order] for order in bautin.ORDERS} for row in (0, 1))
     a[1, 0] = (a[1, 0] - b[0, 1]) * 0.5
     squared = -1 * (a[1, 0] ** 2 + a[0, 1] * b[1, 0])
     is_in_range = all(coefficient.error < 1e60 for coefficient in taylor.values())
     if exact is not None and is_in_range and squared.value > max(1e-6 * squared.error, 1e-60):
-        error = (lyapunov.bracket(a, b) * (a[0, 1] - b[1, 0]) ** -1 * squared**-1.5).error
+        error = (bautin.bracket(a, b) * (a[0, 1] - b[1, 0]) ** -1 * squared**-1.5).error
         _check_scalar(point, "lyapunov1", exact, error)
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.kernels.cancellation import Quadratic, may_cancel, without_cancellation
-from derive.kernels.layout import Function, assignment, formula, short_formula
+from derive.kernels.code_layout import Function, assignment, formula, short_formula
 from derive.kernels.overflow import Size
 from derive.kernels.writer import Writer
 from derive.models.model import is_positive_state

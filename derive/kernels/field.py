@@ -12,10 +12,10 @@ from itertools import product
 
 import sympy as sp
 
-from derive.kernels.layout import Function, assignment, listing
+from derive.kernels.code_layout import Function, assignment, listing
 from derive.kernels.printer import NumpyPrinter
 from derive.kernels.writer import Writer, as_tuple
-from derive.local.stability import lyapunov
+from derive.local.stability import bautin
 from derive.models.switches import slope
 from derive.results.analysis import Analysis
 from derive.results.field import Dulac
@@ -171,14 +171,14 @@ class FieldFormulas:
             if j + k < 4:
                 names.append(writer.names.unused(f"{'ab'[row]}{j}{k}"))
                 coefficients[row, j, k] = sp.Symbol(names[-1]) if value != 0 or j + k == 1 else sp.S.Zero
-        a, b = ({order: coefficients[row, *order] for order in lyapunov.ORDERS} for row in (0, 1))
+        a, b = ({order: coefficients[row, *order] for order in bautin.ORDERS} for row in (0, 1))
         a10, a01, b10, b01 = a[1, 0], a[0, 1], b[1, 0], b[0, 1]
         squared, bracket = writer.names.unused("squared"), writer.names.unused("bracket")
         body = [
             assignment(f"({', '.join(names)})", f"_taylor({', '.join([*writer.states, *writer.parameters])})"),
             f"{a10} = ({a10} - {b01})/2  # The same at a Hopf point; elsewhere this removes the trace.",
             f"{squared} = -({a10}**2 + {a01}*{b10})",
-            assignment(bracket, text(lyapunov.bracket(a, b))),
+            assignment(bracket, text(bautin.bracket(a, b))),
             f"return ({bracket}/(2*({b10} - {a01})*{squared}*{writer.words['np']}.sqrt({squared})),)",
         ]
         return writer.of_state("_lyapunov1", "Bautin's formula, scaled to Kuznetsov's normalisation.", body)

@@ -8,11 +8,11 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from derive.kernels import layout
+from derive.kernels import code_layout
+from derive.kernels.code_layout import Function
 from derive.kernels.embedding import embedded
 from derive.kernels.equilibria import EquilibriumFormulas
 from derive.kernels.field import FieldFormulas, dulac_kernels
-from derive.kernels.layout import Function
 from derive.kernels.structure import structure_formulas
 from derive.kernels.writer import Writer
 from derive.local.stability import normal_forms
@@ -55,11 +55,11 @@ def module_source(analysis: Analysis) -> str:
         fused=fused,
         looped=_looped(analysis, fused),
         jitted=[f"_{name}" for name in fused] + [name for name in _JITTED if name in helpers],
-        assignment=layout.assignment,
-        docstring=layout.docstring,
-        formula=layout.formula,
-        listing=layout.listing,
-        prose=layout.prose,
+        assignment=code_layout.assignment,
+        docstring=code_layout.docstring,
+        formula=code_layout.formula,
+        listing=code_layout.listing,
+        prose=code_layout.prose,
     )
 
 

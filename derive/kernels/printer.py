@@ -10,8 +10,8 @@ from itertools import count
 import sympy as sp
 from sympy.printing.precedence import precedence
 
-from derive.kernels.layout import assignment
-from derive.kernels.names import Names
+from derive.kernels.code_layout import assignment
+from derive.kernels.python_names import Names
 from derive.support.text import TextPrinter, ordered_parts
 
 _LARGEST_EXACT_INTEGER = 2**53

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from derive.kernels.code_layout import Function, assignment
 from derive.kernels.equilibria import EquilibriumFormulas, Listed
-from derive.kernels.layout import Function, assignment
 from derive.kernels.writer import Writer
 from derive.models.levels import Level
 from derive.results.analysis import Analysis

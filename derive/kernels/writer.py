@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 import sympy as sp
 
-from derive.kernels.layout import Function, assignment
-from derive.kernels.names import Names
+from derive.kernels.code_layout import Function, assignment
 from derive.kernels.overflow import Stabiliser
 from derive.kernels.printer import Block, FloatPrinter, NumpyPrinter
+from derive.kernels.python_names import Names
 from derive.models.model import Model, is_positive_state
 
 

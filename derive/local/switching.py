@@ -15,7 +15,7 @@ from derive.algebra.isolation import isolate
 from derive.algebra.logic import complement
 from derive.algebra.polynomials import NEG, NONNEG, NONPOS, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, Clause, Region, union
-from derive.local.reading import Reading
+from derive.local.symbols import Reading
 from derive.models.expressions import SWITCHES
 
 _PIECES = 32

@@ -17,7 +17,7 @@ from derive.algebra.polynomials import NONNEG, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, Atom, Region, conjunction
 from derive.errors import InputError
 from derive.local import switching
-from derive.local.reading import Reading
+from derive.local.symbols import Reading
 from derive.models.expressions import SWITCHES
 from derive.models.levels import Level
 from derive.models.model import Model

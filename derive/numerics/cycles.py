@@ -24,8 +24,8 @@ from derive.numerics.collocation.problem import Chart
 from derive.numerics.engine import Engine, engine_of
 from derive.numerics.equilibria.listing import Equilibria
 from derive.numerics.levels import level_of, on_level
+from derive.numerics.periodic.at_a_point import PointSearch
 from derive.numerics.periodic.attractors import Effort
-from derive.numerics.periodic.point import PointSearch
 from derive.numerics.periodic.survey import exact_extremes
 from derive.numerics.planar.scan import Scan, Thoroughness, crossings, scans
 from derive.numerics.results import Cycle, CycleSearch, SearchedRay, Values
@@ -94,7 +94,7 @@ def _reconciled(model: Model, values: Values | None, theorems: Collection[str] |
 
 
 def _proved(model: Model, parameters: Mapping[sp.Symbol, sp.Rational]) -> Collection[str]:
-    from derive.analysis.point.summary import at
+    from derive.analysis.point.at import at
 
     return at(model, parameters).theorems
 

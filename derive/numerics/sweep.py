@@ -17,7 +17,7 @@ from derive.formats.loading import load
 from derive.models.expressions import exact_number
 from derive.models.model import Model
 from derive.numerics import map_files
-from derive.numerics.regimes import row_of_regimes
+from derive.numerics.map_rows import row_of_regimes
 from derive.numerics.results import Ranges, RegimeMap, Values
 from derive.numerics.window import Window
 from derive.support.parallel import Progress, process_pool

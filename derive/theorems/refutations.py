@@ -8,7 +8,7 @@ from derive.checker.conclusions import Accepted
 from derive.models.model import Model, is_positive_state
 from derive.results.theorems import Refutation, Theorem
 from derive.theorems.proving.results import When, hypotheses_of, without_stronger
-from derive.theorems.statements import KINDS
+from derive.theorems.theorem_kinds import KINDS
 
 _CYCLES = ("cycle_exists", "unique_cycle")
 _EXCLUDED_BY_KIND = {

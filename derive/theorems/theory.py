@@ -16,7 +16,7 @@ from derive.local.system import expected_slots, require_modest_size
 from derive.models.model import Model
 from derive.results.analysis import Analysis
 from derive.results.theorems import Deduction, Theorem, Theory
-from derive.theorems import certificate, statements
+from derive.theorems import certificate, theorem_kinds
 from derive.theorems.driver import find, stages
 from derive.theorems.fates import regime_fates
 from derive.theorems.plane.phase_line import phase_lines
@@ -65,12 +65,12 @@ def _theory(setting: Setting, analysis: Analysis | None, with_lemmas: bool, chan
         checked = [changed_back(theorem, written, setting.model, change) for theorem, written in zip(checked, terms)]
     refuted = refutations(setting.model, list(zip(certified.accepted, checked)))
 
-    theorems = [theorem for kind in statements.KINDS for theorem in checked if theorem.kind == kind]
+    theorems = [theorem for kind in theorem_kinds.KINDS for theorem in checked if theorem.kind == kind]
     remarks = findings.stopped[:1]
     if certified.rejections:
         remarks.append("the checker did not accept a proof that was found")
-    theorems += statements.undecided(findings, [*theorems, *refuted], "".join(f"; {remark}" for remark in remarks))
-    lemmas = [theorem for theorem in checked if theorem.kind and theorem.kind not in statements.KINDS]
+    theorems += theorem_kinds.undecided(findings, [*theorems, *refuted], "".join(f"; {remark}" for remark in remarks))
+    lemmas = [theorem for theorem in checked if theorem.kind and theorem.kind not in theorem_kinds.KINDS]
     lemmas += findings.open_lemmas
 
     is_whole = analysis is not None and with_lemmas
@@ -101,7 +101,7 @@ def _without_search(setting: Setting, reason: str) -> Theory:
     proved = [stated(setting, result, k, []) for k, result in enumerate(accepted)]
     refuted = refutations(setting.model, list(zip(accepted, proved)))
     settled = {theorem.kind for theorem in proved} | {refutation.kind for refutation in refuted}
-    kinds = [kind for kind in statements.questions(setting) if kind not in settled]
-    gaps = [Theorem(kind, "undecided", sp.true, statements.KINDS[kind], reason) for kind in kinds]
+    kinds = [kind for kind in theorem_kinds.questions(setting) if kind not in settled]
+    gaps = [Theorem(kind, "undecided", sp.true, theorem_kinds.KINDS[kind], reason) for kind in kinds]
     shown = [Deduction(result.rule, (), (), {}, theorem, ()) for result, theorem in zip(accepted, proved)]
     return Theory((*proved, *gaps), (), document, tuple(shown), refuted=tuple(refuted), obstacle=reason)

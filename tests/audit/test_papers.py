@@ -11,9 +11,9 @@ import sympy as sp
 
 import derive
 from derive import claims as q
+from derive.audit.claim_files import load_paper
 from derive.audit.judge import Judge
 from derive.audit.papers import PAPERS
-from derive.audit.sources import load_paper
 from derive.documents.proofs.escaping import escaped
 from derive.kernels.module import imported, module_source
 from tests.audit.judging import finding

@@ -13,7 +13,7 @@ import sympy as sp
 from scipy.optimize import fsolve
 
 import derive
-from derive.local.stability import lyapunov
+from derive.local.stability import bautin
 from tests.benchmarks.reporting import best, header, row, verdict
 
 POINTS, GRID, SAMPLE = 10**6, 1000, 200
@@ -27,13 +27,13 @@ def peer_formulas(model):
         a, b = (
             {
                 (j, k): sp.diff(rate, (x, j), (y, k), simplify=False) / (math.factorial(j) * math.factorial(k))
-                for j, k in lyapunov.ORDERS
+                for j, k in bautin.ORDERS
             }
             for rate in rates
         )
         a[1, 0] = (a[1, 0] - b[0, 1]) / 2
         squared = -(a[1, 0] ** 2 + a[0, 1] * b[1, 0])
-        found["lyapunov1"] = [lyapunov.bracket(a, b) / (2 * (b[1, 0] - a[0, 1]) * squared * sp.sqrt(squared))]
+        found["lyapunov1"] = [bautin.bracket(a, b) / (2 * (b[1, 0] - a[0, 1]) * squared * sp.sqrt(squared))]
     return found
 
 

@@ -8,8 +8,8 @@ import pytest
 import sympy as sp
 
 import derive
+from derive.audit.claim_files import Paper
 from derive.audit.report import confirming
-from derive.audit.sources import Paper
 from derive.audit.verdicts import read_record
 from derive.builds import index, products
 from derive.builds.verification import certificate_source

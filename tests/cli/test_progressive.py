@@ -8,7 +8,7 @@ import pytest
 
 import derive
 from derive.analysis import second_core, stages
-from derive.builds.listing import LISTING, listing_source
+from derive.builds.catalogue_listing import LISTING, listing_source
 from derive.cli.progressive import shown
 from derive.support import parallel
 

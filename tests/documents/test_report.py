@@ -13,7 +13,7 @@ import derive
 from derive.documents.outline import outline_of
 from derive.documents.page.page import page_source
 from derive.documents.pictures import choices
-from derive.documents.pictures.atlas import Atlas
+from derive.documents.pictures.regime_places import Atlas
 from derive.documents.proofs.paper import paper_source
 from tests.examples import analysed, model
 

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 import derive
-from derive.analysis.point.search import searched_roots
+from derive.analysis.point.numerical_search import searched_roots
 from derive.floating.rates import Rates
 from tests.examples import model
 

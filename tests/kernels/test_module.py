@@ -23,7 +23,7 @@ from derive.generated import (
 )
 from derive.generated import rosenzweig_macarthur as rm
 from derive.kernels.check import check
-from derive.kernels.layout import prose
+from derive.kernels.code_layout import prose
 from derive.kernels.module import imported, module_source
 from derive.support.text import text
 from tests.examples import analysed, kernels, kernels_of, model

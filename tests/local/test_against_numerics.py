@@ -6,7 +6,7 @@ import pytest
 
 import derive
 from derive.kernels.check import check
-from derive.local.examples.finding import NO_EXAMPLE
+from derive.local.examples.occurrence import NO_EXAMPLE
 from tests import oracle
 from tests.examples import OTHERS, analysed, kernels
 

@@ -9,7 +9,7 @@ import sympy as sp
 
 import derive
 from derive.algebra.polynomials import POS, ZERO
-from derive.local.examples.finding import examine
+from derive.local.examples.occurrence import examine
 from derive.local.stability.balance import Balance
 from derive.local.stability.means import is_positive_by_means
 from derive.local.system import System

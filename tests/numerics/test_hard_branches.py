@@ -10,8 +10,8 @@ from scipy.integrate import solve_ivp
 import derive
 from derive.numerics.engine import engine_of
 from derive.numerics.equilibria.survey import Survey
+from derive.numerics.periodic.at_a_point import PointSearch
 from derive.numerics.periodic.attractors import Effort
-from derive.numerics.periodic.point import PointSearch
 from derive.numerics.periodic.survey import CycleSurvey, Plan
 from derive.numerics.window import Line, Window
 from tests.examples import model

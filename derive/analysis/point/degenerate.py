@@ -9,7 +9,7 @@ from derive.algebra.field import Frac
 from derive.algebra.polynomials import ZERO
 from derive.analysis.point.locate import Location, isolated_branches, locations
 from derive.local.bifurcations.zero_eigenvalue import null_vectors
-from derive.local.stability import lyapunov, normal_forms
+from derive.local.stability import bautin, normal_forms
 from derive.local.stability.blow_up import circle, sectors
 from derive.local.stability.jacobian import Jacobian, taylor_tables
 from derive.local.stability.normal_forms import Table
@@ -36,7 +36,7 @@ def _tables(location: Location, order: int) -> list[Table[Frac]]:
 
 def _hopf(location: Location, jacobian: Jacobian) -> dict[str, float]:
     value, (f, g) = location.value, _tables(location, 3)
-    omega, bracket = value(jacobian.determinant).sqrt(), lyapunov.bracket(f, g)
+    omega, bracket = value(jacobian.determinant).sqrt(), bautin.bracket(f, g)
     l1 = -value(bracket) / (2 * value(f[0, 1] - g[1, 0]) * omega**3)
     coefficients = {"omega": number(omega), "l1": number(l1)}
     if location.sign(bracket) == ZERO:

@@ -15,7 +15,7 @@ from flint import arb
 from derive.algebra.budget import GuardStop, Undecided, guarded
 from derive.algebra.polynomials import NEG, POS
 from derive.analysis.point.locate import Location, isolated_branches, located, locations
-from derive.analysis.point.search import SearchedRoot, searched_roots
+from derive.analysis.point.numerical_search import SearchedRoot, searched_roots
 from derive.analysis.point.types import Describer
 from derive.analysis.too_large import evident_continuity
 from derive.local.equilibria.branches import Branch, Solutions

@@ -15,8 +15,8 @@ from derive.algebra.field import Frac
 from derive.algebra.polynomials import ANY, ZERO, Sign
 from derive.algebra.regions import Region
 from derive.algebra.rolle import chain
+from derive.analysis.point.numerical_search import SearchedRoot, polished
 from derive.analysis.point.roots import chained_roots, polynomial_roots
-from derive.analysis.point.search import SearchedRoot, polished
 from derive.local.equilibria import brackets
 from derive.local.equilibria.branches import Branch, Solutions
 from derive.local.equilibria.families import without_closed_ends

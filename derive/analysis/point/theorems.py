@@ -28,7 +28,7 @@ from derive.theorems.fates import FATE_KINDS, open_fate, proved_fate, sharpest
 from derive.theorems.plane.one_cycle import NO_FORM
 from derive.theorems.proving.notation import SIGNS, elementary
 from derive.theorems.proving.setting import Setting
-from derive.theorems.statements import KINDS
+from derive.theorems.theorem_kinds import KINDS
 from derive.theorems.theory import theory, theory_at
 
 _BITS = 768

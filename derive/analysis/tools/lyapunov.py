@@ -21,8 +21,8 @@ from derive.theorems.proving.notation import elementary
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
 from derive.theorems.space.decreasing import Proposal
-from derive.theorems.space.tools.records import Coordinates, written
 from derive.theorems.space.tools.scene import Scene, obstacle
+from derive.theorems.space.tools.shared_evidence import Coordinates, written
 from derive.theorems.stating import stated
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import sympy as sp
 
 from derive.audit.finding import Finding, points, undecided
-from derive.audit.grounds import NO_POINT, Sample
 from derive.audit.quantities import Derived
+from derive.audit.sampled_points import NO_POINT, Sample
 from derive.audit.trial import Trial
 from derive.audit.values import TOLERANCE, Mask
 from derive.errors import InputError

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import sympy as sp
 
 from derive.audit import quantities as q
-from derive.audit.borders import beside_border
+from derive.audit.border_points import beside_border
 from derive.audit.finding import Finding, points, undecided
-from derive.audit.grounds import NO_POINT, Sample
 from derive.audit.kinds.identity import NOTHING_TELLS
 from derive.audit.kinds.locus import locus
+from derive.audit.sampled_points import NO_POINT, Sample
 from derive.audit.translation import negated
 from derive.audit.trial import Trial
 from derive.audit.values import Mask

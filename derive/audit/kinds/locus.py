@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import sympy as sp
 
-from derive.audit.borders import beside_border
+from derive.audit.border_points import beside_border
 from derive.audit.finding import Finding, points, undecided
-from derive.audit.grounds import Sample
 from derive.audit.kinds.identity import NOTHING_TELLS
+from derive.audit.sampled_points import Sample
 from derive.audit.trial import Trial
 from derive.audit.values import Mask
 

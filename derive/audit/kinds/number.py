@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from derive.audit.enclosures import as_float
+from derive.audit.exact_values import as_float
 from derive.audit.finding import Finding
 from derive.audit.frame import half_unit
 from derive.audit.trial import Trial

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from derive.audit.finding import Finding, undecided
-from derive.audit.grounds import Sample
+from derive.audit.sampled_points import Sample
 from derive.audit.trial import Trial
 
 

@@ -11,7 +11,7 @@ def command(as_json: AsJson = False) -> None:
 
         print(serialise.catalogue(list(derive.list_models().values())))
     else:
-        from derive.builds.listing import read_listing
+        from derive.builds.catalogue_listing import read_listing
         from derive.support.tables import table
 
         print(table(read_listing(), ("model", "states", "parameters")))

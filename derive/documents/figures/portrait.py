@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from derive.algebra.samples import Floats
 from derive.documents.figures import projections, style
-from derive.documents.figures.scene import Scene, draw_equilibria
+from derive.documents.figures.portrait_scene import Scene, draw_equilibria
 from derive.errors import InputError
 from derive.formats.loading import load
 from derive.models.expressions import exact_number

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from derive.algebra.samples import Floats
 from derive.documents.figures import style
-from derive.documents.figures.scene import Scene, draw_equilibria
+from derive.documents.figures.portrait_scene import Scene, draw_equilibria
 from derive.numerics.orbits import plain_orbit
 
 _PROJECTIONS, _COURSES = 3, 6

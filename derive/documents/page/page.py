@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from html import escape
 
 from derive.documents.page.font import font_address
-from derive.documents.page.writing import Image, body_of
+from derive.documents.page.html_tree import Image, body_of
 from derive.support.rendering import render
 from derive.support.text import printable
 

@@ -17,7 +17,7 @@ import sympy as sp
 
 from derive.algebra.samples import Floats
 from derive.documents.outline import Outline
-from derive.documents.pictures.atlas import NOWHERE, Atlas, Grid
+from derive.documents.pictures.regime_places import NOWHERE, Atlas, Grid
 from derive.errors import InputError
 from derive.models.draws import parameter_draws, random_value
 from derive.models.model import Model

@@ -14,10 +14,10 @@ from derive.documents import summary
 from derive.documents.figures import style
 from derive.documents.outline import Outline
 from derive.documents.pictures import choices, overviews, scenes
-from derive.documents.pictures.atlas import Atlas
 from derive.documents.pictures.choices import Axis, Point, Scene
 from derive.documents.pictures.overviews import Drawn
 from derive.documents.pictures.picture import Gallery, Kind, Picture
+from derive.documents.pictures.regime_places import Atlas
 from derive.errors import DeriveError
 from derive.models.levels import Level
 

@@ -17,8 +17,8 @@ from derive.documents import summary
 from derive.documents.figures import style
 from derive.documents.figures.diagrams import draw_regions, plot_diagram
 from derive.documents.outline import Outline, Row
-from derive.documents.pictures.atlas import Atlas, Grid, Mask
 from derive.documents.pictures.choices import Axis, Point, grid_of
+from derive.documents.pictures.regime_places import Atlas, Grid, Mask
 from derive.numerics.diagram import bifurcations
 from derive.numerics.results import Branch
 from derive.numerics.sweep import regime_map

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 
-from derive.analysis.point.search import SearchedRoot, searched_roots
+from derive.analysis.point.numerical_search import SearchedRoot, searched_roots
 from derive.documents.figures import style
 from derive.documents.figures.portrait import plot_portrait
 from derive.documents.pictures.choices import Point

@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive.models.model import Model, is_positive_state
 
-Record: TypeAlias = Mapping[str, Any]  # as in `theorems/space/tools/records.py`
+Record: TypeAlias = Mapping[str, Any]  # as in `theorems/space/tools/shared_evidence.py`
 
 _VOLTERRA = sp.Function("G")
 

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from derive.errors import InputError
+from derive.formats.decoding import LARGEST_TEXT, plain, split_lines
 from derive.formats.places import at, warn
-from derive.formats.text import LARGEST_TEXT, plain, split_lines
 
 _RANGE = re.compile(r"\[ ?(-?\d{1,6}) ?\.\. ?(-?\d{1,6}) ?\]")
 _SUBSCRIPT = re.compile(r"\[ ?(?:(\d{1,6})|j(?: ?([-+*]) ?(\d{1,6}))?) ?(?:\]|$)", re.IGNORECASE)

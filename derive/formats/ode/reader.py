@@ -8,15 +8,15 @@ from pathlib import Path
 import sympy as sp
 
 from derive.errors import InputError
+from derive.formats.decoding import file_text
 from derive.formats.draft import TIME, Draft
 from derive.formats.formulas.arithmetic import number, rounded
 from derive.formats.formulas.evaluator import Definition
 from derive.formats.formulas.grammar import NUMBER, parsed
 from derive.formats.ode.differences import check_derived, check_operators, check_order, leading_number
-from derive.formats.ode.functions import XppautEvaluator
 from derive.formats.ode.statements import Statements, Value
+from derive.formats.ode.xppaut_names import XppautEvaluator
 from derive.formats.places import at, warn
-from derive.formats.text import file_text
 from derive.models.model import STATES
 from derive.models.names import module_name
 from derive.support.text import listed

@@ -6,14 +6,14 @@ import re
 from dataclasses import dataclass, field
 
 from derive.errors import InputError
+from derive.formats.decoding import split_outside_brackets
 from derive.formats.domains import directive
 from derive.formats.draft import Declaration
 from derive.formats.formulas.evaluator import Definition
 from derive.formats.formulas.grammar import NAME, NUMBER, parsed
-from derive.formats.ode.functions import RESERVED
 from derive.formats.ode.lines import Line, logical_lines
+from derive.formats.ode.xppaut_names import RESERVED
 from derive.formats.places import at, warn
-from derive.formats.text import split_outside_brackets
 
 # XPPAUT goes by a keyword's first letters.
 _PASSED_OVER = ("au", "b", "se", "o")

@@ -8,7 +8,7 @@ import sympy as sp
 
 from derive.errors import printable
 from derive.formats.formulas.printer import Names, Printer, domain_directives
-from derive.formats.ode.functions import RESERVED
+from derive.formats.ode.xppaut_names import RESERVED
 from derive.models.model import Model
 from derive.support.mark import MARK
 

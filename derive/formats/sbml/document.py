@@ -13,8 +13,8 @@ from xml.parsers import expat
 import libsbml
 
 from derive.errors import InputError
+from derive.formats.decoding import evident_encoding, file_bytes
 from derive.formats.places import at
-from derive.formats.text import evident_encoding, file_bytes
 from derive.models.expressions import NESTING, PARTS
 
 LARGEST_FILE = 10_000_000

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from derive.errors import InputError
+from derive.formats.decoding import LARGEST_TEXT
 from derive.formats.domains import words_of
 from derive.formats.draft import SIGNS, TIME, Declaration, Draft
 from derive.formats.formulas.arithmetic import FUNCTIONS, checked, reciprocal, rounded
 from derive.formats.formulas.evaluator import Definition, Evaluator
 from derive.formats.formulas.grammar import Node
 from derive.formats.places import at
-from derive.formats.text import LARGEST_TEXT
 from derive.formats.typed.readings import check_name, settled
 from derive.formats.typed.spelling import formula_tree, two_readings
 from derive.formats.typed.statements import Formula, Statements

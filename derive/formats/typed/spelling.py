@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from derive.errors import InputError
+from derive.formats.decoding import plain, split_lines
 from derive.formats.formulas.grammar import BESIDE, LONGEST_FORMULA, NAME, NUMBER, Node, parsed
 from derive.formats.places import at
-from derive.formats.text import plain, split_lines
 
 _SUPERSCRIPTS = re.compile(
     "[\u00b2\u00b3\u00b9\u2070\u2071\u2074-\u207f\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c\u1da0\u1dbb]+"

@@ -6,11 +6,11 @@ import re
 from dataclasses import dataclass, field
 
 from derive.errors import InputError
+from derive.formats.decoding import split_outside_brackets
 from derive.formats.domains import directive
 from derive.formats.draft import SIGNS, Declaration
 from derive.formats.formulas.grammar import NAME
 from derive.formats.places import at
-from derive.formats.text import split_outside_brackets
 from derive.formats.typed.spelling import Line, logical_lines
 
 _OF_TIME = rf"(?: ?\( ?{NAME} ?\))?"

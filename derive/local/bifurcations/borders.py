@@ -17,7 +17,7 @@ from derive.local.charts import charts_of
 from derive.local.equilibria.elimination import solve_piece
 from derive.local.equilibria.families import Family, Member, families
 from derive.local.equilibria.roots import describe_root
-from derive.local.examples.finding import occurs, stated, stated_if_known
+from derive.local.examples.occurrence import occurs, stated, stated_if_known
 from derive.local.stability.jacobian import Jacobian, jacobian_at
 from derive.local.stability.linearisation import Sheet
 from derive.local.stability.writing import one_sided

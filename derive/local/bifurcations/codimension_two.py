@@ -10,7 +10,7 @@ from derive.algebra.cases import Case
 from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import NONZERO, ZERO
 from derive.local.bifurcations.loci import Crossing, describe_locus, plainness, solved_within
-from derive.local.examples.finding import occurs
+from derive.local.examples.occurrence import occurs
 from derive.local.quantities import quantity
 from derive.local.stability import normal_forms
 from derive.local.stability.jacobian import taylor_tables

@@ -27,9 +27,9 @@ from derive.local.bifurcations.loci import (
     point,
     varied_parameters,
 )
-from derive.local.examples.finding import occurs, stated_if_known
+from derive.local.examples.occurrence import occurs, stated_if_known
 from derive.local.quantities import quantity
-from derive.local.stability import lyapunov
+from derive.local.stability import bautin
 from derive.local.stability.jacobian import Jacobian, taylor_tables
 from derive.local.stability.linearisation import Sheet
 from derive.local.system import System
@@ -136,7 +136,7 @@ def _best_attempt(system: System, sheet: Sheet, jacobian: Jacobian, charts: list
 def _attempt(system: System, sheet: Sheet, general: Jacobian, chart: Case) -> Attempt:
     tables = taylor_tables(sheet.branch, chart, 3)
     jacobian = general.on(chart)
-    value = -lyapunov.bracket(*tables) / (4 * jacobian.rows[0][1] * jacobian.determinant)
+    value = -bautin.bracket(*tables) / (4 * jacobian.rows[0][1] * jacobian.determinant)
     named = {f"{letter}{j}{k}": v for letter, table in zip("ab", tables) for (j, k), v in table.items()}
     nonzero = {name: v for name, v in named.items() if not v.is_zero}
     return Attempt(chart, jacobian.determinant, value, system.display.length(value), nonzero)

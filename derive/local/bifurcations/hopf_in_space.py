@@ -14,7 +14,7 @@ from derive.algebra.field import Frac, Undefined
 from derive.algebra.polynomials import NONZERO, POS
 from derive.local.bifurcations.hopf import Attempt, member_names, with_criticality
 from derive.local.bifurcations.loci import along_family, describe_locus, loci, plainness, varied_parameters
-from derive.local.examples.finding import occurs
+from derive.local.examples.occurrence import occurs
 from derive.local.stability import spectra
 from derive.local.stability.jacobian import Jacobian, higher_derivatives
 from derive.local.stability.linearisation import Sheet

@@ -15,7 +15,7 @@ from derive.algebra.isolation import is_linear_in
 from derive.algebra.logic import simplified
 from derive.algebra.polynomials import ZERO
 from derive.local.charts import parts_of_locus, solved_for_any
-from derive.local.examples.finding import sifted
+from derive.local.examples.occurrence import sifted
 from derive.local.stability.linearisation import Sheet
 from derive.local.system import System
 from derive.results.bifurcations import Locus

@@ -26,7 +26,7 @@ from derive.local.bifurcations.loci import (
 from derive.local.bifurcations.partners import partners
 from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import Family
-from derive.local.examples.finding import examine, occurs, stated
+from derive.local.examples.occurrence import examine, occurs, stated
 from derive.local.quantities import quantity
 from derive.local.stability import normal_forms, spectra
 from derive.local.stability.jacobian import Jacobian, higher_derivatives, taylor_tables, values_at

@@ -21,7 +21,7 @@ from derive.algebra.isolation import Isolation, is_linear_in, is_polynomial_in, 
 from derive.algebra.polynomials import ANY, NEG, NONNEG, NONPOS, NONZERO, POS, ZERO, Sign
 from derive.local.equilibria.angles import on_circle
 from derive.local.equilibria.branches import Branch, Solutions, Step
-from derive.local.equilibria.linear import linear_solution
+from derive.local.equilibria.linear_faces import linear_solution
 from derive.local.system import System
 from derive.models.levels import Level
 

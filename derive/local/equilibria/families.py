@@ -24,7 +24,7 @@ from derive.local.equilibria.brackets import Bracket, Count
 from derive.local.equilibria.branches import Branch, Solutions, Step
 from derive.local.equilibria.eliminator import Eliminator
 from derive.local.equilibria.quadratics import QuadraticRoot
-from derive.local.examples.finding import NO_EXAMPLE, Finding, case_in_words, examine
+from derive.local.examples.occurrence import NO_EXAMPLE, Finding, case_in_words, examine
 from derive.local.system import System
 
 

@@ -13,7 +13,7 @@ from derive.algebra.rolle import Chain
 from derive.local.equilibria.brackets import Bracket, Count
 from derive.local.equilibria.families import Family, Member
 from derive.local.equilibria.quadratics import QuadraticRoot
-from derive.local.examples.finding import sifted
+from derive.local.examples.occurrence import sifted
 from derive.local.system import System
 from derive.results.equilibria import Root, Separation
 

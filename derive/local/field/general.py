@@ -17,8 +17,8 @@ from derive.algebra.isolation import by_cases, is_linear_in, isolate
 from derive.algebra.limits import continuous_value
 from derive.algebra.logic import complement, simplified
 from derive.algebra.regions import Region, union
+from derive.local.stability.bautin import taylor_orders
 from derive.local.stability.jacobian import values_at
-from derive.local.stability.lyapunov import taylor_orders
 from derive.local.system import System
 from derive.results.field import Dulac, Extension
 from derive.results.signs import Quantity

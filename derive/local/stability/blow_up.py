@@ -30,7 +30,7 @@ from derive.local.equilibria.branches import Branch, Solutions
 from derive.local.equilibria.eliminator import Eliminator
 from derive.local.equilibria.families import Family, families
 from derive.local.equilibria.roots import describe_root
-from derive.local.examples.finding import occurs, stated
+from derive.local.examples.occurrence import occurs, stated
 from derive.local.quantities import quantity
 from derive.local.switching import closure
 from derive.local.system import System

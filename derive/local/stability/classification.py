@@ -17,7 +17,7 @@ from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import Family, Member, examine_at
 from derive.local.equilibria.quadratics import QuadraticRoot
 from derive.local.equilibria.roots import describe_root
-from derive.local.examples.finding import Finding, set_aside
+from derive.local.examples.occurrence import Finding, set_aside
 from derive.local.stability.jacobian import Jacobian, jacobian_at
 from derive.local.stability.linearisation import Sheet
 from derive.local.stability.types import classified

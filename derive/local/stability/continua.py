@@ -16,7 +16,7 @@ from derive.algebra.polynomials import NEG, POS, ZERO
 from derive.algebra.regions import EVERYWHERE, NOWHERE, conjunction, union
 from derive.local.equilibria.branches import Branch
 from derive.local.equilibria.families import is_closed_face
-from derive.local.examples.finding import stated
+from derive.local.examples.occurrence import stated
 from derive.local.quantities import quantity
 from derive.local.stability import spectra
 from derive.local.stability.jacobian import Jacobian, jacobian_at

@@ -14,7 +14,7 @@ from derive.algebra.field import Frac, Undefined
 from derive.algebra.isolation import NeedsCase
 from derive.local.equilibria.branches import Branch
 from derive.local.stability import spectra
-from derive.local.stability.lyapunov import taylor_orders
+from derive.local.stability.bautin import taylor_orders
 from derive.local.stability.normal_forms import Table
 from derive.local.system import System
 from derive.support.lazy import lazy

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from derive.local.stability.arithmetic import Number
+from derive.local.stability.number import Number
 
 Table: TypeAlias = Mapping[tuple[int, int], Number]
 Tables: TypeAlias = Sequence[Table[Number]]

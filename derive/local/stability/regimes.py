@@ -15,7 +15,7 @@ from derive.algebra.field import Frac
 from derive.algebra.logic import implies, simplified
 from derive.algebra.polynomials import ANY, NEG, POS, ZERO, Sign
 from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
-from derive.local.examples.finding import Finding, examine, set_aside
+from derive.local.examples.occurrence import Finding, examine, set_aside
 from derive.local.stability.at_roots import is_refuted_at_root, root_condition
 from derive.local.stability.classification import Classified
 from derive.local.system import System

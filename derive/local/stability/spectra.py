@@ -15,7 +15,7 @@ from typing import Generic, TypeAlias
 
 from derive.algebra.budget import require_at_most
 from derive.algebra.field import Frac
-from derive.local.stability.arithmetic import Complex, Number
+from derive.local.stability.number import Complex, Number
 
 Matrix: TypeAlias = Sequence[Sequence[Number]]
 Derivatives: TypeAlias = Mapping[tuple[int, ...], Number]  # (rate, j, k) or (rate, j, k, l), with j <= k <= l

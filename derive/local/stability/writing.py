@@ -10,7 +10,7 @@ from derive.algebra.budget import Undecided
 from derive.algebra.cases import Case
 from derive.algebra.display import Display
 from derive.algebra.field import Frac
-from derive.local.examples.finding import sifted
+from derive.local.examples.occurrence import sifted
 from derive.local.quantities import quantity
 from derive.local.stability.balance import Balance
 from derive.local.stability.jacobian import Jacobian

@@ -24,7 +24,7 @@ from derive.local.bifurcations.zero_eigenvalue import (
     quadratic_coefficient,
 )
 from derive.local.equilibria.families import Member
-from derive.local.examples.finding import occurs, stated
+from derive.local.examples.occurrence import occurs, stated
 from derive.local.quantities import quantity
 from derive.local.stability.jacobian import Jacobian
 from derive.local.stability.linearisation import Sheet

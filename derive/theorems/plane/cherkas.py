@@ -23,7 +23,7 @@ from derive.theorems.plane.cycle import Cycle
 from derive.theorems.plane.fence import Fence, fence_facts
 from derive.theorems.plane.one_cycle import OneCycle
 from derive.theorems.plane.tools.box import box
-from derive.theorems.plane.tools.fitting import cloud
+from derive.theorems.plane.tools.exponents import cloud
 from derive.theorems.proving.argument import Unproved, first
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.lemmas import THOROUGH

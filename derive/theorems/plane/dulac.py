@@ -18,7 +18,7 @@ from derive.algebra.polynomials import NEG, NONPOS, NONZERO, POS, ZERO, Sign
 from derive.theorems.plane.fence import Fence, fence_facts, without_and_with
 from derive.theorems.plane.tools.at_equilibria import guesses
 from derive.theorems.plane.tools.box import box_with_powers
-from derive.theorems.plane.tools.fitting import fitted
+from derive.theorems.plane.tools.exponents import fitted
 from derive.theorems.plane.tools.multipliers import Multiplier, Multipliers
 from derive.theorems.proving.argument import Argument, Unproved, first, needed
 from derive.theorems.proving.charts import Chart, Steps, in_some_chart

@@ -20,7 +20,7 @@ from derive.algebra.polynomials import NEG, NONPOS, POS, Sign
 from derive.algebra.samples import Evaluator, Floats
 from derive.theorems.plane.dulac import acyclic, is_sharp, is_wanted
 from derive.theorems.plane.tools.at_equilibria import guesses
-from derive.theorems.plane.tools.fitting import meeting
+from derive.theorems.plane.tools.exponents import meeting
 from derive.theorems.plane.tools.forms import (
     Form,
     Shape,

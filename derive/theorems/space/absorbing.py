@@ -19,10 +19,10 @@ from derive.theorems.proving.argument import Unproved, needed
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, shown
 from derive.theorems.proving.setting import positive_part
-from derive.theorems.space.tools.records import Term, written
+from derive.theorems.space.tools.rate_shapes import as_sum, degree, is_polynomial, logarithmic, majorants, shapes
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import as_sum, degree, is_polynomial, logarithmic, majorants, shapes
+from derive.theorems.space.tools.shared_evidence import Term, written
 
 Weights = dict[int, Frac]
 

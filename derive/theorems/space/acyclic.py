@@ -13,10 +13,10 @@ from derive.theorems.proving.results import Evidence, Result, shown
 from derive.theorems.space.conserved import Conserved
 from derive.theorems.space.tools.descent import Descent
 from derive.theorems.space.tools.planes import planes
-from derive.theorems.space.tools.records import Step
+from derive.theorems.space.tools.rate_shapes import as_sum
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import as_sum
+from derive.theorems.space.tools.shared_evidence import Step
 from derive.theorems.space.tools.targets import nowhere
 
 

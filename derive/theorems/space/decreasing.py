@@ -23,11 +23,11 @@ from derive.theorems.proving.argument import Unproved
 from derive.theorems.proving.results import Evidence, Result
 from derive.theorems.space.tools.descent import as_term
 from derive.theorems.space.tools.dictionary import Atom, Dictionary, Richness
+from derive.theorems.space.tools.parameter_points import Cloud, Mask, Sample
 from derive.theorems.space.tools.programs import Program
-from derive.theorems.space.tools.records import Place, Term
 from derive.theorems.space.tools.rehearsal import tried
-from derive.theorems.space.tools.samples import Cloud, Mask, Sample
 from derive.theorems.space.tools.scene import Scene
+from derive.theorems.space.tools.shared_evidence import Place, Term
 from derive.theorems.space.tools.targets import Target, nowhere
 
 _PARAMETER_POINTS, _STATE_POINTS = 150, 400

@@ -17,10 +17,10 @@ from derive.checker.rules.space.hurwitz import tests
 from derive.theorems.proving.argument import needed
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result
-from derive.theorems.space.tools.records import Place
+from derive.theorems.space.tools.parameter_points import Sample
 from derive.theorems.space.tools.rehearsal import tried
-from derive.theorems.space.tools.samples import Sample
 from derive.theorems.space.tools.scene import Scene
+from derive.theorems.space.tools.shared_evidence import Place
 from derive.theorems.space.tools.targets import Target
 
 

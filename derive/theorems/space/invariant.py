@@ -9,8 +9,8 @@ from derive.algebra.polynomials import NONNEG, NONPOS, POS
 from derive.theorems.plane.invariant import Invariant
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Result
+from derive.theorems.space.tools.rate_shapes import factors_with_states, is_polynomial, logarithmic, majorants, shapes
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import factors_with_states, is_polynomial, logarithmic, majorants, shapes
 
 
 def search(findings: Findings) -> Iterator[Result | None]:

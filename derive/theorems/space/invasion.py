@@ -20,10 +20,10 @@ from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, shown
 from derive.theorems.space.tools.descent import Descent
 from derive.theorems.space.tools.dictionary import Richness
-from derive.theorems.space.tools.records import Place, Step
+from derive.theorems.space.tools.parameter_points import Sample
 from derive.theorems.space.tools.rehearsal import tried
-from derive.theorems.space.tools.samples import Sample
 from derive.theorems.space.tools.scene import Scene
+from derive.theorems.space.tools.shared_evidence import Place, Step
 from derive.theorems.space.tools.targets import Target, nowhere
 
 Group = frozenset[int]

@@ -14,10 +14,10 @@ from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, shown
 from derive.theorems.space.acyclic import reductions
 from derive.theorems.space.tools.planes import closed_pairs
-from derive.theorems.space.tools.records import Place
+from derive.theorems.space.tools.rate_shapes import as_sum
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import as_sum
+from derive.theorems.space.tools.shared_evidence import Place
 
 
 @dataclass(frozen=True)

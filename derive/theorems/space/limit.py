@@ -22,10 +22,10 @@ from derive.theorems.space.permanence import permanent_at
 from derive.theorems.space.tools.descent import Descent
 from derive.theorems.space.tools.dictionary import Richness
 from derive.theorems.space.tools.lotka_volterra import goh_function
-from derive.theorems.space.tools.records import AnyInterior, Lyapunov, Place, Step
+from derive.theorems.space.tools.parameter_points import Cloud, Mask, Sample
 from derive.theorems.space.tools.rehearsal import tried
-from derive.theorems.space.tools.samples import Cloud, Mask, Sample
 from derive.theorems.space.tools.scene import Scene
+from derive.theorems.space.tools.shared_evidence import AnyInterior, Lyapunov, Place, Step
 from derive.theorems.space.tools.targets import Target, any_interior, nowhere
 
 _SAMPLES = 2

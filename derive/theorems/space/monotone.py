@@ -18,9 +18,9 @@ from derive.checker.rules.space.monotone import stationary
 from derive.local.structure.null_spaces import null_space, reduced
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, shown
+from derive.theorems.space.tools.rate_shapes import shapes
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import shapes
 
 
 @dataclass(frozen=True)

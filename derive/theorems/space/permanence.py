@@ -10,8 +10,8 @@ import numpy as np
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result
 from derive.theorems.space.invasion import Invader
+from derive.theorems.space.tools.parameter_points import Mask, Sample
 from derive.theorems.space.tools.rehearsal import tried
-from derive.theorems.space.tools.samples import Mask, Sample
 from derive.theorems.space.tools.scene import Scene
 
 _SAMPLES = 3

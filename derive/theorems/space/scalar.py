@@ -10,9 +10,9 @@ import sympy as sp
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, shown
 from derive.theorems.space.acyclic import reductions
-from derive.theorems.space.tools.records import Step
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
+from derive.theorems.space.tools.shared_evidence import Step
 
 
 @dataclass(frozen=True)

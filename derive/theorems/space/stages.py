@@ -26,8 +26,8 @@ from derive.theorems.space import (
     scalar,
     supplied,
 )
+from derive.theorems.space.tools.rate_shapes import is_rational
 from derive.theorems.space.tools.scene import obstacle
-from derive.theorems.space.tools.shapes import is_rational
 
 # In the plane only these stages run, each unless the plane's own methods have a result by one of the rules beside it.
 _ATTRACTORS = ("attractor", "one_state", "line")

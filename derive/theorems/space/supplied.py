@@ -13,9 +13,9 @@ from derive.theorems.proving.argument import needed
 from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result
 from derive.theorems.proving.setting import positive_part
+from derive.theorems.space.tools.rate_shapes import factors_with_states, majorants, shapes
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import factors_with_states, majorants, shapes
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@ from importlib import resources
 
 import pytest
 
-from derive.documents.page import formulas, reading
-from derive.documents.page.reading import Unreadable
-from derive.documents.page.writing import body_of
+from derive.documents.page import latex_tree, mathml
+from derive.documents.page.html_tree import body_of
+from derive.documents.page.latex_tree import Unreadable
 from derive.documents.proofs import bibliography
 from derive.documents.proofs.escaping import escaped, symbol
 
@@ -29,12 +29,12 @@ def templates(folder):
 
 
 def is_known(command):
-    text = {*reading.CHARACTERS, *reading.ACCENTS, *reading.FOR_PRINT, *reading.COMMANDS}
+    text = {*latex_tree.CHARACTERS, *latex_tree.ACCENTS, *latex_tree.FOR_PRINT, *latex_tree.COMMANDS}
     if command in text | AROUND_THE_TEXT | IN_OPTIONS_OF_TABLES:
         return True
     try:
         code = f"\\{command}( a" if command.lower().startswith("big") else f"\\{command}{{a}}{{b}}"
-        return "\\" not in formulas.mathml(IN_FORMULAS.get(command, code))
+        return "\\" not in mathml.mathml(IN_FORMULAS.get(command, code))
     except Unreadable:
         return False
 
@@ -42,7 +42,7 @@ def is_known(command):
 def test_the_page_can_show_every_construct_of_every_template():
     sources = dict(templates(resources.files("derive.templates") / "proofs"))
     sources["bibliography"] = " ".join(source.entry for source in bibliography.SOURCES)
-    environments = {*reading.ENVIRONMENTS, *reading.DISPLAYS, *MATRICES, "document"}
+    environments = {*latex_tree.ENVIRONMENTS, *latex_tree.DISPLAYS, *MATRICES, "document"}
     assert len(sources) > 30 and not is_known("footnote")
     for name, source in sources.items():
         # Within a string of Jinja's, a backslash is doubled, and `\n` is a new line.
@@ -83,15 +83,15 @@ def test_users_text_stays_text():
         html(escaped(words))
         == "<p>" + words.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;") + "</p>"
     )
-    name = formulas.mathml(symbol("<b>&#x3C;α\\")[0])
+    name = mathml.mathml(symbol("<b>&#x3C;α\\")[0])
     assert '<mtext class="name">&lt;b&gt;&amp;#x3C;α\\</mtext>' in name
 
 
 def test_a_long_formula_may_break_only_outside_its_brackets():
-    pieces = formulas.inline(r"-a b c d e f + {(g - h)} \le \frac{i + j}{k} x^{-1}")
+    pieces = mathml.inline(r"-a b c d e f + {(g - h)} \le \frac{i + j}{k} x^{-1}")
     assert pieces.count("<math") == 3
 
 
 def test_letters_of_other_alphabets_are_characters_of_their_own():
-    letters = re.sub("<[^>]*>", "", formulas.mathml(r"\mathsf{E}_{1} \mathcal L \mathbf v"))
+    letters = re.sub("<[^>]*>", "", mathml.mathml(r"\mathsf{E}_{1} \mathcal L \mathbf v"))
     assert letters == "\N{MATHEMATICAL SANS-SERIF CAPITAL E}1\N{SCRIPT CAPITAL L}\N{MATHEMATICAL BOLD SMALL V}"

@@ -7,7 +7,7 @@ import sympy as sp
 
 import derive
 from derive.documents.naming.names import Names
-from derive.documents.page.writing import body_of
+from derive.documents.page.html_tree import body_of
 from derive.documents.proofs.escaping import escaped
 from derive.documents.proofs.labels import RunningLabels
 from derive.documents.proofs.layout import Layout

@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 
 import derive
-from derive.analysis.point.search import searched_roots
+from derive.analysis.point.numerical_search import searched_roots
 from derive.models.periods import periods
 
 PENDULUM = "x' = y\ny' = a - sin(x) - b y\na = 0.5, b = 0.2"

@@ -17,7 +17,7 @@ from derive.algebra.polynomials import NEG, POS, Sign
 from derive.algebra.samples import Evaluator, Floats
 from derive.theorems.plane.bounded import trapping
 from derive.theorems.plane.fence import Fence, fence_facts, prove_fence
-from derive.theorems.plane.tools.fitting import meeting
+from derive.theorems.plane.tools.exponents import meeting
 from derive.theorems.plane.tools.power_bounds import power_fences
 from derive.theorems.proving.argument import attempt
 from derive.theorems.proving.findings import Findings

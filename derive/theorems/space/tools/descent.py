@@ -25,13 +25,13 @@ from derive.checker.rules.space.limit import falling_along
 from derive.theorems.proving.argument import Unproved, needed
 from derive.theorems.proving.setting import Setting
 from derive.theorems.space.tools.dictionary import Atom, Dictionary, Richness
+from derive.theorems.space.tools.parameter_points import Cloud, Sample
 from derive.theorems.space.tools.planes import planes
 from derive.theorems.space.tools.programs import Column, Program, Weights
-from derive.theorems.space.tools.records import Comparison, Deduced, Lyapunov, Plane, Step, Term, written
+from derive.theorems.space.tools.rate_shapes import as_sum, degree, is_polynomial
 from derive.theorems.space.tools.rehearsal import tried
-from derive.theorems.space.tools.samples import Cloud, Sample
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import as_sum, degree, is_polynomial
+from derive.theorems.space.tools.shared_evidence import Comparison, Deduced, Lyapunov, Plane, Step, Term, written
 from derive.theorems.space.tools.targets import Target
 
 Move: TypeAlias = Callable[[], tuple[LimitSet, Step]]

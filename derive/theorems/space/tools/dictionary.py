@@ -20,8 +20,7 @@ from derive.algebra.budget import require, require_at_most
 from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import POS
-from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import (
+from derive.theorems.space.tools.rate_shapes import (
     common_denominator,
     degree,
     factors_with_states,
@@ -31,6 +30,7 @@ from derive.theorems.space.tools.shapes import (
     shapes,
     sums_below,
 )
+from derive.theorems.space.tools.scene import Scene
 from derive.theorems.space.tools.targets import Target
 
 _MOST_MONOMIALS = 400

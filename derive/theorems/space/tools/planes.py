@@ -12,13 +12,13 @@ from derive.algebra.calculus import Substitution, diff
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import NEG
 from derive.models.model import Model
-from derive.theorems.plane.tools.fitting import fitted
+from derive.theorems.plane.tools.exponents import fitted
 from derive.theorems.proving.search import Search
 from derive.theorems.proving.setting import Setting
-from derive.theorems.space.tools.records import Plane
+from derive.theorems.space.tools.rate_shapes import sums_below
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shapes import sums_below
+from derive.theorems.space.tools.shared_evidence import Plane
 
 
 def closed_pairs(scene: Scene, values: Mapping[int, Frac]) -> Iterator[dict[int, Frac]]:

@@ -27,10 +27,10 @@ from derive.algebra.polynomials import NONNEG
 from derive.algebra.samples import Floats
 from derive.theorems.proving.argument import Unproved, needed
 from derive.theorems.space.tools.dictionary import Atom, Dictionary
+from derive.theorems.space.tools.parameter_points import NOISE, Cloud, Sample
+from derive.theorems.space.tools.rate_shapes import common_denominator, factors_with_states
 from derive.theorems.space.tools.rehearsal import tried
-from derive.theorems.space.tools.samples import NOISE, Cloud, Sample
 from derive.theorems.space.tools.semidefinite import central_forms
-from derive.theorems.space.tools.shapes import common_denominator, factors_with_states
 from derive.theorems.space.tools.targets import modulo_root, parameter_chart, shortest, solved_modulo_root
 
 _MOST_ATOMS = 900

@@ -32,7 +32,7 @@ from derive.theorems.proving.lemmas import QUICK, USUAL
 from derive.theorems.proving.notation import elementary
 from derive.theorems.proving.results import Evidence, Result, When, entries
 from derive.theorems.proving.setting import Fact
-from derive.theorems.space.tools.samples import Sample
+from derive.theorems.space.tools.parameter_points import Sample
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Evidence)

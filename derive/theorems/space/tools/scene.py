@@ -24,9 +24,9 @@ from derive.theorems.proving.notation import elementary
 from derive.theorems.proving.results import Evidence, Result
 from derive.theorems.proving.search import Search
 from derive.theorems.space.tools import targets
+from derive.theorems.space.tools.parameter_points import Cloud, Mask, Sample, parameter_cloud
+from derive.theorems.space.tools.rate_shapes import shapes
 from derive.theorems.space.tools.rehearsal import Rehearsal, tried
-from derive.theorems.space.tools.samples import Cloud, Mask, Sample, parameter_cloud
-from derive.theorems.space.tools.shapes import shapes
 from derive.theorems.space.tools.targets import Target
 
 _MOST_STATES = 8

@@ -22,9 +22,9 @@ from derive.algebra.polynomials import NEG, NONZERO, POS
 from derive.algebra.samples import Floats
 from derive.support.precision import ball_precision
 from derive.theorems.proving.setting import Setting
-from derive.theorems.space.tools.records import AnyInterior, Coordinates, Place, Root
-from derive.theorems.space.tools.samples import Cloud, Mask, random_values
-from derive.theorems.space.tools.shapes import is_polynomial
+from derive.theorems.space.tools.parameter_points import Cloud, Mask, random_values
+from derive.theorems.space.tools.rate_shapes import is_polynomial
+from derive.theorems.space.tools.shared_evidence import AnyInterior, Coordinates, Place, Root
 
 _LARGEST_EQUATION = 400  # terms
 _REMAINDERS = 30

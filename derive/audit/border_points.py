@@ -14,8 +14,8 @@ import numpy as np
 import sympy as sp
 
 from derive.audit.draws import Point
-from derive.audit.grounds import Ground, Sample
 from derive.audit.sampled import Kernels
+from derive.audit.sampled_points import Ground, Sample
 from derive.audit.values import Floats, Mask, Truth
 
 _STARTS = 24

@@ -11,9 +11,9 @@ import numpy as np
 from derive.floating.tape import FAILURES, Numbers
 from derive.numerics.engine import Engine
 from derive.numerics.equilibria.listing import Equilibria
+from derive.numerics.periodic.at_a_point import PointSearch
 from derive.numerics.periodic.attractors import Effort
 from derive.numerics.periodic.marks import mark_of
-from derive.numerics.periodic.point import PointSearch
 from derive.numerics.planar.flow import Run
 from derive.numerics.planar.integrators import Stop
 from derive.numerics.planar.scan import Thoroughness, crossings, scans

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from derive.local.stability.arithmetic import Number
+from derive.local.stability.number import Number
 
 
 def taylor_orders(highest: int, states: int) -> list[tuple[int, int]]:

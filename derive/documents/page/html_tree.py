@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from html import escape
 from typing import TypeGuard
 
-from derive.documents.page import formulas
-from derive.documents.page.reading import (
+from derive.documents.page import mathml
+from derive.documents.page.latex_tree import (
     STYLES,
     THEOREMS,
     Command,
@@ -110,7 +110,7 @@ class _Writer:
             case str():
                 return escape(node)
             case Formula(code):
-                return formulas.inline(code)
+                return mathml.inline(code)
             case Display():
                 return self._display(node)
             case Command(name, (words,)) if name in STYLES:
@@ -173,7 +173,7 @@ class _Writer:
             if "label" in marks:
                 self._label(marks["label"])
             self._latest = around
-        body = formulas.displayed(_MARK.sub("", display.code).strip())
+        body = mathml.displayed(_MARK.sub("", display.code).strip())
         tag = f'<span class="tag">({escape(number)})</span>' if number else ""
         return f'<span class="display"{anchor}><span class="scrolls">{body}</span>{tag}</span>'
 

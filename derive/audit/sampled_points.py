@@ -13,9 +13,9 @@ from derive.audit.claim import Trials
 from derive.audit.draws import Draws, Point, drawn
 from derive.audit.dynamics import Dynamics
 from derive.audit.frame import Frame
+from derive.audit.in_notation import Setting
 from derive.audit.quantities import Derived, Statement, quantities_in
 from derive.audit.sampled import Kernels
-from derive.audit.setting import Setting
 from derive.audit.values import Mask
 from derive.audit.witness import Hint, Instances, Witness
 from derive.errors import InputError

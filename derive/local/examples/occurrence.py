@@ -18,7 +18,7 @@ from derive.algebra.logic import simplified
 from derive.algebra.regions import EVERYWHERE, Region
 from derive.local.examples.confirming import BITS, confirms
 from derive.local.examples.emptiness import is_empty_through_functions
-from derive.local.examples.isolated import has_common_zero
+from derive.local.examples.krawczyk import has_common_zero
 from derive.local.examples.problem import Problem, RootCondition, without_equalities
 from derive.local.examples.sampling import Candidate, Sampler
 from derive.local.system import System

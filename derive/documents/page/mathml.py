@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
-from derive.documents.page.reading import Unreadable, end_of_group, plain_text
+from derive.documents.page.latex_tree import Unreadable, end_of_group, plain_text
 
 _TOKEN = re.compile(r"\\\\(?:\[[\d.]+ex\])?|\\[A-Za-z]+|\\.|.", re.DOTALL)
 _OPENING = {"{", "(", r"\left", r"\begin"}

@@ -20,7 +20,7 @@ from derive.results.point import PointEquilibria, PointLevel
 from derive.results.theorems import Fate, Refutation, Theorem
 from derive.support.lazy import lazy
 from derive.support.precision import exclusive
-from derive.theorems.statements import KINDS
+from derive.theorems.theorem_kinds import KINDS
 
 
 @dataclass(frozen=True)
