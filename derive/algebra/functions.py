@@ -102,7 +102,8 @@ def log(argument: Frac) -> Frac:
     if rest.is_number:
         return result if rest == field.one else result + log(rest)
     known = [v.argument for v in field.variables if v.kind == "log"]
-    side = -1 if 1 / rest in known or rest.num.is_constant() or known_sign(rest - 1) == NEG else 1
+    is_inverted = 1 / rest in known or rest.num.is_constant() or known_sign(rest - 1) == NEG
+    side = -1 if is_inverted and rest not in known else 1
     return result + field.generator("log", rest**side, known_sign(rest**side - 1)) * side
 
 

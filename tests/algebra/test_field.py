@@ -103,3 +103,10 @@ def test_a_limit_splits_on_an_exponent():
     outcomes = by_cases(system.everywhere, lambda case: boundary_value(case, frac, system.states[:1]))
     found = {system.display.condition(system.plain(case)): value for case, value in outcomes}
     assert found == {n < 1: None, sp.Eq(n, 1): system.read(1 / a), n > 1: system.field.zero}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_logarithm_and_that_of_the_reciprocal_cancel(order):
+    system = fresh_system()
+    first, second = (system.read(sp.log(argument)) for argument in (1 / (1 - a), 1 - a)[::order])
+    assert (first + second).is_zero
