@@ -25,6 +25,8 @@ class NoEquilibrium(Evidence):
 
 
 def search(findings: Findings) -> list[Result]:
+    if findings.always("permanent"):  # Then there is an equilibrium.
+        return []
     results = findings.search.widest(partial(_leanest, findings.search), Conditions.no_equilibrium)
     return list({result.when: result for result in results}.values())
 
