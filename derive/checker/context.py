@@ -112,7 +112,7 @@ class Context(Reasoner):
 
     def has_no_return(self) -> bool:
         """Whether a planar premise rules out cycles and loops, and every other return to an interior point."""
-        return bool(self.proved("dulac", region=[]) or self.proved("lienard") or self.proved("settling_total"))
+        return bool(self.proved("dulac", region=[])) or any(map(self.proved, ("lienard", "hump", "settling_total")))
 
     def provisos(self, when: Sequence[str]) -> tuple[str, ...]:
         """What the hypotheses take for granted: `a**n < 0` is read for `a > 0` only, though `(-1)**3` has a value."""

@@ -199,7 +199,7 @@ def _with_one_root(regime: Regime) -> Regime:
 
 def _needs_a_source(theorem: Theorem, theory: Theory) -> bool:
     """Whether it sends all solutions but one to cycles, so that no equilibrium can be stable."""
-    return theorem.result is not None and theory.deductions[theorem.result].rule in ("cycle", "one_cycle")
+    return theorem.result is not None and theory.deductions[theorem.result].rule in ("cycle", "one_cycle", "hump_cycle")
 
 
 def _needs_an_empty_interior(result: int, theory: Theory) -> bool:

@@ -79,7 +79,7 @@ def acyclic(findings: Findings) -> list[Result]:
     """The results that rule out cycles and loops in the whole interior, though it may hold equilibria."""
     return [
         *(result for result in findings.of(Dulac) if not result.evidence.region),
-        *findings.named("lienard", "settling_total", "saddles"),
+        *findings.named("lienard", "hump", "settling_total", "saddles"),
     ]
 
 

@@ -24,7 +24,7 @@ from derive.theorems.proving.findings import Findings
 from derive.theorems.proving.results import Evidence, Result, When
 from derive.theorems.proving.search import widened
 
-_SETTLING = ("attractor", "survivor", "collapse", "one_cycle", "cherkas", "energy")
+_SETTLING = ("attractor", "survivor", "collapse", "one_cycle", "hump_cycle", "cherkas", "energy")
 
 
 @dataclass(frozen=True)

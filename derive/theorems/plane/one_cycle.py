@@ -46,7 +46,10 @@ class OneCycle(Evidence):
 
 
 def search(findings: Findings) -> Iterator[Result | None]:
+    counted = [premise for result in findings.named("hump_cycle") for premise in result.uses]
     for cycle in findings.of(Cycle):
+        if cycle in counted:
+            continue
         if not findings.tool(shapes):
             findings.explain("unique_cycle", NO_FORM)
         options = (fenced for shape in findings.tool(shapes) for fenced in without_and_with_box(findings, shape))

@@ -42,6 +42,13 @@ def real(equations, *results):
     return written(equations, *results, real="x y")
 
 
+def hump(supply, rulers=("1", "1"), gain="x", **form):
+    """With the gain `x`, the equilibrium lies at `x = 0`, and the lift is the derivative of the supply."""
+    data = {"prey": "x", "form": form, "rulers": rulers, "chart": []}
+    return written({"x": f"{supply} - y", "y": f"y*({gain})"}, ("hump", data), real="x")
+
+
+CONVEX = "3 - exp(-x) - 101*x/100"  # An unstable cycle surrounds the stable equilibrium.
 SINKING = [stays(x="-1", y="-1"), bounded("x + y", "_level")]
 
 FALSEHOODS = [
@@ -73,6 +80,23 @@ FALSEHOODS = [
     ("slope increases", real({"x": "y", "y": "x"}, energy("-x", "y", is_conserved=True))),
     ("missing: bounded", written(SOURCE, NO_EQUILIBRIUM, ("extinction", {"state": "x", "drift": [["x", "1"]]}))),
     ("Lyapunov coefficient", real(CENTRE, ("hopf", {"piece": 0, "chart": [], "sign": "<", "witnesses": []}))),
+    ("trace is not positive", hump("3 + 2*x - exp(x)")),
+    ("has one hump", hump("2 - x/100 + x**3")),
+    ("has one hump", hump("2 - x/100 + x**3", (None, None))),
+    ("concave where it falls", hump(CONVEX)),
+    ("concave where it falls", hump(CONVEX, ("1", None))),
+    ("ruler is positive", hump(CONVEX, ("1", "-1"))),
+    ("ruler does not fall", hump(CONVEX, ("1", "exp(-2*x)"))),
+    ("gain increases", hump("3 - exp(x)", gain="x - x**3")),
+    ("needs Gause's form", hump("3 - exp(x)", weight="1")),
+    (
+        "missing: cycle",
+        written(
+            {"x": "3 - exp(x) - y", "y": "x*y"},
+            ("hump_cycle", {"prey": "x", "form": {}, "rulers": ["1", "1"]}),
+            real="x",
+        ),
+    ),
     ("is simple", real({"x": "0", "y": "-y"}, ("isolated", {"cases": [{"chart": [], "depth": 0}]}))),
     (
         "does not have this form",

@@ -194,6 +194,12 @@ def without_and_with_box(findings: Findings, shape: Shape) -> Iterator[Shape]:
         yield replace(shape, fences=tuple(fences))
 
 
+def rescaled(findings: Findings, shape: Shape, factor: Frac) -> Shape:
+    """The same form, with a positive constant times `u` as the coordinate."""
+    coordinates = replace(shape.coordinates, scale=shape.coordinates.scale / factor)
+    return _shape(findings, coordinates, shape.time != factor.field.one, shape.weight is None)
+
+
 def scales(search: Search, x: int, y: int) -> list[Frac]:
     """1, and the function of `y` by which `x` is divided in one of the rates per capita."""
     setting, field = search.setting, search.setting.field
