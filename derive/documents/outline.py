@@ -105,10 +105,19 @@ class _Logic:
             return True
         if workspace is None or (self._regime.when is sp.true and isinstance(condition, sp.Rel)):
             return False
+        if self._reads_the_same(condition):
+            return True
         if condition not in self._implied:
             decide = partial(self._implies, workspace, self._names.as_root(condition))
             self._implied[condition] = self._at_example(condition) is not False and if_affordable(decide, False)
         return self._implied[condition]
+
+    def _reads_the_same(self, condition: Condition) -> bool:
+        """Whether in the names it is a part of the regime. That also decides comparisons of logarithms."""
+        names, regime = self._names, self._regime.when
+        if not isinstance(condition, sp.Rel) or _is_rational(condition):
+            return False
+        return names.condition(condition, regime) in sp.And.make_args(names.condition(regime))
 
     def may_meet(self, condition: Condition) -> bool:
         workspace = self._names.workspace
@@ -175,6 +184,8 @@ def _row(number: int, regime: Regime, analysis: Analysis, theory: Theory, logic:
     # A part of the regime in which a theorem would contradict what is known there is empty, and is not mentioned.
     parts = filter(None, (_part(found, covering, logic) for found in findings if is_open(found.kind)))
     questions = [theorem for theorem in theorems if theorem.status == "undecided" and is_open(theorem.kind)]
+    if any(found.kind in ("global_stability", "convergent") for found in whole):
+        questions = [question for question in questions if question.kind != "no_cycles"]
     undecided = tuple(question for question in questions if logic.may_meet(question.when))
     if count := _count_of_roots(regime, analysis, theory, logic):
         regime, whole = _with_one_root(regime), [*whole, count]

@@ -13,6 +13,8 @@ from derive.support.precision import exclusive
 from derive.theorems.certificate import source
 from derive.theorems.plane.enclosed_cycle import Candidate, enclose, undecided
 
+_ONLY_IN_THE_PLANE = "The cycles of a search are proved only in the plane, and this model has more than two states"
+
 
 @exclusive()
 def with_proofs(search: CycleSearch, certificate: Path | None) -> CycleSearch:
@@ -24,6 +26,8 @@ def with_proofs(search: CycleSearch, certificate: Path | None) -> CycleSearch:
     else:
         theorems = [undecided("the proof needs a model with two states")] * len(search.cycles)
     proved = replace(search, cycles=tuple(map(_with_theorem, search.cycles, theorems)))
+    if len(search.model.states) > 2:
+        proved = replace(proved, notes=(*proved.notes, _ONLY_IN_THE_PLANE))
     if certificate:
         if document is None or all(theorem.status != "proved" for theorem in theorems):
             reason = theorems[0].reason if theorems else "none was found"

@@ -41,11 +41,11 @@ def plain(words: str) -> str:
 
 def label(name: str) -> str:
     """A symbol in mathematical type if its name is simple, and otherwise as text."""
-    found = re.fullmatch(r"([A-Za-z]+)(?:_?(\d+|(?<=_)[A-Za-z]\d*))?", name)
+    found = re.fullmatch(r"([A-Za-z]+)(?:_?(\d+|(?<=_)[A-Za-z]\d*(?:_[A-Za-z]\d*)?))?", name)
     if not found or len(found[1]) > 1 and found[1] not in GREEK:
         return plain(name)
     letter = f"\\{found[1]}" if found[1] in GREEK else found[1]
-    return f"${letter}_{{{found[2]}}}$" if found[2] else f"${letter}$"
+    return f"${letter}_{{{found[2].replace('_', ',')}}}$" if found[2] else f"${letter}$"
 
 
 def legend(axes: Axes, handles: Sequence[Artist] = ()) -> None:

@@ -12,6 +12,7 @@ from functools import partial
 import sympy as sp
 
 from derive.algebra.field import Frac
+from derive.algebra.logic import implies
 from derive.documents.naming import borders
 from derive.documents.naming.borders import FOLD, HOPF, SWITCH, TRANSCRITICAL, Border, BorderNamer, Use
 from derive.documents.naming.coordinates import Point, PointNamer, as_derived, shared_coordinates, sole_interior
@@ -47,6 +48,7 @@ class Names:
         self._borders: dict[Frac, Border] = {}
         self._long: dict[tuple[sp.Basic, ...], Named] = {}  # by their sides, the comparisons too long for algebra
         self._rewritten: dict[tuple[sp.Rel, Condition], sp.Rel] = {}
+        self._invasions: dict[Condition, Condition] = {}  # conditions for existence, in the invasion numbers
         self._reproduction = reproduction_numbers(analysis) if self.workspace else []
         self._restating = Restating(analysis.model, self._reproduction)
         if self.workspace is not None:
@@ -64,7 +66,10 @@ class Names:
 
     def condition(self, condition: Condition, given: Condition = sp.true) -> Condition:
         """The same condition in the names, for a reader who takes `given` for granted."""
-        return self._in_borders(self._restating.condition(condition, given), given)
+        return self._in_borders(self._restated(condition, given), given)
+
+    def _restated(self, condition: Condition, given: Condition) -> Condition:
+        return self._invasions.get(condition, self._restating.condition(condition, given))
 
     def _in_borders(self, condition: Condition, given: Condition) -> Condition:
         if isinstance(condition, sp.Or):
@@ -147,14 +152,34 @@ class Names:
             state = workspace.model.states[sole.root.state.index(sole.root.symbol)]
             self.aliases[sole.root.symbol] = self._star(workspace, state)
 
+        for point in equilibria:
+            if (invasion := if_affordable(partial(self._as_invasion, workspace, point.exists), None)) is not None:
+                self._invasions[point.exists] = invasion
         self._name_borders(workspace, roots)
         for point in equilibria:
             self.points[point.name] = if_affordable(partial(self._point, workspace, point), as_derived(point))
 
+    def _as_invasion(self, workspace: Workspace, exists: Condition) -> Condition | None:
+        """`R_P > 1 and R_Z > 1`, if a point exists exactly where another one does and can be invaded."""
+        unnamed = [part for part in self._restating.condition(exists).atoms(sp.Rel) if not self._holds_a_name(part)]
+        if not unnamed or not workspace.is_readable(exists):
+            return None
+        at_one = self._where_numbers_are_one(workspace)
+        met = {at_one[factor].left for part in unnamed if (factor := borders.factor_of(workspace, part)) in at_one}
+        for number in self._reproduction:
+            if number.symbol in met and workspace.is_readable(number.when):
+                signs, own = workspace.signs, workspace.region(exists)
+                invaded = workspace.region(number.when, sp.Gt(number.formula, 1, evaluate=False))
+                if implies(signs, own, invaded) and implies(signs, invaded, own):
+                    return sp.And(self._restating.condition(number.when), sp.Gt(number.symbol, 1, evaluate=False))
+        return None
+
     def _name_borders(self, workspace: Workspace, roots: Mapping[sp.Symbol, set[sp.Symbol]]) -> None:
         uses = [use for use in self._local_uses() if not self._holds_a_name(use.comparison)]
         namer = BorderNamer(workspace, self._comparable_coordinates(workspace), roots, self._indices(workspace))
-        self._borders = namer.borders(borders.crossings_of(workspace, uses))
+        crossings, at_one = borders.crossings_of(workspace, uses), self._where_numbers_are_one(workspace)
+        self._borders = namer.borders([crossing for crossing in crossings if crossing.factor not in at_one])
+        self._borders |= {found.factor: at_one[found.factor] for found in crossings if found.factor in at_one}
         for comparison in (use.comparison for use in uses):
             if not workspace.is_readable(comparison) and comparison.args not in self._long:
                 self._long[comparison.args] = borders.quantity(workspace, comparison, self._test_of(comparison))
@@ -163,6 +188,16 @@ class Names:
         for crossing in borders.crossings_of(workspace, further):
             self._borders.setdefault(crossing.factor, borders.as_written(workspace, crossing))
 
+    def _where_numbers_are_one(self, workspace: Workspace) -> dict[Frac, Border]:
+        """A border such as `R0 = 1` has its name, and gets no second one."""
+        found: dict[Frac, Border] = {}
+        for number in self._reproduction:
+            equation = sp.Eq(number.formula, 1, evaluate=False)
+            is_plain = number.formula.is_rational_function() and equation.free_symbols <= set(workspace.parameters)
+            if is_plain and (factor := borders.factor_of(workspace, equation)) is not None:
+                found.setdefault(factor, Border(number.symbol, sp.S.One, workspace.difference(equation)))
+        return found
+
     def _local_uses(self) -> Iterator[Use]:
         conditions = [(regime.when, sp.true) for regime in self.analysis.regimes]
         for point in self.analysis.equilibria:
@@ -170,7 +205,7 @@ class Names:
             if point.stable is not None:
                 conditions.append((point.stable, point.exists))
         for condition, given in conditions:
-            for use in borders.uses_in(self._restating.condition(condition, given), given):
+            for use in borders.uses_in(self._restated(condition, given), given):
                 yield Use(use.comparison, self.written_out(use.given))
 
     def _star(self, workspace: Workspace, state: sp.Symbol) -> sp.Symbol:

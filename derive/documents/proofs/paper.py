@@ -199,6 +199,7 @@ def _local(outline: Outline, layout: Layout) -> Context:
         "jacobian_at": partial(local_results.shortest_jacobian, names),
         "grounds_in": partial(grounds.grounds_in, names),
         "grounds_at": partial(grounds.grounds_at, names),
+        "derivation": partial(grounds.derivation, names),
         "explained": partial(grounds.explained, names),
         "reproduction": reproduction_numbers(analysis),
         "faces": {key: list(cases) for key, cases in groupby(analysis.faces, attrgetter("piece", "zeros"))},

@@ -31,7 +31,16 @@ from derive.theorems.space.tools.programs import Column, Program, Weights
 from derive.theorems.space.tools.rate_shapes import as_sum, degree, is_polynomial
 from derive.theorems.space.tools.rehearsal import tried
 from derive.theorems.space.tools.scene import Scene
-from derive.theorems.space.tools.shared_evidence import Comparison, Deduced, Lyapunov, Plane, Step, Term, written
+from derive.theorems.space.tools.shared_evidence import (
+    Comparison,
+    Deduced,
+    Lyapunov,
+    OnFace,
+    Plane,
+    Step,
+    Term,
+    written,
+)
 from derive.theorems.space.tools.targets import Target
 
 Move: TypeAlias = Callable[[], tuple[LimitSet, Step]]
@@ -275,13 +284,12 @@ class Descent:
         return sum(state in shape.numerator.symbols for x in shapes if x != state for shape in shapes[x])
 
     def _with_trace(self, step: Lyapunov, found: list[Case]) -> Lyapunov:
-        if not found:
-            return step
+        return replace(step, cases=list(map(self._written_case, found)))
 
+    def _written_case(self, case: Case) -> OnFace:
         def symbol(name: str) -> sp.Symbol:
             return self.setting.symbol(self.rehearsal.index(name))
 
-        case = found[0]
         deduced = [
             Deduced(
                 symbol(line.state),
@@ -291,7 +299,7 @@ class Descent:
             for line in case.solved
         ]
         face = [symbol(x) for x in self.rehearsal.states if x in case.face]
-        return replace(step, face=face, deduced=deduced, is_contradicted=case.is_empty)
+        return OnFace(face, deduced, case.is_empty)
 
     def compare(self) -> tuple[LimitSet, Step]:
         """Bounds at the equilibrium's own coordinates: for all present states together, or for one."""

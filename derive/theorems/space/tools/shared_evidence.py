@@ -68,8 +68,17 @@ class Deduced:
 
 
 @dataclass(frozen=True)
+class OnFace:
+    """LaSalle's argument where the states of `face` are zero, and no others."""
+
+    face: list[sp.Symbol]
+    deduced: list[Deduced]
+    is_contradicted: bool
+
+
+@dataclass(frozen=True)
 class Lyapunov:
-    """`deduced` is the argument on the largest face that it leaves possible, whose zeros are `face`.
+    """`cases` has the argument on each face that the limit set may meet, the largest first.
 
     Where the step only says that a function obeys `u' = -rate*u`, `relaxing` holds the two.
     """
@@ -80,9 +89,7 @@ class Lyapunov:
     written_function: sp.Expr = shown(default=sp.S.Zero)
     written_decay: sp.Expr = shown(default=sp.S.Zero)
     relaxing: tuple[sp.Expr, sp.Expr] | None = shown(default=None)
-    face: list[sp.Symbol] = shown(default_factory=list)
-    deduced: list[Deduced] = shown(default_factory=list)
-    is_contradicted: bool = shown(default=False)
+    cases: list[OnFace] = shown(default_factory=list)
 
 
 @dataclass(frozen=True)
