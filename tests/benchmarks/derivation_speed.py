@@ -1,6 +1,7 @@
 """Times each derivation beside SymPy's `solve` and `simplify`, and the search for theorems."""
 
 import multiprocessing
+import signal
 import sys
 import time
 from statistics import geometric_mean
@@ -13,6 +14,10 @@ from tests.benchmarks.reporting import header, row, verdict
 
 MODEL_SECONDS, SEARCH_SECONDS, PEER_SECONDS, FACTOR = 5, 10, 60, 50
 REPEATS = 3
+
+
+class Stopped(BaseException):
+    """The peer's processor time is up. SymPy would swallow an `Exception`."""
 
 
 def processor_seconds(work):
@@ -39,19 +44,25 @@ def peer(model):
         if not points:
             raise ValueError
 
+    def stop(*_):
+        raise Stopped
+
+    signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, PEER_SECONDS)
     try:
         return processor_seconds(work)
+    except Stopped:
+        return "stopped"
     except (NotImplementedError, TypeError, ValueError, RecursionError):  # SymPy gives up in several ways.
         return "gives up"
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
-def forked(work, model, limit):
+def forked(work, model):
     """In a fork of this warm process, so that no run profits from the caches of another."""
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        try:
-            return pool.apply_async(work, [model]).get(limit)
-        except multiprocessing.TimeoutError:
-            return "stopped"
+        return pool.apply(work, [model])
 
 
 def main(names):
@@ -62,8 +73,8 @@ def main(names):
     finished, stopped, local, searches = [], [], [], []
     for name in names or derive.list_models():
         model = derive.load(name)
-        first, rest, search = map(min, zip(*(forked(ours, model, 300) for _ in range(REPEATS))))
-        theirs, ratio = forked(peer, model, PEER_SECONDS), ""
+        first, rest, search = map(min, zip(*(forked(ours, model) for _ in range(REPEATS))))
+        theirs, ratio = forked(peer, model), ""
         if theirs == "stopped":
             stopped.append(PEER_SECONDS / first)
             ratio = f"over {stopped[-1]:.0f}"
