@@ -31,6 +31,12 @@ def test_the_trace_decides_the_fate():
     assert fates["unstable"].statement.startswith(ONE_CYCLE)
 
 
+def test_no_gap_is_left_between_a_condition_and_its_logarithm():
+    """`D + exp(-a) < 1` is `a > log(1/(1 - D))`."""
+    kinds = {"permanent", "no_cycles", "global_stability", "cycle_exists", "unique_cycle"}
+    assert {theorem.status for theorem in ivlev().theorems if theorem.kind in kinds} == {"proved"}
+
+
 @pytest.mark.parametrize(("a", "kind"), [("2.94", "global_stability"), ("2.96", "unique_cycle")])
 def test_the_threshold_is_sugies(a, kind):
     """For `D = 1/2` it is `a = 2.952`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 from flint import fmpq
 
@@ -30,12 +30,13 @@ class Axiom:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two arguments of an increasing function."""
+    """Two arguments of an increasing function. They are defined where `positive` is so."""
 
     function: str
     first: Frac
     second: Frac
     exponent: Frac
+    positive: Frac | None = None
 
     def axiom(self, setting: Setting, sign: Sign) -> Axiom:
         """Given that the arguments differ by this sign."""
@@ -95,7 +96,9 @@ def tangents(setting: Setting, facts: Sequence[Fact]) -> Iterator[Axiom]:
 def comparisons(setting: Setting, facts: Sequence[Fact]) -> list[Comparison]:
     """Those whose order the facts may decide."""
     defined = []
-    for comparison in dict.fromkeys([*_raised_binomials(setting, facts), *_pairs(setting, facts)]):
+    for comparison in dict.fromkeys(
+        [*_raised_binomials(setting, facts), *_pairs(setting, facts), *_inverses(setting, facts)]
+    ):
         parts = (comparison.first, comparison.second, comparison.exponent)
         if comparison.function == "exp" or all(setting.evident(value) == POS for value in parts):
             defined.append(comparison)
@@ -145,6 +148,18 @@ def _pairs(setting: Setting, facts: Sequence[Fact]) -> Iterator[Comparison]:
         sums = [factor for factor, _ in setting.signs.factorise(gap.numerator).factors if len(factor.num) > 1]
         if setting.evident(gap) != ANY or all(constrained.issuperset(factor.variables) for factor in sums):
             yield Comparison(generator.kind, generator.argument, other, generator.exponent)
+
+
+def _inverses(setting: Setting, facts: Sequence[Fact]) -> Iterator[Comparison]:
+    """The argument of an exponential against a logarithm, where a fact compares just these."""
+    field = setting.field
+    present = field.generators_within(value for value, _ in facts)
+    for a, b, side in product(present, present, (1, -1)):
+        if (a.kind, b.kind) == ("exp", "log"):
+            logarithm = field[b.index] * side
+            gap = a.argument - logarithm
+            if not gap.is_zero and any(setting.evident(value / gap) in (POS, NEG) for value, _ in facts):
+                yield Comparison("exp", a.argument, logarithm, a.exponent, positive=b.argument)
 
 
 def literal(setting: Setting, value: Frac) -> str:

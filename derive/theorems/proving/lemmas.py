@@ -139,11 +139,17 @@ class Lemmas:
     def _ordered(self, comparison: axioms.Comparison, known: list[_Known], facts: tuple[Fact, ...]) -> list[_Known]:
         """The order of two values, if that of their arguments can be shown."""
         gap, given = comparison.first - comparison.second, (*(earlier.axiom.fact for earlier in known), *facts)
+        defined: tuple[Lemma, ...] = ()
+        if comparison.positive is not None and self.setting.evident(comparison.positive) != POS:
+            if not (found := self._polynomial((*facts, (comparison.positive, NONPOS)), QUICK)):
+                return []
+            defined = found[:1]
         for sign in (POS, NEG, ZERO, NONNEG, NONPOS, NONZERO):
             if not self.setting.evident(gap) & ~sign:
-                return [_Known(comparison.axiom(self.setting, sign))]
+                return [_Known(comparison.axiom(self.setting, sign), defined)]
             if found := self._polynomial((*given, (gap, ANY & ~sign)), QUICK):
-                return [_Known(comparison.axiom(self.setting, sign), found[:1], found[1] & set(range(len(known))))]
+                used = found[1] & set(range(len(known)))
+                return [_Known(comparison.axiom(self.setting, sign), (*defined, found[0]), used)]
         return []
 
     def _polynomial(
