@@ -50,7 +50,7 @@ class Bounded(Evidence):
 def search(findings: Findings) -> Iterator[Result | None]:
     for invariant in findings.of(Invariant):
         barriers = Barriers(findings.search, findings.search.argue(invariant))
-        prove = partial(_prove, findings.search, invariant)
+        prove = partial(by_barriers, findings.search, invariant)
         found = first(partial(prove, candidates) for candidates in barriers.options())
         yield found or attempt(_mutualistic, findings.search, barriers, prove)
 
@@ -66,7 +66,7 @@ def _mutualistic(search: Search, barriers: Barriers, prove: Callable[..., Result
     return next(iter(found), None)
 
 
-def _prove(search: Search, invariant: Result, candidates: list[Candidate], when: When = ()) -> Result:
+def by_barriers(search: Search, invariant: Result, candidates: list[Candidate], when: When = ()) -> Result:
     setting, argument = search.setting, search.argue(invariant, when=when)
     given, attracts = argument.given, all(candidate.decay != 0 for candidate in candidates)
     for candidate in candidates:  # Otherwise `size / level <= 1` would not say `size <= level`.

@@ -50,18 +50,18 @@ def search(findings: Findings) -> Iterator[Result | None]:
     if scene.is_settled("bounded"):
         return
     for invariant in findings.named("invariant")[:1]:
-        chain = _Chain(scene)
+        chain = Chain(scene)
         bounds = chain.linear() if scene.setting.positive == scene.setting.states else [chain.quadratic()]
         yield scene.prove_widely(Absorbing(bounds), [invariant])
 
 
-class _Chain:
+class Chain:
     """`ceilings` holds the bound that the sums so far give for each of their states."""
 
     def __init__(self, scene: Scene) -> None:
         self._scene, self._setting, self._field = scene, scene.setting, scene.setting.field
         self._probe = scene.search.argue()
-        self._ceilings: dict[int, Frac] = {}
+        self.ceilings: dict[int, Frac] = {}
         self._slack: dict[int, list[tuple[Frac, Frac]]] = {x: [] for x in self._setting.states}
         self._shapes = {x: self._enlarged(x) for x in self._setting.states}
 
@@ -69,7 +69,7 @@ class _Chain:
         """The rate, in which a gain that no state loses gives way to a larger product that one does lose."""
         rates, terms = self._scene.shapes, []
         lost = {shape for rate in rates.values() for shape, gain in rate.items() if self._has(gain, NEG)}
-        for shape, gain in self._without_logarithms(state).items():
+        for shape, gain in self._with_linear_crowding(state, self._without_logarithms(state)).items():
             larger = majorants(self._setting, shape) if shape not in lost and self._has(gain, POS) else []
             products = [m for m in larger if len(self._setting.states_of(m)) > 1 and self._shape_of(m) in lost]
             if products and all(degree(self._setting, m) > 0 for m in larger):
@@ -95,39 +95,73 @@ class _Chain:
             self._slack[state].append((found.factor / monomial, monomial * (found.argument - 1 - found.logarithm)))
         return shapes(self._setting, terms)
 
+    def _with_linear_crowding(self, state: int, rate: dict[Frac, Frac]) -> dict[Frac, Frac]:
+        """Where a capacity `D` rises with `x` itself, `r*x - g*x**2/D` gives way to its tangent `r**2*D/g - r*x`."""
+        setting, x = self._setting, self._field[state]
+        growth = rate.get(x, self._field.zero)
+        for shape, gain in rate.items():
+            capacity = x**2 / shape
+            if not is_polynomial(setting, capacity) or degree(setting, capacity) < 2:
+                continue
+            is_rising = state in capacity.symbols and setting.evident(capacity) == POS
+            if is_rising and self._has(gain, NEG) and self._has(growth, POS):
+                self._slack[state].append((-gain, (x + growth * capacity / gain) ** 2 / capacity))
+                others = [weight * other for other, weight in rate.items() if other != shape]
+                return shapes(setting, [*others, -2 * growth * x, -(growth**2) * capacity / gain])
+        return rate
+
     def _has(self, value: Frac, allowed: Sign) -> bool:
         return self._probe.has(self._probe.given, value, allowed)
 
     def linear(self) -> list[Bound]:
         bounds = []
-        while open_states := [x for x in self._setting.states if x not in self._ceilings]:
-            weights, bound = self._next(open_states)
+        while self.open_states():
+            weights, bound = self.extend()
             bounds.append(bound)
-            level = self._setting.read(bound.level)
-            self._ceilings = {x: level / weight for x, weight in weights.items()} | self._ceilings
             self._scene.sizes.append(self._size(weights))
         return bounds
+
+    def open_states(self) -> list[int]:
+        return [x for x in self._setting.states if x not in self.ceilings]
+
+    def extend(self) -> tuple[Weights, Bound]:
+        """One more sum, whose states now have ceilings."""
+        weights, bound = self._next(self.open_states())
+        level = self._setting.read(bound.level)
+        self.ceilings = {x: level / weight for x, weight in weights.items()} | self.ceilings
+        return weights, bound
 
     def _next(self, open_states: Sequence[int]) -> tuple[Weights, Bound]:
         """The first sum whose decay is not negative; or else the one for which that is the shortest hypothesis."""
         doubtful = []
         for weights in self._sums(open_states):
-            if bound := tried(self._bound, weights):
+            if bound := tried(self._bound, weights) or self._of_total(weights):
                 if self._has(self._setting.read(bound.decay), NONNEG):
                     return weights, bound
                 doubtful.append((weights, bound))
         return needed(min(doubtful, key=lambda pair: self._setting.read(pair[1].decay).size, default=None))
 
+    def _of_total(self, weights: Weights) -> Bound | None:
+        """A total that is conserved, or relaxes, does so by exact cancellation, which enlarged rates may have lost."""
+        size, zero = self._size(weights), self._field.zero
+        written_size = as_sum(self._setting, size)
+        if weights in self._scene.conserved:
+            return self._written(written_size, zero, zero, [], zero)
+        for total in self._scene.relaxing:
+            if total.size == size:
+                return self._written(written_size, total.decay, total.decay * total.level, [], total.level)
+        return None
+
     def _sums(self, open_states: Sequence[int]) -> Iterator[Weights]:
         """The plainest first, and among those the ones that hold most new states."""
         totals = [{x: diff(t.size, x) for x in self._setting.states_of(t.size)} for t in self._scene.relaxing]
-        totals = [weights for weights in totals + self._scene.conserved if not weights.keys() <= self._ceilings.keys()]
+        totals = [weights for weights in totals + self._scene.conserved if not weights.keys() <= self.ceilings.keys()]
         yield from (weights for weights in totals if all(weight.size == 2 for weight in weights.values()))
         for is_generous in (False, True):
             starts = [dict.fromkeys(open_states, self._field.one), *({x: self._field.one} for x in open_states)]
             grown = [weights for start in starts if (weights := tried(self._grown, start, is_generous))]
             yield from sorted(
-                grown, key=lambda w: (-len(w.keys() - self._ceilings.keys()), sum(v.size for v in w.values()))
+                grown, key=lambda w: (-len(w.keys() - self.ceilings.keys()), sum(v.size for v in w.values()))
             )
         yield from totals
         if weights := self._residence_times(open_states):
@@ -169,7 +203,7 @@ class _Chain:
         """A monomial above the shape that a bound can take: one in bounded states, or a state that limits itself."""
         for larger in majorants(self._setting, shape):
             states = self._setting.states_of(larger)
-            if states <= self._ceilings.keys():
+            if states <= self.ceilings.keys():
                 return larger
             if degree(self._setting, larger) == 1 and self._crowding(min(states), gains) is not None:
                 return larger
@@ -179,7 +213,7 @@ class _Chain:
         """The shape of a loss `x**2`, or `x**2/capacity` for a polynomial in states that are bounded."""
         for shape, gain in gains.items():
             capacity = self._field[state] ** 2 / shape
-            is_bounded = self._setting.states_of(capacity) <= self._ceilings.keys() - {state}
+            is_bounded = self._setting.states_of(capacity) <= self.ceilings.keys() - {state}
             if is_bounded and is_polynomial(self._setting, capacity) and self._has(gain, NEG):
                 return shape
         return None
@@ -239,7 +273,7 @@ class _Chain:
                 continue
             terms.append(self._term(gain, factor=larger - shape))
             states = setting.states_of(larger)
-            if states <= self._ceilings.keys():
+            if states <= self.ceilings.keys():
                 supply += gain * larger
             else:
                 linear[min(states)] += gain * larger / field[min(states)]
@@ -255,7 +289,7 @@ class _Chain:
                 continue
             if x in crowding:
                 terms.append(self._term(-gains[crowding[x]], factor=crowding[x]))
-            if x in self._ceilings and not self._has(slope, NONPOS):
+            if x in self.ceilings and not self._has(slope, NONPOS):
                 supply += slope * field[x]
             elif x in weights or self._has(slope, NONPOS):
                 terms.append(self._term(-slope, factor=field[x]))
@@ -263,7 +297,7 @@ class _Chain:
                 raise Unproved
         if decay.is_zero and not supply.is_zero:
             raise Unproved
-        level = field.zero if decay.is_zero else Substitution(self._ceilings)(supply) / decay
+        level = field.zero if decay.is_zero else Substitution(self.ceilings)(supply) / decay
         return self._written(as_sum(setting, self._size(weights)), decay, supply, terms, level)
 
     def _linear_above(self, shape: Frac) -> Frac:
@@ -271,7 +305,7 @@ class _Chain:
 
     def _decay(self, weights: Weights, linear: Mapping[int, Frac], crowding: Mapping[int, Frac]) -> Frac:
         """At most the rate at which each new state leaves the sum, unless it limits itself."""
-        rates = [-linear[x] / weights[x] for x in weights if x not in crowding and x not in self._ceilings]
+        rates = [-linear[x] / weights[x] for x in weights if x not in crowding and x not in self.ceilings]
         if any(rate.is_zero for rate in rates):
             return self._field.zero
         if any(self._has(rate, NONPOS) for rate in rates):

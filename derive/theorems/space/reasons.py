@@ -9,6 +9,7 @@ from derive.theorems.proving.results import Result
 from derive.theorems.space.tools.scene import obstacle
 
 _UNBOUNDED = "no weighted sum of the states, or of their squares, was found that falls while it is large"
+_NO_REGION = "no bounded region was shown to attract all solutions"
 _REASONS = {
     "bounded": _UNBOUNDED,
     "permanent": "the absent states were not shown to invade every invariant set of the boundary",
@@ -26,5 +27,5 @@ def explain(findings: Findings) -> Iterable[Result]:
     for kind, reason in _REASONS.items():
         findings.explain(kind, common or reason)
     if not common and not findings.named("absorbing"):
-        findings.explain("permanent", _UNBOUNDED)
+        findings.explain("permanent", _NO_REGION if findings.named("bounded") else _UNBOUNDED)
     return ()

@@ -11,6 +11,7 @@ from derive.theorems.proving.results import Result
 from derive.theorems.space import (
     absorbing,
     acyclic,
+    bounded,
     conserved,
     corollary,
     drift,
@@ -60,6 +61,7 @@ _METHODS = (
     invariant.search,
     conserved.search,
     absorbing.search,
+    bounded.search,
     supplied.search,
     # Where they go
     limit.search,

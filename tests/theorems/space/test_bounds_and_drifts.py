@@ -6,7 +6,7 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 import derive
-from derive.theorems.space import absorbing, drift, invariant, stages
+from derive.theorems.space import absorbing, bounded, drift, invariant, stages
 from derive.theorems.theory import theory, theory_at
 
 MODELS = {
@@ -15,6 +15,7 @@ MODELS = {
     "Hill of order 3": "x' = 9 y^3/(8 + y^3) - x; y' = z - y; z' = 5/(1 + x^6) - z",
     "tanh": "x' = x (1 - x) - x y; y' = x - y; z' = 3 (1 + tanh(5 y - 1)) - z",
     "two tumours": "x' = x (1 - x/9) - x z; y' = y (1 - y/4) - y z; z' = 1 + 8 z (x + y)/(3 + x + y) - z - z (x + y)/9",
+    "a capacity that rises": "x' = x (1 - x/5) - x y; y' = y (1 - y/(2 + x y)); z' = y - z",
 }
 
 
@@ -27,6 +28,23 @@ def test_orbits_end_in_the_region(monkeypatch, law):
     for start in ([3, -2, 1], [-1, 2, 2]):
         end = np.exp(solve_ivp(lambda _, z: rates(np.exp(z)), (0, 60), start, "LSODA", rtol=1e-8).y[:, -1])
         assert theorem.kind == "bounded" and theorem.region.xreplace(dict(zip(model.states, 0.99 * end)))
+
+
+def test_a_conserved_total_of_shares_starts_the_chain(monkeypatch):
+    monkeypatch.setattr(stages, "STAGES", (invariant.search, absorbing.search))
+    model = derive.parse("x' = x^2 z/(x + y) - 2 x z; y' = x z + x y z/(x + y); z' = y + x z/2 - z")
+    assert [theorem.kind for theorem in theory_at(model, {}).theorems if theorem.status == "proved"] == ["bounded"]
+
+
+@pytest.mark.parametrize(("loss", "is_bounded"), [("2 x z", True), ("2 x z/(1 + z)", False)])
+def test_a_state_without_decay_stays_below_its_cap(monkeypatch, loss, is_bounded):
+    """With the second loss, which saturates, `z` grows for ever."""
+    monkeypatch.setattr(stages, "STAGES", (invariant.search, absorbing.search, bounded.search))
+    model = derive.parse(f"x' = x (1 - x); y' = 1 + z - y; z' = 6 x - {loss}")
+    proved = [theorem for theorem in theory_at(model, {}).theorems if theorem.status == "proved"]
+    assert [(theorem.kind, theorem.region) for theorem in proved] == [("bounded", None)] * is_bounded
+    rates = sp.lambdify([model.states], list(model.equations.values()))
+    assert (solve_ivp(lambda _, state: rates(state), (0, 50), [2, 1, 9]).y.max() < 11) == is_bounded
 
 
 @pytest.mark.parametrize(
