@@ -27,6 +27,7 @@ FACTORING_SECONDS = 8
 DEGREE = 25_000
 
 _SMALL_PRODUCT = 500
+_SAFE_DEGREE, _SAFE_DEGREE_IN_ONE_VARIABLE = 24, 100  # Up to these, factoring is quicker than starting a helper.
 _REMEMBERED = 20_000
 _REMEMBERED_TERMS = 40
 
@@ -236,7 +237,8 @@ def _factorised_compressed(poly: Poly, degree: int) -> tuple[fmpq, Factors]:
     if known is None:
         is_modest = degree <= FACTORED_DEGREE and len(written) <= FACTORED_DIGITS
         require(is_modest, "a formula to factorise has too high a degree or too many digits")
-        may_run_away = (degree > 24 and len(poly) > 20) or len(written) > FACTORED_DIGITS // 20
+        safe_degree = _SAFE_DEGREE_IN_ONE_VARIABLE if poly.context().nvars() == 1 else _SAFE_DEGREE
+        may_run_away = (degree > safe_degree and len(poly) > 20) or len(written) > FACTORED_DIGITS // 20
         constant, factors = _factorised_by_helper(poly) if may_run_away else poly.factor()
         factors.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
         if len(_compressed_factors) > _REMEMBERED:

@@ -9,7 +9,6 @@ from derive.analysis.driver import analyse
 from derive.audit.claim import Claim
 from derive.audit.claim_files import Paper, Source, load_paper
 from derive.audit.finding import Finding
-from derive.audit.judge import Judge
 from derive.audit.papers import PAPERS
 from derive.audit.verdicts import Verdict, read_record, verdict_of, with_record
 from derive.errors import InputError
@@ -75,6 +74,8 @@ def in_order(papers: Sequence[Paper], judged: Sequence[Verdict]) -> list[Verdict
 
 
 def _derive_and_judge(docket: Docket) -> list[Verdict]:
+    from derive.audit.judge import Judge  # A build without claims imports this module too.
+
     analysis = analyse(docket.model)
     judge = Judge(analysis, imported(docket.model.name, module_source(analysis)))
     return [verdict_of(claim, judge.finding(claim), paper, position) for paper, position, claim in docket.claims]

@@ -17,7 +17,6 @@ from derive.audit import report
 from derive.audit.auditing import Docket, dockets, in_order, load_papers
 from derive.audit.claim import Notation
 from derive.audit.claim_files import Paper
-from derive.audit.judge import Judge
 from derive.audit.verdicts import (
     RECORD,
     Verdict,
@@ -197,6 +196,10 @@ def _fill(product: _Product, job: _Job, analysis: Analysis) -> None:
         product.certificate = certificate_source(analysis.model, analysis._theory.certificate)
         product.entry, product.results = index.entry(outline), report.results(analysis)
         product.notes = [f"{job.name}: {line}" for line in analysis.undecided]
+    if not job.docket.claims:
+        return
+    from derive.audit.judge import Judge  # It imports all the numerics, which a user's build does not need.
+
     judge = Judge(analysis, module)
     for paper, position, claim in job.docket.claims:
         finding = judge.finding(claim)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from flint import fmpq
+
 from derive.algebra import polynomials as pl
 from derive.algebra.polynomials import NEG, POS, ZERO, Poly
 from derive.algebra.proving.state import Normalised, State
@@ -11,6 +13,7 @@ _QUADRATIC_TERMS = 80
 _FACTORED_TERMS = 40
 _FEW_TERMS = 12
 _ROOT_DEGREE = 40
+_SCALES = [fmpq(2) ** k for k in (*range(-8, 9), -16, 16, -64, 64)]  # A change of sign there spares finding the roots.
 
 
 def ending(state: State) -> Proof | None:
@@ -56,7 +59,8 @@ def _fails_throughout(state: State, number: int, variable: int) -> bool:
     """A polynomial without a root in the variable's range keeps the sign that it has at 1."""
     poly, allowed = state.facts[number]
     single = pl.univariate(poly, variable)
-    if pl.sign_of_number(single(1)) & allowed:
+    sign = pl.sign_of_number(single(1))
+    if sign & allowed or any(pl.sign_of_number(single(point)) != sign for point in _SCALES):
         return False
     real = [root.real for root, _ in single.complex_roots() if root.imag.is_zero()]
     return not real or (not state.signs[variable] & NEG and all(root < 0 for root in real))

@@ -216,8 +216,10 @@ class Descent:
     ) -> Program:
         key = (self.target, tuple(values.items()), tuple(gaps), tuple(positive), richness)
         if key not in self.scene.programs:
-            self.scene.programs[key] = Program(Dictionary(self.scene, self.target, values, gaps, positive, richness))
-        return self.scene.programs[key]
+            self.scene.programs[key] = tried(  # That one is too large is remembered too.
+                lambda: Program(Dictionary(self.scene, self.target, values, gaps, positive, richness))
+            )
+        return needed(self.scene.programs[key])
 
     def _weakest(self, weights: Weights, is_along: bool) -> tuple[LimitSet, Lyapunov]:
         """A hypothesis that a weight of the decay is positive allows equality, if that loses nothing."""

@@ -291,8 +291,10 @@ class Dictionary:
             terms += [self.reduce(slope * shape) for slope, shape in product(slopes, self._shapes[x])]
         require(all(is_rational(setting, term) for term in terms), "quadratic forms need rational rates")
         common = common_denominator(setting, terms)
-        monomials = shapes(setting, [part for term in terms for part in shapes(setting, [term * common])])
-        require_at_most(len(monomials), _MOST_MONOMIALS, "the derivative of a function has more than {} terms")
+        monomials: dict[Frac, Frac] = {}
+        for term in _unique(terms):
+            monomials |= shapes(setting, [term * common])
+            require_at_most(len(monomials), _MOST_MONOMIALS, "the derivative of a function has more than {} terms")
         divisors = [self.one, *self._monomials(list(self.offsets), 2)]
         highest = max(degree(setting, monomial) for monomial in monomials) - 2
         tops = _unique(monomial / divisor for monomial in monomials for divisor in divisors)
