@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from derive.algebra import linear_programs
 from derive.algebra.linear_programs import Sparse, cheapest
 
 
@@ -30,3 +31,11 @@ def test_a_sparse_matrix_and_a_bound_for_each_unknown():
 def test_an_unbounded_or_undefined_program_has_no_vertex():
     assert cheapest([-1], np.array([[-1.0]]), [0]) is None
     assert cheapest([1], np.array([[np.nan]]), [0]) is None
+
+
+def test_a_program_that_needs_more_steps_than_the_limit_is_given_up(monkeypatch):
+    draw = np.random.default_rng(1)
+    program = -draw.random(30), draw.random((20, 30)), np.ones(20)
+    assert cheapest(*program) is not None
+    monkeypatch.setattr(linear_programs, "_STEPS_PER_ROW", 0)
+    assert cheapest(*program) is None
