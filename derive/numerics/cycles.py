@@ -22,7 +22,7 @@ from derive.numerics.collocation.floquet import Multipliers
 from derive.numerics.collocation.loop import Loop
 from derive.numerics.collocation.problem import Chart
 from derive.numerics.engine import Engine, engine_of
-from derive.numerics.equilibria.listing import Equilibria
+from derive.numerics.equilibria.listing import Equilibria, Kind
 from derive.numerics.levels import level_of, on_level
 from derive.numerics.periodic.at_a_point import PointSearch
 from derive.numerics.periodic.attractors import Effort
@@ -57,7 +57,8 @@ def cycles(
     """The limit cycles at one parameter point, stable and unstable, by a numerical search.
 
     `theorems` are the kinds that are proved there. A search that disagrees with them is repeated more thoroughly, and
-    then says that it failed. By default they are derived only where a planar search finds no attractor at all.
+    then says that it failed. By default they are derived only where a planar search finds no cycle, though
+    nothing else attracts or an interior equilibrium repels.
 
     With `prove`, each planar cycle is enclosed in ball arithmetic. A `certificate` implies that, and gets the proofs.
     """
@@ -84,13 +85,18 @@ def _reconciled(model: Model, values: Values | None, theorems: Collection[str] |
     search_with = partial(_in_the_plane if engine.is_planar else _in_space, blank, engine, found)
     search = search_with(_USUAL)
     if theorems is None:
-        is_suspect = len(model.states) == 2 and not (search.cycles or len(found.sinks()) or _has_centre(search))
-        theorems = _proved(model, setting.values) if is_suspect else ()
+        theorems = _proved(model, setting.values) if len(model.states) == 2 and _is_suspect(search, found) else ()
     if _disagreement(search, theorems):
         search = search_with(_THOROUGH)
     if note := _disagreement(search, theorems):
         return replace(search, notes=(*search.notes, note), failed=True)
     return search
+
+
+def _is_suspect(search: CycleSearch, found: Equilibria) -> bool:
+    """Whether no cycle was found, though nothing else attracts or an interior equilibrium repels."""
+    has_source = (found.is_interior & (found.kinds == Kind.UNSTABLE)).any()
+    return not search.cycles and not _has_centre(search) and bool(has_source or not len(found.sinks()))
 
 
 def _proved(model: Model, parameters: Mapping[sp.Symbol, sp.Rational]) -> Collection[str]:

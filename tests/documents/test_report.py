@@ -8,14 +8,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy as sp
+from matplotlib.figure import Figure
 
 import derive
 from derive.documents.outline import outline_of
 from derive.documents.page.page import page_source
 from derive.documents.pictures import choices
 from derive.documents.pictures.regime_places import Atlas
+from derive.documents.pictures.scenes import draw_portrait
 from derive.documents.proofs.paper import paper_source
-from tests.examples import analysed, model
+from tests.examples import analysed, model, named
 
 needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 ATTACK = "<script>document.title=404</script>"
@@ -83,6 +85,14 @@ def test_the_page_in_a_browser(awkward, tmp_path):
         assert page["formulas"] > 100 and page["fonts"] == 1 and page["scripts"] == 1
         assert not re.search(r"[\\$^]|_\{", page["text"])
     assert (found[0]["title"], found[0]["pictures"]) == (ATTACK, 4) and ATTACK in found[0]["text"]
+
+
+def test_a_portrait_that_disagrees_with_a_theorem_says_so():
+    system = named("brusselator")
+    values = system.values({"a": 1, "b": 1})
+    (note,) = draw_portrait(Figure().subplots(), system, values, ["cycle_exists"]).notes
+    assert "the search failed" in note
+    assert not draw_portrait(Figure().subplots(), system, values, ["no_cycles"]).notes
 
 
 @pytest.mark.parametrize("name", ["rosenzweig_macarthur", "harvest_sharp"])

@@ -123,6 +123,13 @@ def test_a_search_that_disagrees_with_a_theorem_says_that_it_failed(b, theorem):
     assert not derive.cycles(named("brusselator"), {**values, "b": 4 - b}, theorems=[theorem]).failed
 
 
+def test_by_default_a_source_without_a_cycle_is_held_against_the_theorems(monkeypatch):
+    monkeypatch.setattr("derive.numerics.cycles._proved", lambda *_: ["cycle_exists"])
+    allee = model({"x": "x*((x - 1/5)*(1 - x) - y)", "y": "y*(x - m)"})
+    assert derive.cycles(allee, {"m": 0.4}).failed  # Both die out, from beside a source.
+    assert not derive.cycles(allee, {"m": 0.7}).failed
+
+
 def test_a_proved_cycle_beyond_floating_point_is_not_denied(run):
     status, out, _ = run("at rosenzweig_macarthur K=4000 d=0.05 --cycles")
     assert (status, "No limit cycle was found" in out, "the search failed" in out) == (0, False, True)

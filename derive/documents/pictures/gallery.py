@@ -51,9 +51,15 @@ class _Painter:
         model = self._outline.analysis.model
         kinds: dict[int, Kind] = {1: "phase line", 2: "portrait"}
         kind = "time course" if isinstance(model, Level) else kinds.get(len(model.states), "time course")
-        draw = scenes.draw_time_course if kind == "time course" else scenes.draw_portrait
+        portrait = partial(scenes.draw_portrait, theorems=self._proved_in(scene.regime))
+        draw = scenes.draw_time_course if kind == "time course" else portrait
         regime = scene.regime if len(self._outline.rows) > 1 else None
         self._add(kind, partial(draw, model=model, values=scene.values), scene.values, regime=regime)
+
+    def _proved_in(self, regime: int | None) -> list[str]:
+        """The kinds of theorem that hold throughout it. Without a table of regimes, the one row holds everywhere."""
+        rows = [row for row in self._outline.rows if row.number == regime or not self._outline.analysis.regimes]
+        return [found.kind for row in rows for found in row.findings if found.when is sp.true]
 
     def diagram(self, base: Point, axis: Axis) -> None:
         self._add("diagram", lambda ax: overviews.draw_diagram(ax, self._outline, self._atlas, base, axis), base, axis)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -13,8 +13,11 @@ from derive.analysis.point.numerical_search import SearchedRoot, searched_roots
 from derive.documents.figures import style
 from derive.documents.figures.portrait import plot_portrait
 from derive.documents.pictures.choices import Point
+from derive.documents.pictures.overviews import Drawn
 from derive.models.levels import Level
 from derive.models.model import Model
+from derive.numerics.cycles import cycles
+from derive.numerics.engine import engine_of
 from derive.numerics.orbits import Orbit, trajectory
 
 _SETTLING = 7  # times the slowest decay time
@@ -26,15 +29,18 @@ _COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.RED, style.PINK, style.
 _DASHES = ("solid", "dashed", "dashdot", "dotted")
 
 
-def draw_portrait(ax: Axes, model: Model, values: Point) -> None:
+def draw_portrait(ax: Axes, model: Model, values: Point, theorems: Collection[str]) -> Drawn:
+    """The search for cycles is held against the kinds of `theorems` that are proved there."""
     if len(model.states) == 1:
         plot_portrait(model, values, ax)
-        return
+        return Drawn()
     roots = searched_roots(model, values)
     start, time, limits = _start(model, roots), _duration(roots), None
     if any(map(_may_be_a_centre, roots)):  # Then no cycle is listed that would keep the closed orbit in view.
         limits = _around(trajectory(model, start, time, values), model)
-    plot_portrait(model, values, ax, starts=[start], time=time, limits=limits)
+    search = cycles(model, values, theorems=theorems) if engine_of(model).is_continuous else None
+    plot_portrait(model, values, ax, cycles=search or False, starts=[start], time=time, limits=limits)
+    return Drawn(notes=search.notes[-1:] if search and search.failed else ())
 
 
 def _may_be_a_centre(root: SearchedRoot) -> bool:
