@@ -34,6 +34,7 @@ _JUST_DOUBLED = 0.05  # a split
 _CRAWL = 1e-8
 _CAUTIOUS_STEP = 0.002
 _NEAR_ONE = 0.6
+_PARTED = 5e-3  # The mesh's error parts two crossing branches, and may keep a multiplier so far from 1.
 _LONGEST_PERIOD = 1e7  # over the first
 _FARTHEST_LOGARITHM, _FARTHEST = 650.0, 1e9
 
@@ -331,7 +332,7 @@ class Follower:
         speeds = here.tangent.shares[0], there.tangent.shares[0]
         goes_on = speeds[0] * speeds[1] > 0 and min(map(abs, speeds)) > 1e-4
         is_branching = test.kind == FOLD and goes_on and len(here.solution.loop.nodes) > 2
-        if is_branching and (solution or test.is_critical(event.solution.equations)):
+        if is_branching and (solution or abs(test(event.solution.equations)) < _PARTED):
             # The equations are singular there, so a finer mesh may well fail.
             return Event(Test(BRANCHING), solution or event.solution, event.distance)
         if not solution:
