@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import combinations, islice
+from itertools import combinations, compress, islice
 from typing import TypeAlias
 
 import numpy as np
@@ -148,19 +148,26 @@ class Rates:
 
         Each subset sheds the states that have an inflow, until none has.
         """
-        subsets = list(islice(self._subsets(), _SUBSETS))
-        is_zero = np.zeros((self.size, len(subsets)), dtype=bool)
-        for column, subset in enumerate(subsets):
-            is_zero[list(subset), column] = True
-        generic = np.random.RandomState(0).uniform(0.3, 0.9, is_zero.shape)
+        if not self.is_positive.any():
+            return [()]
+        is_zero = self._is_in_subset.copy()
         for _ in range(self.size):
-            rates = self(np.where(is_zero, 0.0, generic), p)
+            rates = self(np.where(is_zero, 0.0, self._generic), p)
             is_leaving = is_zero & ~(np.abs(rates) <= NEGLIGIBLE)
             if not is_leaving.any():
                 break
             is_zero &= ~is_leaving
-        faces = {tuple(np.flatnonzero(column).tolist()) for column in is_zero.T}
+        faces = {tuple(compress(range(self.size), column)) for column in is_zero.T.tolist()}
         return sorted(faces, key=lambda face: (len(face), face))
+
+    @cached_property
+    def _generic(self) -> Floats:
+        """A state for each subset."""
+        return np.random.RandomState(0).uniform(0.3, 0.9, self._is_in_subset.shape)
+
+    @cached_property
+    def _is_in_subset(self) -> Mask:
+        return np.array([np.isin(range(self.size), subset) for subset in islice(self._subsets(), _SUBSETS)]).T
 
     def _subsets(self) -> Iterator[Face]:
         """The smallest and the largest first."""

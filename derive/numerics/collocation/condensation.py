@@ -14,7 +14,8 @@ import numpy as np
 from derive.algebra.samples import Floats
 from derive.numerics.collocation.loop import GAUSS, Scheme
 
-_DENSE = 110  # unknowns, up to which one dense system is faster than another halving
+# Up to so many unknowns, one dense system is faster than another halving. From 100 on, OpenBLAS would wake its threads.
+_DENSE = 90
 
 
 @cache

@@ -16,6 +16,7 @@ from derive.numerics.collocation.problem import Problem
 FEWEST_INTERVALS, MOST_INTERVALS = 8, 2000
 
 _OFF_THE_SWITCH = 1e-7  # of an interval
+_COLLAPSE = 0.25  # A loop that one iteration shrinks to this share is bound for an equilibrium.
 
 
 @dataclass(frozen=True)
@@ -101,12 +102,12 @@ def _newton_on(
 def _newton(problem: Problem, loop: Loop, normals: list[Motion], accuracy: Accuracy) -> Solution | None:
     if len(loop.durations) > MOST_INTERVALS:
         return None
-    effort, previous, setbacks = 0.0, math.inf, 0
+    effort, previous, setbacks, size = 0.0, math.inf, 0, 0.0
     for iteration in range(accuracy.iterations):
         equations = Equations(problem, loop)
-        if not equations.is_finite or not equations.metric.size > 1e-9:
+        if not equations.is_finite or not equations.metric.size > max(1e-9, _COLLAPSE * size):
             return None
-        metric = equations.metric
+        metric, size = equations.metric, equations.metric.size
         try:
             responses = equations.solved(normals)
             correction = responses.correction()
@@ -115,7 +116,7 @@ def _newton(problem: Problem, loop: Loop, normals: list[Motion], accuracy: Accur
         change = metric.largest(correction)
         if iteration == 0:
             effort = metric.length(correction)
-        if change <= accuracy.newton * metric.size**2 + 1e-12 or previous / 2 < change < 1e-7 * metric.size:
+        if change <= accuracy.newton * size**2 + 1e-12 or previous / 2 < change < 1e-7 * size:
             return Solution(loop + correction, equations, responses, normals, effort)
         setbacks += change > previous
         if not math.isfinite(change) or setbacks > accuracy.iterations // 5:

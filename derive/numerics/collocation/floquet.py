@@ -103,14 +103,17 @@ def product_spectrum(maps: Floats, is_exact: bool) -> Multipliers:
             return _by_minors(maps)
     factors, scale = _multiplied(maps, _CONDITION)
     basis = np.linalg.qr(np.random.RandomState(0).normal(size=maps.shape[1:]))[0]
+    apart = 1e-11 if is_exact else 1e-6
     for _ in range(_SWEEPS if is_exact else 2):
         start, triangles = basis, []
         for factor in factors:
             basis, triangle = np.linalg.qr(factor @ basis)
             triangles.append(triangle)
-    turn = start.T @ basis
+        turn = start.T @ basis
+        if np.abs(np.tril(turn, -1)).max() < apart:
+            break
     # Multipliers of like size have not come apart, and share a diagonal block.
-    cuts = [k for k in range(len(turn) + 1) if np.abs(turn[k:, :k]).max(initial=0) < (1e-11 if is_exact else 1e-6)]
+    cuts = [k for k in range(len(turn) + 1) if np.abs(turn[k:, :k]).max(initial=0) < apart]
     logarithms: list[complex] = []
     for low, high in pairwise(cuts):
         (block,), block_scale = _multiplied(np.array(triangles)[:, low:high, low:high], math.inf)

@@ -59,11 +59,10 @@ def first_lyapunov(rates: Rates, state: Floats, p: Numbers) -> float:
         doubled = np.linalg.solve(2j * omega * np.eye(len(q)) - jacobian, b_q_q)
     except np.linalg.LinAlgError:
         return math.nan
-
-    def mixed(u: NDArray[np.complex128], v: np.ndarray) -> NDArray[np.complex128]:
-        size = np.linalg.norm(v) or 1.0
-        firsts, seconds = np.array([u.real, u.real, u.imag, u.imag]), np.array([v.real, v.imag, v.real, v.imag]) / size
-        squares = rates.along(state, np.vstack([firsts + seconds, firsts - seconds]).T, p)[0]
-        return np.asarray((squares[:, :4] - squares[:, 4:]) @ [1, 1j, 1j, -1] * size / 4)
-
-    return float((left @ (cubic + 2 * mixed(q, steady) + mixed(q.conj(), doubled)) / (left @ q)).real / (2 * omega))
+    # 2 B(q, steady) + B(conj(q), doubled) = B(a, 2 steady + doubled) + i B(b, 2 steady - doubled)
+    with_a, with_b = 2 * steady + doubled, 1j * (2 * steady - doubled)
+    size = max(np.linalg.norm(with_a), np.linalg.norm(with_b)) or 1.0
+    firsts, seconds = np.array([a, a, b, b]), np.array([with_a.real, with_a.imag, with_b.real, with_b.imag]) / size
+    squares = rates.along(state, np.vstack([firsts + seconds, firsts - seconds]).T, p)[0]
+    mixed = (squares[:, :4] - squares[:, 4:]) @ [1, 1j, 1, 1j] * size / 4
+    return float((left @ (cubic + mixed) / (left @ q)).real / (2 * omega))

@@ -13,6 +13,7 @@ from derive.numerics.collocation.corrector import STARTING, Solution, solved
 from derive.numerics.collocation.equations import Equations
 from derive.numerics.collocation.loop import Loop
 from derive.numerics.collocation.problem import Chart, Problem
+from derive.numerics.equilibria.listing import Equilibria
 from derive.numerics.equilibria.survey import Survey
 from derive.numerics.periodic import births
 from derive.numerics.periodic.attractors import Effort, Explorer
@@ -76,9 +77,8 @@ class CycleSurvey:
                 if birth := births.at_hopf(problem, state, hopf.omega, np.array([self._line.share(hopf)])):
                     self._waiting.append(birth)
         self._follow_births()
-        for share in self._seed_shares():
-            for seed in self._seeds(share):
-                self.add(seed)
+        if plan.seeds:
+            self._search(self._seed_shares())
 
     def problem(self, face: Face) -> Problem:
         return self._line.problem(face, self._survey.typical)
@@ -106,16 +106,19 @@ class CycleSurvey:
 
     def _seed_shares(self) -> list[float]:
         """Evenly spread, and between special points that are close together."""
-        if not self._plan.seeds:
-            return []
         changes = sorted([0.0, 1.0, *map(self._line.share, self._survey.points)])
         between = [(low + high) / 2 for low, high in pairwise(changes) if 1e-6 < high - low < 1 / self._plan.seeds]
         evenly = np.linspace(0.002, 0.998, self._plan.seeds).tolist()
         return sorted([*evenly, *between], key=lambda share: abs(share - 0.5))
 
-    def _seeds(self, share: float) -> Iterator[Mark]:
+    def _search(self, shares: list[float]) -> None:
+        found = self._survey.equilibria(np.array(shares))
+        for k, share in enumerate(shares):
+            for seed in self._seeds(share, found.at(k)):
+                self.add(seed)
+
+    def _seeds(self, share: float, found: Equilibria) -> Iterator[Mark]:
         shares = np.array([share])
-        found = self._survey.equilibria(shares).at(0)
         if self._engine.is_planar:
             scanned = scans(self._engine.flow(is_rough=True), self._line.p(share), found, _SCAN)
             if any(scan.is_centre for scan in scanned):
