@@ -76,3 +76,15 @@ def test_a_changed_certificate_is_rejected(rule, change, reason):
     document = honest(rule)
     document["results"][-1].update(change)
     assert reason in last_is_rejected(document)
+
+
+@pytest.mark.parametrize("rulers", [[None, None], ["x", "x"]])
+def test_one_cycle_is_rejected_where_there_are_three(rulers):
+    """The premises hold, but an unstable cycle lies between two stable ones."""
+    height = "3 + (x - 1)/100 - (x - 1)**3 + 10*(x - 1)**5 - 20*(x - 1)**7"
+    whole = derive.analyse(model({"x": f"x*({height} - y)", "y": "y*(x - 1)"}))._theory.certificate
+    document = with_premises_only(whole, [result["rule"] for result in whole["results"]].index("cycle"))
+    document["lemmas"].append({"symbol": "x", "cuts": [[k, 20] for k in range(1, 60)]})
+    heading = {"when": [], "uses": [len(document["results"]) - 1], "lemmas": [len(document["lemmas"]) - 1]}
+    document["results"].append({"rule": "hump_cycle", **heading, "prey": "x", "form": {}, "rulers": rulers})
+    assert "one hump" in last_is_rejected(document)
