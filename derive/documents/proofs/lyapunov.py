@@ -12,6 +12,7 @@ from derive.models.model import Model, is_positive_state
 Record: TypeAlias = Mapping[str, Any]  # as in `theorems/space/tools/shared_evidence.py`
 
 _VOLTERRA = sp.Function("G")
+_MOST_DIGITS = 20
 
 
 def factors_of(term: Record) -> tuple[sp.Expr, ...]:
@@ -23,6 +24,13 @@ def factors_of(term: Record) -> tuple[sp.Expr, ...]:
     weight = term["weight"]
     parts = [weight, sp.Mul(*shape)] if weight.has(sp.Add) else [sp.Mul(weight, *shape)]
     return tuple(part for part in (*parts, *volterra) if part != 1) or (sp.S.One,)
+
+
+def unprintable_digits(terms: Sequence[Record]) -> int:
+    """The length of the longest number in the weights, if no reader could use it, and otherwise 0."""
+    numbers = [number for term in terms for number in term["weight"].atoms(sp.Rational)]
+    digits = max((len(str(max(abs(number.p), number.q))) for number in numbers), default=0)
+    return digits if digits > _MOST_DIGITS else 0
 
 
 def doubtful_factors(terms: Sequence[Record]) -> list[sp.Expr]:

@@ -92,3 +92,11 @@ def test_names_change_no_condition_and_no_coordinate(name):
                 assert [number(value, known) for value in point.state] == pytest.approx(expected)
                 compared += bool(point.definitions)
     assert compared
+
+
+def test_a_border_on_which_an_invasion_number_is_one_has_no_second_name():
+    nutrient = "N' = m P + d Z + (1 - e) g P Z - u P N/(k + N)"
+    plankton = "P' = u P N/(k + N) - m P - g P Z; Z' = e g P Z - d Z"
+    names = Names(derive.analyse(derive.parse(f"{nutrient}; {plankton}")).level)
+    assert [name.symbol.name for name in names.thresholds] == ["R_P", "R_Z"]
+    assert {text(part) for part in names.condition(names.analysis.equilibria[-1].exists).args} == {"R_P > 1", "R_Z > 1"}

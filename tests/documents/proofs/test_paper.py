@@ -143,3 +143,10 @@ def test_a_very_long_formula_goes_to_the_appendix():
 def test_labels_count_on_through_passages_that_were_set_apart():
     relabelled, passage = RunningLabels(), r"(C1) and (C2) \tag{C1} \tag{C2}"
     assert [relabelled(passage), relabelled(passage)] == [passage, r"(C3) and (C4) \tag{C3} \tag{C4}"]
+
+
+def test_a_sign_that_a_denominator_gives_names_the_coordinate():
+    source = paper_source(analysed("chemostat_competition"))
+    assert "$m_{1} - D$${} > 0$ since $S_{2} > 0$" in source
+    assert "wherever the point exists" not in source
+    assert "the states at zero are just $x_{1}$ and $x_{2}$" in source
