@@ -31,7 +31,7 @@ class Ground:
     """`value` is not negative, because of the `fact`.
 
     For a slope, the fact says which root of a quadratic is meant. At a crossing, the value is the slope of an equation
-    at its only root, or the negative of that. For a power, it is a base in a denominator of the coordinates.
+    at its only root, or the negative of that. For a power, it is the base of a factor of a positive coordinate.
     """
 
     kind: Literal["assumption", "condition", "power", "slope", "crossing"]
@@ -54,13 +54,13 @@ def grounds_at(names: Names, point: Equilibrium, local: Linearisation) -> list[G
     states = names.analysis.model.states
     values = point.root.state if point.root else point.state
     coordinates = zip(states, names.points[point.name].state, values)
-    signed = [(shown, value) for state, shown, value in coordinates if is_positive_state(state)]
-    signed += [(parameter, value) for parameter, value in solved.items() if parameter.is_positive]
+    positive = [(shown, value) for state, shown, value in coordinates if is_positive_state(state)]
+    signed = positive + [(parameter, value) for parameter, value in solved.items() if parameter.is_positive]
     for shown, value in signed:
         if shown.is_Symbol:
             found.append(Ground("condition", sp.Gt(shown, 0, evaluate=False), value.xreplace(solved)))
-    for power in sp.ordered(sp.Tuple(*values).atoms(sp.Pow)):
-        if power.exp.is_negative and not power.exp.is_integer:
+    for power in (factor for _, value in positive for factor in sp.Mul.make_args(value)):
+        if power.is_Pow and not power.exp.is_integer:
             found.append(Ground("power", sp.Gt(power.base, 0, evaluate=False), power.base.xreplace(solved)))
     if root := point.root:
         ends = [sp.Gt(root.symbol, root.lower, evaluate=False), sp.Lt(root.symbol, root.upper, evaluate=False)]
