@@ -149,6 +149,16 @@ def has_main_theorem(outline: Outline, local: Outline) -> bool:
     return bool(local.analysis.equilibria or local.analysis.regimes or is_attracting or any(map(stated, outline.rows)))
 
 
+def has_open_regime(analysis: Analysis) -> bool:
+    """Whether some combination of conditions was neither seen to occur nor ruled out."""
+    return any(line.startswith("A regime with") for line in analysis.undecided)
+
+
+def has_doubtful_logarithm(outline: Outline) -> bool:
+    """Whether a regime's condition may have no meaning for some parameters."""
+    return any(not log.args[0].is_positive for row in outline.rows for log in row.regime.when.atoms(sp.log))
+
+
 def has_one_interior_point(analysis: Analysis) -> bool:
     """For all parameter values."""
     point = sole_interior(analysis)
