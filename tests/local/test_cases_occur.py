@@ -3,6 +3,7 @@
 import random
 from functools import cache
 
+import mpmath as mp
 import numpy as np
 import pytest
 import sympy as sp
@@ -15,6 +16,7 @@ from derive.local.stability.means import is_positive_by_means
 from derive.local.system import System
 from tests.examples import analysed, model
 from tests.local.structure.textbook import formula, textbook, written
+from tests.oracle import holds
 
 MODELS = {
     "ivlev": lambda: written("x: r*x*(1 - x) - y*(1 - exp(-a*x)); y: y*(1 - exp(-a*x) - D)", assume=["D < 1"]),
@@ -162,3 +164,10 @@ def test_a_whole_face_of_equilibria():
 def test_a_symmetric_pair_is_born_in_a_fold(equations, places):
     folds = derive.analyse(model(equations, "")).bifurcations
     assert sorted((fold.kind, fold.locus.solved[0][1]) for fold in folds) == [("fold", place) for place in places]
+
+
+def test_a_regime_holds_where_the_logarithm_in_a_coordinate_is_not_real():
+    analysis = derive.analyse(written("x: x*(1 - x/K) - y*(1 - exp(-x)); y: y*(1 - exp(-x) - m)"))
+    values = dict.fromkeys(analysis.model.parameters, mp.mpf(2))
+    (regime,) = [regime for regime in analysis.regimes if holds(regime.when, values)]
+    assert regime.equilibria == {"E0": "saddle", "E1": "stable", "E2": "absent"}

@@ -194,7 +194,13 @@ class _Table:
                 continue
             for clause in condition:
                 if signs.both(region, (clause,)):
-                    yield from (poly for poly, _ in clause if not self._has_one_sign(poly, region))
+                    # A logarithm or a root comes last, since the plainer atoms say where it is real.
+                    polys = sorted((poly for poly, _ in clause), key=self._has_a_domain)
+                    yield from (poly for poly in polys if not self._has_one_sign(poly, region))
+
+    def _has_a_domain(self, poly: Frac) -> bool:
+        arguments = (v.argument for v in poly.field.generators_within([poly]) if v.kind in ("log", "power"))
+        return any(self._signs.sign(argument, self._signs.assumed) & NEG for argument in arguments)
 
     def _has_one_sign(self, poly: Frac, region: Region) -> bool:
         stated = {dict(clause).get(poly, ANY) for clause in region}
