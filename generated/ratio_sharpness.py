@@ -534,7 +534,7 @@ def fused():
     Each takes the same arguments as here. `rhs_at(*state, *p)` and the like are compiled from the
     same formulas: they take numbers, return a flat tuple, and can be called in your own Numba code.
     On arrays, NumPy takes this model's powers or functions faster than a compiled loop does,
-    so only `lyapunov1` is such a loop, and the others are this module's own.
+    so the functions on arrays are this module's own.
     """
     return _compiled()
 
@@ -873,16 +873,6 @@ def _collected(points, *parameters):
     return found
 
 
-def _fill_by_loop(loop, rows, values):
-    for block in _blocks(rows[0].shape, 4*_BLOCK):
-        parts = [row[(*block, ...)] for row in rows]
-        flat = [part.ravel() for part in parts]
-        loop(tuple(flat), *[value[block].ravel() if value.ndim else value for value in values])
-        for part, line in zip(parts, flat):
-            if not part.flags.c_contiguous:
-                part[...] = line.reshape(part.shape)
-
-
 def _compiled():
     try:
         from numba import extending, njit
@@ -902,36 +892,10 @@ def _compiled():
     def any_of_one(condition):
         return lambda condition: condition
 
-    def item(value, i):
-        """Entry i of an array; a number stands for all entries."""
-
-    @extending.overload(item, jit_options=options)
-    def item_by_type(value, i):
-        if hasattr(value, "ndim"):
-            return lambda value, i: value[i]
-        return lambda value, i: value
-
-    def loop_over(formulas):
-        def loop(rows, v0, v1, v2, v3, v4, v5, v6, v7, v8):
-            for i in range(rows[0].size):
-                found = formulas(
-                    item(v0, i), item(v1, i), item(v2, i), item(v3, i), item(v4, i), item(v5, i),
-                    item(v6, i), item(v7, i), item(v8, i)
-                )
-                for k in range(len(rows)):
-                    rows[k][i] = found[k]
-        return njit(_nrt=False, **options)(loop)  # Counting references would be most of the work.
-
-    _lyapunov1_loop = loop_over(_lyapunov1)
-
-    @functools.wraps(lyapunov1)
-    def fused_lyapunov1(state, r, K, c, b, d, m, n, *, out=None):
-        return _evaluated(_lyapunov1_loop, (), out, state, r, K, c, b, d, m, n, fill=_fill_by_loop)
-
     return types.SimpleNamespace(
         rhs=rhs, rhs_at=njit(**options)(_rhs),
         jacobian=jacobian, jacobian_at=njit(**options)(_jacobian),
         trace=trace, trace_at=njit(**options)(_trace),
         determinant=determinant, determinant_at=njit(**options)(_determinant),
-        lyapunov1=fused_lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
+        lyapunov1=lyapunov1, lyapunov1_at=njit(**options)(_lyapunov1),
     )

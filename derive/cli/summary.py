@@ -65,7 +65,9 @@ def _used_names(outline: Outline, lines: Sequence[str], formulas: Formulas) -> l
 
 
 def further_names(formulas: Formulas) -> Iterator[str]:
-    for name in formulas.names.thresholds if formulas.names else []:
+    if not formulas.names:
+        return
+    for name in formulas.names.thresholds:
         if name not in formulas.defined:
             yield _definition(name, formulas)
 

@@ -113,11 +113,11 @@ def _looped(analysis: Analysis, fused: list[str]) -> list[str]:
     """Those for which a compiled loop beats NumPy.
 
     A call of `exp` or `pow` keeps a loop from working on several points at once, and such a loop cannot leave out the
-    guards against overflow. Only `lyapunov1` has enough arithmetic to make up for that.
+    guards against overflow.
     """
     states = analysis.model.states
     if any(_is_transcendental(part) and part.has(*states) for part in _powers_and_calls(analysis.rates)):
-        return [name for name in fused if name == "lyapunov1"]
+        return []
     return fused
 
 

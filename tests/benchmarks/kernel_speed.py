@@ -188,10 +188,6 @@ def main(names):
         if speeds:
             summary(f"`{function}` fused, on rational models, times as fast", speeds, "mean 10", lambda m, *_: m >= 10)
             summary(f"`{function}` fused, its time over a copy's", copies, "mean 2", lambda m, *_: m <= 2)
-    if others := {*arrays["lyapunov1"]} - rational:
-        gains = {name: arrays["lyapunov1"][name][1] / arrays["lyapunov1"][name][0] for name in others}
-        what = "`lyapunov1` fused, on other models, times as fast as in NumPy"
-        summary(what, gains, "least 1", lambda mean, low, high: low >= 1)
     summary("A scalar `rhs`, its time over plain Python's", scalars, "greatest 1.3", lambda *each: each[2] <= 1.3)
     summary("Equilibria and types, times as fast as `fsolve`", grids, "least 200", lambda *each: each[1] >= 200)
     level, memory = ({name: each[k] for name, each in scales.items()} for k in (0, 1))

@@ -325,7 +325,8 @@ def test_the_fused_loops_give_the_same(module):
     p = module.EXAMPLE._replace(h=np.array([0.1, 0.11, 0.12]))
     np.testing.assert_allclose(fused.jacobian(0, states, *p), module.jacobian(0, states, *p), rtol=1e-10, atol=1e-14)
     np.testing.assert_allclose(fused.lyapunov1(states[:, 2:], *p), module.lyapunov1(states[:, 2:], *p), rtol=1e-6)
-    assert (fused.rhs is module.rhs) == (module is interference)  # With a symbolic power, NumPy is the faster.
+    for name in ("rhs", "lyapunov1"):  # With a symbolic power, NumPy is the faster.
+        assert (getattr(fused, name) is getattr(module, name)) == (module is interference)
     assert fused.jacobian_at(0.0, 0.0, *module.EXAMPLE) == pytest.approx(
         module.jacobian(0, [0, 0], *module.EXAMPLE).ravel(), nan_ok=True
     )

@@ -184,7 +184,9 @@ class Follower:
     def _steps_to_a_zero(self, before: Station) -> float:
         """Of any test, as the last step predicts it. A step that goes far beyond could pass two zeros unnoticed."""
         here, fewest = self._here, math.inf
-        for test in self._tests if here.has_multipliers else ():
+        if not here.has_multipliers:
+            return fewest
+        for test in self._tests:
             if test.kind != FOLD or len(here.solution.loop.nodes) == 2:  # Otherwise `_leap` sees to it.
                 old, new = before.value(test), here.value(test)
                 if 0 < new * old < old**2 and abs(new) < 1:
