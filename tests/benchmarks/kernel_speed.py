@@ -126,7 +126,8 @@ def on_a_grid(model, module, formulas):
         return found
 
     (mine, (points, types)), (peer, found) = best(ours, theirs, repeats=2)
-    compared = [(i, j, root, roots) for i, j, root, converged, roots in found if converged and (root > 1e-4).all()]
+    lowest = 1e-4 if any((start > 1e-4).all() for start in starts) else -1e-9  # the boundary, if there is no more
+    compared = [(i, j, root, roots) for i, j, root, converged, roots in found if converged and (root > lowest).all()]
     for i, j, root, eigenvalues in compared:
         k = next(k for k, each in enumerate(points) if np.allclose(each[:, i, j], root, rtol=1e-5))
         if abs(eigenvalues.real).min() > 1e-6:
