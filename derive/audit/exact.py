@@ -23,6 +23,7 @@ from derive.local.system import System
 from derive.models.expressions import SWITCHES
 from derive.models.model import Model
 from derive.results.equilibria import Root
+from derive.support.conditions import conjuncts
 from derive.theorems.proving.notation import fork
 
 T = TypeVar("T")
@@ -130,7 +131,7 @@ class _Algebra:
         else:
             test, value, otherwise = fork(switch)
         for when, taken in ((test, value), (negated(test), otherwise)):
-            plain = sp.And(when, *(part for part in sp.And.make_args(given) if not part.has(*SWITCHES)))
+            plain = sp.And(when, *(part for part in conjuncts(given) if not part.has(*SWITCHES)))
             if plain.has(*SWITCHES) or not any(case.is_empty for case in self.cases(plain)):
                 narrowed, *branch = whole.xreplace({switch: taken})
                 yield from self.branches(narrowed & when, tuple(branch))

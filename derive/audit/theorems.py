@@ -11,6 +11,7 @@ from derive.audit import quantities as q
 from derive.audit.translation import Translation, negated
 from derive.results.equilibria import Equilibrium
 from derive.results.theorems import Refutation, Theorem
+from derive.support.conditions import conjuncts
 from derive.support.lazy import lazy
 
 # The kinds of theorem, beside its own, from which a statement follows.
@@ -91,7 +92,7 @@ class Theorems:
             return sp.false
         closed = dict(zip(paper.model.states, only.state))
         there = paper.translated(only.exists)
-        parts = [paper.translated(part.xreplace(states).xreplace(closed)) for part in sp.And.make_args(when)]
+        parts = [paper.translated(part.xreplace(states).xreplace(closed)) for part in conjuncts(when)]
         return there & sp.And(*parts)
 
     @lazy

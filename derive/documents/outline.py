@@ -21,6 +21,7 @@ from derive.results.analysis import Analysis
 from derive.results.equilibria import Regime
 from derive.results.signs import Condition
 from derive.results.theorems import Fate, Theorem, Theory
+from derive.support.conditions import conjuncts
 from derive.support.precision import exclusive
 from derive.theorems.fates import FATE_KINDS
 from derive.theorems.refutations import excludes
@@ -101,7 +102,7 @@ class _Logic:
 
     def implies(self, condition: Condition) -> bool:
         workspace = self._names.workspace
-        if condition is sp.true or condition in sp.And.make_args(self._regime.when):
+        if condition is sp.true or condition in conjuncts(self._regime.when):
             return True
         if workspace is None or (self._regime.when is sp.true and isinstance(condition, sp.Rel)):
             return False
@@ -117,7 +118,7 @@ class _Logic:
         names, regime = self._names, self._regime.when
         if not isinstance(condition, sp.Rel) or _is_rational(condition):
             return False
-        return names.condition(condition, regime) in sp.And.make_args(names.condition(regime))
+        return names.condition(condition, regime) in conjuncts(names.condition(regime))
 
     def may_meet(self, condition: Condition) -> bool:
         workspace = self._names.workspace
@@ -139,10 +140,10 @@ class _Logic:
 
     def remainder(self, condition: Condition) -> Condition:
         """The hypotheses that the regime does not already imply."""
-        return sp.And(*(part for part in sp.And.make_args(condition) if not self.implies(part)))
+        return sp.And(*(part for part in conjuncts(condition) if not self.implies(part)))
 
     def _implies(self, workspace: Workspace, condition: Condition) -> bool:
-        if condition in sp.And.make_args(self._regime.when):
+        if condition in conjuncts(self._regime.when):
             return True
         if not all(map(workspace.is_readable, condition.atoms(sp.Rel))) or not _is_rational(condition):
             return False
@@ -151,7 +152,7 @@ class _Logic:
 
 def _rational_part(condition: Condition) -> Condition:
     """A weaker condition. Powers and functions cost the prover much, and seldom decide these questions."""
-    return sp.And(*filter(_is_rational, sp.And.make_args(condition)))
+    return sp.And(*filter(_is_rational, conjuncts(condition)))
 
 
 def _is_rational(condition: Condition) -> bool:

@@ -16,6 +16,7 @@ import sympy as sp
 from derive.formats.draft import Draft
 from derive.models.expressions import symbols_in
 from derive.models.periods import periods
+from derive.support.conditions import conjuncts
 from derive.support.text import listed, text
 
 _MOST_TERMS = 500
@@ -164,7 +165,7 @@ def _making_nonnegative(draft: Draft, coefficient: sp.Expr) -> sp.Basic | None:
     gap = sp.Mul(*(factor for factor in factors if not _is_nonnegative(factor)))
     if gap.is_nonpositive or gap.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.core.function.AppliedUndef):
         return None
-    for condition in sp.And.make_args(sp.And(*draft.assume)):
+    for condition in conjuncts(sp.And(*draft.assume)):
         is_order = isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge)
         if is_order and (gap - condition.gts + condition.lts).is_nonnegative:
             return sp.true

@@ -18,6 +18,7 @@ from derive.kernels.writer import Writer
 from derive.models.model import is_positive_state
 from derive.results.analysis import Analysis
 from derive.results.equilibria import Equilibrium, Root, Separation
+from derive.support.conditions import conjuncts
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class EquilibriumFormulas:
             return writer.assignments({target: Quadratic(*root.coefficients, root.slope)})
         separation = root.separation or Separation(root.equation, sp.S.One, (), 0)
         chain = self._chain(separation, root.symbol, prefix, {})
-        known = [part for whole in conditions for part in sp.And.make_args(whole) if not part.has(root.symbol)]
+        known = [part for whole in conditions for part in conjuncts(whole) if not part.has(root.symbol)]
         ends = writer.block([root.lower, root.upper, sp.And(*known)])
         lower, upper, where = ends.values
         parameters = f"[{', '.join(writer.parameters)}]"

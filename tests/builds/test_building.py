@@ -1,5 +1,6 @@
 import difflib
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -176,3 +177,9 @@ def test_a_changed_verdict_fails_the_build_until_it_is_accepted(tmp_path, deriva
     derive.build(None, tmp_path, accept=True)
     assert "Smaller errata" in (tmp_path / "audit" / "kribs.tex").read_text()
     assert "(1), the state" not in (tmp_path / "proofs" / "second.tex").read_text()
+
+
+def test_no_condition_is_taken_apart_in_the_order_of_hashes():
+    sources = [*(ROOT / "derive").rglob("*.py"), *(ROOT / "templates").rglob("*.j2")]
+    unordered = [path.name for path in sources if re.search(r"(And|Or)\.make_args", path.read_text(encoding="utf-8"))]
+    assert not unordered, "use conjuncts and disjuncts"

@@ -23,6 +23,7 @@ from derive.local.system import System
 from derive.models.model import Model, is_positive_state
 from derive.results.point import PointEquilibria
 from derive.results.theorems import Fate, Refutation, Theorem, Theory
+from derive.support.conditions import conjuncts
 from derive.support.precision import ball_precision
 from derive.theorems.fates import FATE_KINDS, open_fate, proved_fate, sharpest
 from derive.theorems.plane.one_cycle import NO_FORM
@@ -143,7 +144,7 @@ class _Point:
             return False
         try:
             with ball_precision(_BITS), guarded():
-                return when is sp.true or all(self._holds(part, general) for part in sp.And.make_args(when))
+                return when is sp.true or all(self._holds(part, general) for part in conjuncts(when))
         except (Undecided, Undefined):
             return False
 

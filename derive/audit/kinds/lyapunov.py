@@ -19,6 +19,7 @@ from derive.errors import InputError
 from derive.models.model import Model
 from derive.results.equilibria import Equilibrium
 from derive.results.lyapunov import LyapunovVerdict
+from derive.support.conditions import conjuncts
 from derive.support.text import text
 
 
@@ -73,7 +74,7 @@ def _in_the_papers_symbols(trial: Trial) -> Model:
     notation = trial.notation
     rates = [notation.put(rate) for rate in notation.rates]
     parameters = sp.Tuple(*rates).free_symbols - set(notation.states)
-    parts = sp.And.make_args(trial.setting.resolved(trial.setting.hypotheses, is_sure=False))
+    parts = conjuncts(trial.setting.resolved(trial.setting.hypotheses, is_sure=False))
     assumed = [part for part in parts if part.is_Relational and part.free_symbols and part.free_symbols <= parameters]
     inequalities = [part for part in assumed if not isinstance(part, sp.Eq | sp.Ne)]
     return Model(notation.model.name, dict(zip(notation.states, rates)), inequalities)

@@ -18,6 +18,7 @@ from derive.algebra.regions import Region
 from derive.local.system import System
 from derive.models.model import Model
 from derive.results.signs import TOO_LONG
+from derive.support.conditions import conjuncts
 
 T = TypeVar("T")
 
@@ -83,7 +84,7 @@ class Workspace:
     def region(self, *conditions: sp.Basic) -> Region:
         """Where the assumptions and these conditions hold. It may be larger, since a very long one is left out."""
         region = self.signs.assumed
-        for part in sp.And.make_args(sp.And(*conditions)):
+        for part in conjuncts(sp.And(*conditions)):
             if self.is_readable(part):
                 region = self.signs.both(region, self.exact_region(part))
         return region

@@ -17,6 +17,7 @@ from derive.algebra.samples import Floats
 from derive.documents.naming.names import renamed
 from derive.documents.outline import Outline
 from derive.results.signs import Condition
+from derive.support.conditions import conjuncts
 from derive.support.text import ordered_parts
 
 Grid: TypeAlias = Mapping[sp.Symbol, Floats]  # an array of one shape for each parameter
@@ -96,7 +97,7 @@ class Atlas:
     def _leftover(self) -> list[Condition]:
         """What can be evaluated of the regimes that cannot be as a whole."""
         unknown = [regime.when for regime in self._outline.analysis.regimes if not self._is_known(regime.when)]
-        return [sp.And(*filter(self._is_known, sp.And.make_args(when))) for when in unknown]
+        return [sp.And(*filter(self._is_known, conjuncts(when))) for when in unknown]
 
     def _in_parameters(self, formula: sp.Basic) -> sp.Basic:
         return renamed(renamed(formula, self._roots), self._model.groups)

@@ -24,6 +24,7 @@ from derive.models.model import is_positive_state
 from derive.results.equilibria import Equilibrium, Linearisation, Root
 from derive.results.signs import Condition
 from derive.results.steps import Impossibility
+from derive.support.conditions import conjuncts
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def _sign_of_slope(point: Equilibrium) -> int:
 
 
 def _inequalities(condition: Condition) -> Iterator[sp.Rel]:
-    return (part for part in sp.And.make_args(condition) if isinstance(part, sp.Gt | sp.Ge | sp.Lt | sp.Le))
+    return (part for part in conjuncts(condition) if isinstance(part, sp.Gt | sp.Ge | sp.Lt | sp.Le))
 
 
 def explained(

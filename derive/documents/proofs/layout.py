@@ -17,6 +17,7 @@ from derive.documents.proofs.displays import LINE, Equation
 from derive.documents.proofs.fitting import Fitter, is_huge
 from derive.documents.proofs.printer import RELATIONS, Math, Printer, joined
 from derive.results.signs import TOO_LONG, Condition
+from derive.support.conditions import conjuncts
 from derive.support.text import is_negated, listed, ordered_parts
 
 Side: TypeAlias = str | sp.Basic | tuple[sp.Expr, ...]  # LaTeX code, a formula, a matrix or a point
@@ -132,7 +133,7 @@ class Layout:
     def _alternatives(self, parts: Sequence[Condition]) -> str:
         """Where a part has commas of its own, brackets keep it together."""
         words = list(map(self.as_it_stands, parts))
-        longest = max(len(sp.And.make_args(part)) for part in parts)
+        longest = max(len(conjuncts(part)) for part in parts)
         if longest > 2:
             return " or ".join(f"{{[}}{part}{{]}}" if " and " in part else part for part in words)
         return (", or " if longest > 1 else " or ").join(words)

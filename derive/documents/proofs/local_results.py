@@ -12,6 +12,7 @@ from derive.documents.naming.names import Names
 from derive.documents.naming.workspace import length
 from derive.results.equilibria import Equilibrium, Linearisation, Separation
 from derive.results.signs import Condition, SignProof
+from derive.support.conditions import conjuncts
 from derive.support.text import listed
 
 _OTHER_TYPES = {
@@ -57,7 +58,7 @@ def verdicts(equilibrium: Equilibrium) -> list[Verdict]:
 
 
 def _beyond(condition: Condition, granted: Condition) -> Condition:
-    return sp.And(*(part for part in sp.And.make_args(condition) if part not in sp.And.make_args(granted)))
+    return sp.And(*(part for part in conjuncts(condition) if part not in conjuncts(granted)))
 
 
 def shortest_jacobian(names: Names, point: Equilibrium, local: Linearisation) -> sp.ImmutableMatrix:

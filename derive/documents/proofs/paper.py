@@ -27,6 +27,7 @@ from derive.results.sensitivities import sign_table
 from derive.results.signs import Condition
 from derive.results.theorems import Theorem, Theory
 from derive.results.thresholds import Threshold
+from derive.support.conditions import conjuncts
 from derive.support.precision import exclusive
 from derive.support.rendering import render
 from derive.support.text import listed
@@ -136,7 +137,7 @@ def _general(layout: Layout) -> Context:
         "never": lambda condition: condition is sp.false,
         "sometimes": lambda condition: condition is not sp.true,
         "conjunction": lambda conditions: sp.And(*conditions),
-        "without": lambda whole, part: sp.And(*(other for other in sp.And.make_args(whole) if other != part)),
+        "without": lambda whole, part: sp.And(*(other for other in conjuncts(whole) if other != part)),
         "disjunction": lambda conditions: sp.Or(*conditions),
     }
 
@@ -239,7 +240,7 @@ def _global(analysis: Analysis, theory: Theory, layout: Layout) -> Context:
         "lyapunov": lyapunov,
         "leading_minor": lambda matrix, size: matrix[:size, :size].det(method="berkowitz"),
         "strip_rows": lambda strip: tuple((rf"\mathcal {letter}", strip[key]) for letter, key in _STRIP.items()),
-        "bounds": lambda region: [bound.args for bound in sorted(sp.And.make_args(region), key=str)],
+        "bounds": lambda region: [bound.args for bound in sorted(conjuncts(region), key=str)],
         "level": sp.Symbol(layout.own("t", layout.own("tau", "t_level"))),
         "arrows": arrows,
     }

@@ -21,6 +21,7 @@ from derive.models.model import Model
 from derive.results.equilibria import Equilibrium, Regime, Root
 from derive.results.signs import Condition
 from derive.results.thresholds import Restated, RestatedEquilibrium, Threshold
+from derive.support.conditions import conjuncts, disjuncts
 from derive.support.precision import exclusive
 
 _COST_OF_POWER = {0: 0, -1: 0.5, 1: 2}  # `S = N/R0` is the familiar form.
@@ -62,12 +63,12 @@ class Restating:
         """Equivalent wherever `given` holds. The thresholds of the equilibrium that it is `about` come first."""
         if not self._sides or not isinstance(condition, sp.Rel | sp.And | sp.Or):
             return condition
-        if len(sp.Or.make_args(condition)) > _CLAUSES:
+        if len(disjuncts(condition)) > _CLAUSES:
             return condition
         if (condition, given, about) not in self._conditions:
             try:
                 with guarded():
-                    clauses = [self._clause(clause, given, about) for clause in sp.Or.make_args(condition)]
+                    clauses = [self._clause(clause, given, about) for clause in disjuncts(condition)]
             except (Undecided, Undefined, KeyError):
                 clauses = [condition]
             self._conditions[condition, given, about] = sp.Or(*clauses)
@@ -120,9 +121,9 @@ class Restating:
         return self._system.read_condition(condition)
 
     def _clause(self, clause: Condition, given: Condition, about: str) -> Condition:
-        relations = list(sp.And.make_args(clause))
+        relations = list(conjuncts(clause))
         regions = {part: self._region(part) for part in relations if sp.count_ops(part) <= _SHORT}
-        simple = [part for part in sp.And.make_args(given) if isinstance(part, sp.Rel) and sp.count_ops(part) <= _SHORT]
+        simple = [part for part in conjuncts(given) if isinstance(part, sp.Rel) and sp.count_ops(part) <= _SHORT]
         hypotheses = list(map(self._region, simple))
         if not about:  # The hypotheses may be those of one equilibrium.
             about = next((t.equilibrium for t in self._thresholds if given is not sp.true and t.when == given), "")

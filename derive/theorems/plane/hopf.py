@@ -21,6 +21,7 @@ from derive.results.analysis import Analysis
 from derive.results.bifurcations import Hopf
 from derive.results.equilibria import Equilibrium
 from derive.results.theorems import Theorem
+from derive.support.conditions import conjuncts, disjuncts
 from derive.theorems.proving.argument import Argument, first, needed
 from derive.theorems.proving.charts import Chart, Steps, in_some_chart
 from derive.theorems.proving.findings import Findings
@@ -95,13 +96,13 @@ def _hypotheses(setting: Setting, hopf: Hopf, equilibria: list[Equilibrium]) -> 
     for root in (point.root for point in equilibria if point.root and point.root.symbol in point.root.state):
         stars[root.symbol] = stars[setting.model.states[root.state.index(root.symbol)]]
     exponents = {setting.symbol(index) for variable in setting.field.variables for index in variable.exponent.symbols}
-    stated = [*sp.And.make_args(hopf.locus.when), *(sp.Eq(*pair, evaluate=False) for pair in hopf.locus.solved)]
+    stated = [*conjuncts(hopf.locus.when), *(sp.Eq(*pair, evaluate=False) for pair in hopf.locus.solved)]
     case = [part for part in stated if part.is_Relational and part.free_symbols <= exponents]
     for sign, condition in ((NEG, hopf.supercritical), (POS, hopf.subcritical)):
         if condition is sp.false:
             continue
-        for clause in sp.Or.make_args(sp.to_dnf(condition)):
-            parts = (elementary(part.xreplace(stars)) for part in sp.And.make_args(clause) if part is not sp.true)
+        for clause in disjuncts(sp.to_dnf(condition)):
+            parts = (elementary(part.xreplace(stars)) for part in conjuncts(clause) if part is not sp.true)
             yield sign, (*case, *parts)
 
 

@@ -15,6 +15,7 @@ from derive.algebra.regions import EVERYWHERE, Region, conjunction, union
 from derive.local.system import System
 from derive.results.analysis import Analysis
 from derive.results.equilibria import Equilibrium, Regime
+from derive.support.conditions import disjuncts
 from derive.theorems.proving.notation import elementary, relation
 from derive.theorems.proving.results import When, hypotheses_of
 from derive.theorems.proving.setting import Piece, Setting
@@ -54,7 +55,7 @@ class Conditions:
     def of_regime(self, regime: Regime) -> list[When]:
         """Alternatives, one of which holds throughout the regime. Its conditions on roots are left out."""
         known = {*self.analysis.model.parameters, *self.analysis.model.groups}
-        clauses = [hypotheses_of(clause) for clause in sp.Or.make_args(sp.to_dnf(regime.when))]
+        clauses = [hypotheses_of(clause) for clause in disjuncts(sp.to_dnf(regime.when))]
         if len(clauses) > _REGIME_CLAUSES:
             return [()]
         return [tuple(elementary(part) for part in when if part.free_symbols <= known) for when in clauses]

@@ -9,6 +9,7 @@ import sympy as sp
 
 from derive.algebra.field import Frac
 from derive.algebra.polynomials import Sign
+from derive.support.conditions import conjuncts
 from derive.theorems.proving.lemmas import Lemma
 
 When: TypeAlias = tuple[sp.Rel, ...]  # hypotheses on the parameters, all of which hold
@@ -90,4 +91,4 @@ def without_stronger(clauses: list[When]) -> list[When]:
 
 
 def hypotheses_of(when: sp.Basic) -> When:
-    return () if when is sp.true else tuple(sorted(sp.And.make_args(when), key=sp.default_sort_key))
+    return () if when is sp.true else tuple(sorted(conjuncts(when), key=sp.default_sort_key))

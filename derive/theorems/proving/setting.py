@@ -23,6 +23,7 @@ from derive.algebra.samples import MODEST, SIZE
 from derive.local.field.general import summands
 from derive.models.expressions import SWITCHES, TRIGONOMETRIC
 from derive.models.model import Model, is_positive_state
+from derive.support.conditions import conjuncts
 from derive.theorems.proving.notation import SIGNS, Writer, elementary, fork, identifiers, relation
 
 Fact: TypeAlias = tuple[Frac, Sign]  # a formula, and the signs that it may have
@@ -77,7 +78,7 @@ class Setting:
         self._typed = [rate.xreplace(self.values) for rate in model.equations.values()]
         self.equations = tuple(map(elementary, self._typed))
         assumed = model.assume if values is None else ()
-        stated = [part for condition in assumed for part in sp.And.make_args(condition)]
+        stated = [part for condition in assumed for part in conjuncts(condition)]
         self.assumptions = [elementary(part) for part in stated if isinstance(part, sp.Rel)]
         for symbol in own:
             declared = [sign for quality, sign in _DECLARED if getattr(symbol, f"is_{quality}")]
